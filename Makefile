@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+WORKFLOW := Snakefile workflow/Snakefile workflow/rules
+
+.PHONY: study lint test test-install test-slurm bench calibrate verify format
+
+study: $(READY)
+	$(BIN)/snakemake --cores all
+
+$(READY): envs/requirements.lock pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check $(WORKFLOW)
+	$(BIN)/snakemake --lint
+
+test: lint
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-install: $(READY)
+	$(BIN)/python -m pytest -m install
+
+test-slurm: $(READY)
+	$(BIN)/python -m pytest -m slurm
+
+bench: $(READY)
+	$(BIN)/python scripts/benchmark.py
+
+calibrate: $(READY)
+	$(BIN)/python scripts/calibrate.py
+
+verify: $(READY)
+	$(BIN)/python scripts/verify_samplers.py
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt $(WORKFLOW)

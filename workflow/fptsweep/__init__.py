@@ -1,0 +1,59 @@
+"""First-passage times of superdiffusive walks: samplers, exact laws and tail fits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fptsweep.errors import InputError, NoExactLawError
+from fptsweep.version import __version__
+
+if TYPE_CHECKING:
+    from fptsweep.model import Model
+    from fptsweep.sampling.positions import simulate_positions
+    from fptsweep.sampling.simulate import simulate
+    from fptsweep.statistics.tail import TailFit, fit_tail
+    from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
+    from fptsweep.theory.laws import density, mean_fpt, position_density, survival
+
+# Loaded on first use, so that `fptsweep --help` and a dry run import no compiler.
+_HOMES = {
+    "Model": "model",
+    "simulate": "sampling.simulate",
+    "simulate_positions": "sampling.positions",
+    "TailFit": "statistics.tail",
+    "fit_tail": "statistics.tail",
+    "optimal_alpha": "theory.half_line",
+    "survival_bounds": "theory.half_line",
+    "tail_amplitude": "theory.half_line",
+    "density": "theory.laws",
+    "mean_fpt": "theory.laws",
+    "position_density": "theory.laws",
+    "survival": "theory.laws",
+}
+
+__all__ = [
+    "InputError",
+    "Model",
+    "NoExactLawError",
+    "TailFit",
+    "__version__",
+    "density",
+    "fit_tail",
+    "mean_fpt",
+    "optimal_alpha",
+    "position_density",
+    "simulate",
+    "simulate_positions",
+    "survival",
+    "survival_bounds",
+    "tail_amplitude",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fptsweep' has no attribute {name!r}")
+    return getattr(import_module(f"fptsweep.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

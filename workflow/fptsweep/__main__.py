@@ -1,0 +1,3 @@
+from fptsweep.cli import main
+
+main()

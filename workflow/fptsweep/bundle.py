@@ -1,0 +1,20 @@
+"""Where the workflow's own files are: in the checkout, or inside an installed wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def root() -> Path:
+    installed = _PACKAGE / "bundled"
+    return installed if installed.is_dir() else _PACKAGE.parents[1]
+
+
+def shipped_config() -> Path:
+    return root() / "config" / "config.yaml"
+
+
+def drawing_code() -> list[str]:
+    """The inputs by which a restyled figure or report is drawn again."""
+    folders = (_PACKAGE / "figures", _PACKAGE / "report")
+    return sorted(str(path) for folder in folders for path in folder.iterdir() if path.is_file())

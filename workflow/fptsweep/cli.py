@@ -1,0 +1,117 @@
+"""The `fptsweep` command."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+from fptsweep import bundle, values
+from fptsweep.errors import InputError, located
+from fptsweep.version import __version__
+
+_STARTING_FILES = ("config/config.yaml", "profiles/slurm/config.yaml")
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fptsweep", description="First-passage times of superdiffusive walks."
+    )
+    parser.add_argument("--version", action="version", version=f"fptsweep {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser("init", help="start a study in a folder, overwriting nothing")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    commands.add_parser("run", help="run the study in this folder; takes Snakemake's flags")
+    fit = commands.add_parser("fit", help="fit measured first-passage times: walk or flight?")
+    fit.add_argument(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, columns, Parquet or a samples folder"
+    )
+    fit.add_argument("--time-column", metavar="NAME", help="its name or number (default: fpt)")
+    fit.add_argument(
+        "--absorbed-column", metavar="NAME", help="its name or number (default: absorbed)"
+    )
+    fit.add_argument("--dt", help="the tick on which times were recorded; 0 for none")
+    fit.add_argument(
+        "--decimal", choices=("point", "comma"), help="the mark, if the file leaves doubt"
+    )
+    fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="PICTURE",
+        help="draw the fits (default: NAME.fit.png, here)",
+    )
+    return parser
+
+
+def init(folder: Path) -> None:
+    for name in _STARTING_FILES:
+        target = folder / name
+        if os.path.lexists(target):
+            print(f"kept {target}")
+            continue
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with target.open("xb") as file:
+                file.write((bundle.root() / name).read_bytes())
+        except OSError as error:
+            raise InputError(
+                f"cannot write {target}: {error.strerror}. Choose another folder."
+            ) from None
+        print(f"wrote {target}")
+    print(f"Edit {folder / _STARTING_FILES[0]}, then run `fptsweep run --cores N` in {folder}.")
+
+
+def run(flags: list[str]) -> None:
+    """Become Snakemake, from this environment whether it is activated or not."""
+    from fptsweep.sweep import yaml_file
+
+    peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    peek.add_argument("--configfile", "--configfiles", type=Path, nargs="+", default=[])
+    for path in peek.parse_known_args(flags)[0].configfile[:1]:
+        with located(str(path)):  # before Snakemake's own reader, which has no limits
+            yaml_file.load(yaml_file.read_text(path))
+    root = bundle.root()
+    own = ["--snakefile", str(root / "workflow/Snakefile")]
+    own += ["--workflow-profile", str(root / "profiles/default")]
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *flags, *own])
+
+
+def fit(options: argparse.Namespace) -> None:
+    from fptsweep.measured.assessment import Assessment
+    from fptsweep.measured.columns import Wanted
+    from fptsweep.measured.reading import read_measurements
+
+    dt = None if options.dt is None else values.scale("--dt", options.dt, zero=True)
+    picture = Path(options.plot or f"{options.file.resolve().name}.fit.png")
+    if picture.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot {picture}: the name must end in {', '.join(_PICTURES)}.")
+    with located(str(options.file)):
+        wanted = Wanted(options.time_column, options.absorbed_column)
+        data = read_measurements(
+            options.file, wanted, {"point": ".", "comma": ","}.get(options.decimal)
+        )
+        found = Assessment.of(data, dt)
+    print(json.dumps(found.as_json(), indent=2) if options.json else found)
+    if options.plot is not None:
+        from fptsweep.figures.style import save_as
+        from fptsweep.measured.plot import draw_assessment
+
+        save_as(draw_assessment(found, options.file.resolve().name), picture)
+        print(f"wrote {picture}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        if arguments[:1] == ["run"]:
+            run(arguments[1:])
+        options = _parser().parse_args(arguments)
+        if options.command == "init":
+            init(options.folder)
+        else:
+            fit(options)
+    except InputError as error:
+        sys.exit(str(error))

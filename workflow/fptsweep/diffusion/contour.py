@@ -1,0 +1,75 @@
+"""Paths above the spectrum, on which the trapezoid rule converges geometrically."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log1p
+
+from fptsweep.diffusion.medium import Nodes
+
+WIDE = math.pi / 4
+
+
+@dataclass(frozen=True)
+class Contour:
+    """λ = apex + z with z = exp(u + iθ), or on a lattice apex + (2 − 2 apex) z/(1 + z).
+
+    The second is an arc from the apex to 2 − apex, inside the disc where |1 − λ^α| ≤ 1.
+    `gap` is π/2 − θ: the integrand is analytic in a strip of that half-width in u.
+    """
+
+    apex: float
+    gap: float
+    on_lattice: bool
+
+    @property
+    def step(self) -> float:
+        return 0.15 * self.gap  # the rule's error is exp(−2π gap/step) = 6e-19
+
+    def nodes(self, low: float, high: float) -> tuple[Nodes, np.ndarray]:
+        """Nodes for u from `low` to `high`, and w with (1/π) Im ∫ g dλ/λ = Re Σ w g."""
+        u = self.step * np.arange(math.floor(low / self.step), math.ceil(high / self.step) + 1)
+        log_z = u + 1j * (math.pi / 2 - self.gap)
+        z = np.exp(log_z)
+        if self.on_lattice:
+            log_offset = math.log(2 - 2 * self.apex) + np.where(
+                u < 0, log_z - log1p(z), -log1p(np.exp(-np.maximum(u, 0) - 1j * log_z.imag))
+            )
+            stretch = 1 / (1 + z)
+        else:
+            log_offset, stretch = log_z, np.ones_like(z)
+        offset = np.exp(log_offset)
+        nodes = Nodes(offset, log_offset)
+        if self.apex:
+            nodes = Nodes.at(self.apex + offset)
+            stretch *= offset / nodes.value
+        return nodes, stretch * self.step / (1j * math.pi)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """∫ f dμ = Re Σ weights · f(λ), for several measures μ, one a row.
+
+    The last `poles` nodes are exact terms. `noise` bounds the weights' rounding errors.
+    """
+
+    log_nodes: np.ndarray
+    weights: np.ndarray
+    noise: np.ndarray
+    poles: int = 0
+
+    def apply(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Integrals and their errors, for each measure and each row of f."""
+        path = len(self.log_nodes) - self.poles
+
+        def total(part: slice) -> np.ndarray:  # einsum, since BLAS's bits depend on its threads
+            return np.einsum("mn,tn->mt", self.weights[:, part], f[:, part])
+
+        even, odd = total(slice(0, path, 2)), total(slice(1, path, 2))
+        value = (even + odd + total(slice(path, None))).real
+        rounding = np.einsum("mn,tn->mt", self.noise, np.abs(f))
+        # Halving the step squares the rule's relative error, which even − odd measures.
+        coarse = np.abs((even - odd).real)
+        error = rounding + coarse * np.minimum(1, coarse / (1e15 * rounding + 1e-300))
+        return value, np.where(np.isfinite(value + error), error, np.inf)

@@ -1,0 +1,182 @@
+"""A potential: the diffusion is solved by sweeps across cells, and the walk across its sites."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from fptsweep.diffusion import mesh
+from fptsweep.diffusion.medium import Medium, Nodes
+from fptsweep.diffusion.sweeps import ABSORBING, OPEN, REFLECTING, sweep_cells, sweep_sites
+from fptsweep.errors import NoExactLawError
+from fptsweep.jit import Kernel
+from fptsweep.limits import MAX_SITES
+from fptsweep.model import Model
+
+_MAX_CELLS = 2**17
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """One direction across the domain, whose nodes it counts from 0 to `last`."""
+
+    kernel: Kernel
+    first: np.ndarray
+    second: np.ndarray
+    end: int
+    last: int
+
+    def __call__(self, lam: np.ndarray, marks: np.ndarray) -> tuple[np.ndarray, ...]:
+        slopes, logs = np.empty((2, len(marks), len(lam)), dtype=complex)
+        nodeless = np.ones(len(lam), dtype=bool)
+        lam, marks = np.ascontiguousarray(lam, complex), np.ascontiguousarray(marks, np.int64)
+        first, second = np.ascontiguousarray(self.first), np.ascontiguousarray(self.second)
+        self.kernel(lam, first, second, self.end, marks, slopes, logs, nodeless)
+        return slopes, logs, nodeless
+
+
+class _Grid:
+    """The domain on definite nodes, with a sweep towards each wall."""
+
+    def __init__(self, model: Model, x: np.ndarray, start: float) -> None:
+        self.model, self.x, self.last = model, x, len(x) - 1
+        self.start = int(np.searchsorted(x, start))
+        left, right = (ABSORBING if absorbs else REFLECTING for absorbs in model.exits)
+        right = OPEN if model.length is None else right
+        if model.on_lattice:
+            odds = model.up_log_odds(self.last)
+            up, down = expit(odds), expit(-odds)
+            to_left = _Sweep(sweep_sites, up[::-1], down[::-1], right, self.last)
+            to_right = _Sweep(sweep_sites, down, up, left, self.last)
+            self.edge = float((math.sqrt(up[-1]) - math.sqrt(down[-1])) ** 2)
+        else:
+            widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape, x)
+            if model.length is None:  # a cell of no width sets the drift beyond the end
+                ends = x[-1] * np.array([0.999, 1.0])
+                widths = np.append(widths, 0.0)
+                slopes = np.append(slopes, np.diff(model.landscape.energy(ends)) / np.diff(ends))
+                self.last += 1
+            to_left = _Sweep(sweep_cells, widths[::-1], slopes[::-1], right, self.last)
+            to_right = _Sweep(sweep_cells, widths, -slopes, left, self.last)
+            self.edge = float(slopes[-1] ** 2 / 4)
+        self.sweeps = (to_left, to_right)
+        if model.length is not None:
+            self.edge = 1.0 if model.on_lattice else 1e200
+
+    def log_transforms(self, lam: np.ndarray) -> np.ndarray:
+        logs = np.full((2, len(lam)), -np.inf, dtype=complex)
+        for wall in np.flatnonzero(self.model.exits):
+            start = self.start if wall else self.last - self.start
+            logs[wall] = -self.sweeps[wall](lam, np.array([start, self.last]))[1][1]
+        return logs
+
+    def bottom(self) -> float:
+        """The least λ at which the solution gains a zero (Sturm), by bisection in ln λ."""
+        sweep = self.sweeps[self.model.exits.index(True)]
+        low, high = -600.0, math.log(self.edge)
+        for _ in range(58):
+            middle = (low + high) / 2
+            nodeless = sweep(np.array([math.exp(middle)]), np.array([self.last]))[2][0]
+            low, high = (middle, high) if nodeless else (low, middle)
+        return math.exp(low)
+
+    def green(self, lam: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """G(x0, x) = E[exp(λ · time to reach x)] · G(x, x)."""
+        wanted = np.searchsorted(self.x, x)
+        marks = np.union1d(wanted, self.start)
+        left_slopes, left_logs, _ = self.sweeps[0](lam, self.last - marks[::-1])
+        right_slopes, right_logs, _ = self.sweeps[1](lam, marks)
+        left_slopes, left_logs = left_slopes[::-1], left_logs[::-1]
+        start = np.searchsorted(marks, self.start)
+        reach = np.where(
+            (marks < self.start)[:, None],
+            left_logs[start] - left_logs,
+            right_logs[start] - right_logs,
+        )
+        return (np.exp(reach) / (left_slopes + right_slopes))[np.searchsorted(marks, wanted)]
+
+
+class ForcedMedium(Medium):
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._rate = 0.0
+        self._grid = self._build(np.empty(0))
+        self.bottom = self._grid.bottom()
+        far_slope = model.landscape.far_slope
+        while math.isinf(far_slope) and self._in_continuum_units(self.bottom) > 1.01 * self._rate:
+            self._rate = self._in_continuum_units(self.bottom)  # a slower mode may lie further out
+            self._grid = self._build(np.empty(0))
+            self.bottom = self._grid.bottom()
+        self.isolated = True
+        if model.length is None and math.isfinite(far_slope):
+            edge = self._edge(abs(far_slope))
+            self.isolated = self.bottom < 0.99 * edge
+            self.bottom = min(self.bottom, edge)
+        self.log_shares = np.minimum(self._grid.log_transforms(np.zeros(1))[:, 0].real, 0.0)
+
+    @abstractmethod
+    def _build(self, x: np.ndarray) -> _Grid:
+        """A grid with nodes at the start and at x."""
+
+    @abstractmethod
+    def _in_continuum_units(self, lam: float) -> float: ...
+
+    @abstractmethod
+    def _edge(self, slope: float) -> float:
+        """Where the continuous spectrum of a constant force begins."""
+
+    def log_transforms(self, nodes: Nodes) -> np.ndarray:
+        return self._grid.log_transforms(nodes.value)
+
+    def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
+        grid = self._build(x)
+        return lambda nodes: grid.green(nodes.value, x)
+
+
+class ForcedLattice(ForcedMedium):
+    def _build(self, x: np.ndarray) -> _Grid:
+        last = self.model.sites_in_reach(self._rate, x.max(initial=0) * self.model.dx)
+        if last > 10 * MAX_SITES:
+            raise NoExactLawError(f"this needs a lattice of {last:.3g} sites. Raise dt.")
+        return _Grid(self.model, np.arange(last + 1.0), self.start)
+
+    def _in_continuum_units(self, lam: float) -> float:
+        return 2 * lam / self.model.dx**2
+
+    def _edge(self, slope: float) -> float:
+        half = min(slope * self.model.dx, 200) / 2
+        return 2 * math.sinh(half / 2) ** 2 / math.cosh(half)  # 1 − 2√(pq)
+
+
+class ForcedContinuum(ForcedMedium):
+    def _build(self, x: np.ndarray) -> _Grid:
+        """Halve all cells until that no longer changes a set of probes: the error falls as h⁴."""
+        model, landscape = self.model, self.model.landscape
+        end = model.length or landscape.reach(max(model.x0, x.max(initial=0)), self._rate)
+        widening = end * 0.7 ** np.arange(1 if model.length else 24)
+        edges = mesh.adapted(landscape, np.unique(np.concatenate([[0, model.x0], widening, x])))
+        probes = -np.append(0, np.geomspace(1e-3 / end**2, 1e2 / self.nearest_exit**2, 12))
+        before, change = None, math.inf
+        while len(edges) <= _MAX_CELLS:
+            grid = _Grid(model, mesh.halved(edges), model.x0)
+            logs = np.maximum(grid.log_transforms(probes).real.ravel(), -30)
+            now = np.concatenate([np.log(1e-6 + np.abs(logs)), logs, [math.log(grid.bottom())]])
+            if len(x):
+                now = np.append(now, np.log(grid.green(probes[1:], x).real + 1e-12))
+            if before is not None and (change := np.abs(now - before).max()) < 3e-7:
+                return grid
+            before, edges = now, mesh.halved(edges)
+        if change < 2e-6:
+            return grid
+        raise NoExactLawError(
+            f'potential "{model.potential}" is too rough to be solved accurately. Smooth it.'
+        )
+
+    def _in_continuum_units(self, lam: float) -> float:
+        return lam
+
+    def _edge(self, slope: float) -> float:
+        return slope**2 / 4

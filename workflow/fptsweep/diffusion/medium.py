@@ -1,0 +1,52 @@
+"""What the rest of the package needs to know about the plain motion between the walls."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsweep.model import Model
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Values of the spectral variable λ, with their logarithms, which do not underflow."""
+
+    value: np.ndarray
+    log: np.ndarray
+
+    @classmethod
+    def at(cls, value: np.ndarray) -> "Nodes":
+        value = np.asarray(value, dtype=complex)
+        return cls(value, np.log(value))
+
+
+class Medium(ABC):
+    """λ runs over the spectrum of −(f″ − βV′f′), or on a lattice over that of 1 − (one step)."""
+
+    model: Model
+    bottom: float  # the least λ of the spectrum
+    isolated: bool  # whether that is an eigenvalue, so that the tail is a pure exponential
+    log_shares: np.ndarray  # ln P(exit by the left wall), and by the right
+
+    @abstractmethod
+    def log_transforms(self, nodes: Nodes) -> np.ndarray:
+        """ln E[exp(λτ); wall], or ln E[(1 − λ)^(−steps); wall]: one row a wall."""
+
+    @abstractmethod
+    def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
+        """G(λ) from the start to each x (a site on a lattice): one row for each x."""
+
+    @property
+    def start(self) -> float:
+        return self.model.start_site if self.model.on_lattice else self.model.x0
+
+    @property
+    def end(self) -> float:
+        return self.model.last_site if self.model.on_lattice else self.model.length or np.inf
+
+    @property
+    def nearest_exit(self) -> float:
+        distances = (self.start, self.end - self.start)
+        return min(d for d, absorbs in zip(distances, self.model.exits, strict=True) if absorbs)

@@ -1,0 +1,159 @@
+"""Functions of the generator, applied at the start: every law of the walk is one of them.
+
+The spectral measure μ of a wall gives P(τ > t, that wall) = ∫ exp(−tλ) dμ. Its Stieltjes
+transform is (φ(λ) − φ(0))/λ, with φ the medium's transform, so ∫ f dμ is a contour integral.
+A contour that starts at 0 has a small absolute error. One that starts just under the spectrum
+has a small relative error in the tail. Each value is taken from the contour that does it best.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import expm1, log1p
+
+from fptsweep.diffusion.contour import WIDE, Contour, Rule
+from fptsweep.diffusion.free import FreeMedium
+from fptsweep.diffusion.medium import Medium, Nodes
+from fptsweep.errors import NoExactLawError
+from fptsweep.model import WALK, Model
+
+# f(ln λ as a row, arguments as a column)
+Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+ROUNDING = 1e-15
+_UNDER_BOTTOM = 0.997  # loses a factor e^2 at most before the tail underflows
+
+
+class Spectrum:
+    def __init__(self, medium: Medium) -> None:
+        self.medium = medium
+        self.on_lattice = medium.model.on_lattice
+        self.shares = np.exp(medium.log_shares)
+        self.never = -math.expm1(medium.log_shares[0]) if medium.model.escapes else 0.0
+        self._scale = max(medium.nearest_exit**-2, 2 * medium.bottom)
+        self._rules: dict[tuple[Contour, float], Rule] = {}
+
+    @cached_property
+    def contours(self) -> list[Contour]:
+        """Strong drift makes φ huge near the real axis: then steeper and more contours serve."""
+        bottom, gap = self.medium.bottom, WIDE
+        if self.medium.model.potential is None:
+            return [
+                Contour(apex, gap, self.on_lattice)
+                for apex in sorted({0.0, _UNDER_BOTTOM * bottom})
+            ]
+        # The trapezoid rule feels the growth across its whole strip, not only on the path.
+        while self._log_growth(Contour(0.0, 1.8 * gap, self.on_lattice)) > 8 and gap > 0.003:
+            gap /= 2
+        fractions = [0.0, _UNDER_BOTTOM]
+        if self._log_growth(Contour(_UNDER_BOTTOM * bottom, gap, self.on_lattice)) > 12:
+            fractions += [0.9, 0.75, 0.5, 0.3, 0.1]
+        return [Contour(part * bottom, gap, self.on_lattice) for part in fractions]
+
+    def _log_growth(self, contour: Contour) -> float:
+        nodes, _ = contour.nodes(math.log(self.medium.bottom) - 8, math.log(self._scale) + 16)
+        every = round(0.25 / contour.step)
+        logs = self.medium.log_transforms(Nodes(nodes.value[::every], nodes.log[::every])).real
+        seen = self.shares > 0
+        return float((logs[seen] - self.medium.log_shares[seen, None]).max(initial=0))
+
+    def lowest(self, log_slowest: float) -> float:
+        """Where a contour can begin, if f is flat below exp(log_slowest)."""
+        if self.medium.bottom:
+            return math.log(self.medium.bottom) - 44
+        low = min(log_slowest, math.log(self._scale)) - 80  # φ − 1 falls only as √λ
+        return max(20 * math.floor(low / 20), -1480)
+
+    def rule(self, contour: Contour, low: float) -> Rule:
+        if (contour, low) not in self._rules:
+            with np.errstate(all="ignore"):
+                self._rules[contour, low] = self._build(contour, low)
+        return self._rules[contour, low]
+
+    def _build(self, contour: Contour, low: float) -> Rule:
+        """Take a law of three known poles away from φ: the rest dies out at both ends."""
+        poles = self._scale * np.arange(1.0, 4.0)
+        if self.on_lattice and self._scale > 0.2:
+            poles = poles[:0]  # they would lie outside the arc, which needs none
+        nodes, measure = contour.nodes(low, 70 if self.on_lattice else math.log(self._scale) + 24)
+        log_known = -log1p(-nodes.value / poles[:, None]).sum(axis=0)
+        weights = np.zeros((2, len(measure) + len(poles)), dtype=complex)
+        noise = np.zeros(weights.shape)
+        logs = self.medium.log_transforms(nodes)
+        for wall in np.flatnonzero(self.shares):
+            share, log_share = self.shares[wall], self.medium.log_shares[wall]
+            log = logs[wall] - log_share
+            near = log.real > -1
+            ours = np.where(near, expm1(log), np.exp(log))
+            known = np.where(near, expm1(log_known), np.exp(log_known))
+            exact = share * np.array([3.0, -3.0, 1.0])[: len(poles)]
+            weights[wall] = np.append(share * (ours - known) * measure, exact)
+            size = np.abs(ours) + np.abs(known) + np.exp(log.real) * abs(log_share)
+            noise[wall] = ROUNDING * np.append(share * size * np.abs(measure), np.abs(exact))
+        return Rule(np.append(nodes.log, np.log(poles)), weights, noise, len(poles))
+
+    def early_rule(self, t: float) -> Rule:
+        """A contour through the saddle of the diffusion's density at a short time t."""
+        apex = -((self.medium.nearest_exit / (2 * t)) ** 2)
+        contour = Contour(apex, math.pi / 8, False)
+        nodes, measure = contour.nodes(math.log(-apex) - 40, math.log(-apex) + 8)
+        weights = np.exp(self.medium.log_transforms(nodes)) * measure
+        return Rule(nodes.log, weights, 100 * ROUNDING * np.abs(weights))
+
+    def integrate(
+        self, f: Function, arguments: np.ndarray, log_slowest: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """∫ f dμ and its error: a row for each wall, a column for each argument."""
+        low = self.lowest(log_slowest)
+        return best_of((self.rule(contour, low) for contour in self.contours), f, arguments)
+
+
+def best_of(
+    rules: Iterator[Rule], f: Function, arguments: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Try rules in turn on the values that are not yet good to 13 digits."""
+    values = errors = np.empty(0)
+    open_ = np.arange(len(arguments))
+    for number, rule in enumerate(rules):
+        if number == 0:
+            values = np.zeros((len(rule.weights), len(arguments)))
+            errors = np.full(values.shape, np.inf)
+        chunk = max(1, 200_000 // len(rule.log_nodes))
+        for begin in range(0, len(open_), chunk):
+            part = open_[begin : begin + chunk]
+            with np.errstate(all="ignore"):
+                value, error = rule.apply(f(rule.log_nodes, arguments[part, None]))
+            better = error < errors[:, part]
+            values[:, part] = np.where(better, value, values[:, part])
+            errors[:, part] = np.where(better, error, errors[:, part])
+        open_ = np.flatnonzero((errors > 1e-13 * np.abs(values)).any(axis=0))
+        if not len(open_):
+            break
+    return values, errors
+
+
+def checked(values: np.ndarray, errors: np.ndarray, scale: float | np.ndarray) -> np.ndarray:
+    """Values of a quantity that cannot be negative, with those lost in rounding set to 0."""
+    if (errors > 1e-7 * np.maximum(scale, np.abs(values))).any():
+        raise NoExactLawError(
+            "the force is too strong for the exact law to be computed accurately. Lower beta."
+        )
+    return np.where(values > errors / 4, values, 0.0)
+
+
+def spectrum_of(model: Model) -> Spectrum:
+    if not model.on_lattice:  # the diffusion underneath is the same for every α and D
+        model = replace(model, alpha=1.0, diffusivity=1.0, process=WALK)
+    return _spectrum(replace(model, sampler="auto"))
+
+
+@lru_cache(maxsize=32)
+def _spectrum(model: Model) -> Spectrum:
+    if model.potential is None:
+        return Spectrum(FreeMedium(model))
+    from fptsweep.diffusion import forced  # only a potential needs the compiler
+
+    return Spectrum((forced.ForcedLattice if model.on_lattice else forced.ForcedContinuum)(model))

@@ -1,0 +1,113 @@
+"""Numba's options, and a compiled-code cache that is safe on a shared file system.
+
+Numba's own cache races between processes, and misses edits to a kernel's helpers in other files.
+Here a cache folder is named after everything that the machine code depends on. It is filled in
+private, published by one rename, and never written again.
+"""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, update_wrapper
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fastmath: a particle's bits must not depend on whether a vector lane or a scalar computed it.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_PACKAGE = Path(__file__).resolve().parent
+_compiling = threading.Lock()
+
+
+def inline(function: Function) -> Function:
+    """A helper that is merged into its callers, so that their loops can be vectorised."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """A helper that stays a call."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+class Kernel:
+    """A compiled entry point with one signature, built or loaded on its first call."""
+
+    def __init__(self, function: Callable[..., Any], signature: str) -> None:
+        self.function, self.signature = function, signature
+        self._compiled: Callable[..., Any] | None = None
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._compiled is None:
+            with _compiling:
+                self._compiled = self._compiled or self._load()
+        return self._compiled(*arguments)
+
+    def compile(self, folder: Path | None = None) -> Any:
+        before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = str(folder or before)  # type: ignore[attr-defined]
+        try:
+            return numba.njit(self.signature, cache=bool(folder), **_OPTIONS)(self.function)
+        finally:
+            numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+
+    def _load(self) -> Any:
+        name = f"{self.function.__name__}-{_fingerprint()}"
+        for root in _cache_roots():
+            try:
+                return (
+                    self.compile(root / name)
+                    if (root / name).is_dir()
+                    else self._publish(root / name)
+                )
+            except Exception:  # a damaged or unwritable cache only costs a compilation
+                continue
+        return self.compile()
+
+    def _publish(self, folder: Path) -> Any:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        private = Path(tempfile.mkdtemp(prefix=".building-", dir=folder.parent))
+        try:
+            compiled = self.compile(private)
+            private.chmod(0o755)
+            with suppress(OSError):  # another process got there first
+                private.rename(folder)
+            return compiled
+        finally:
+            shutil.rmtree(private, ignore_errors=True)
+
+
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    return lambda function: Kernel(function, signature)
+
+
+def _cache_roots() -> list[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen) / "fptsweep"]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return [_PACKAGE / "__pycache__" / "kernels", Path(home) / "fptsweep"]
+
+
+@cache
+def _fingerprint() -> str:
+    digest = hashlib.sha256()
+    processor = binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_CPU"))
+    digest.update(repr((sys.version, numba.__version__, processor, settings)).encode())
+    for path in [
+        Path(__file__),
+        *sorted(_PACKAGE.glob("sampling/*.py")),
+        *_PACKAGE.glob("diffusion/sweeps.py"),
+    ]:
+        # Numba would rewrite its index after a change of path or time stamp alone.
+        digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())
+    return digest.hexdigest()[:20]

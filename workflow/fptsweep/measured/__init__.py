@@ -1,0 +1,1 @@
+"""`fptsweep fit`: first-passage times that a user has measured."""

@@ -1,0 +1,222 @@
+"""What is simulated. A Model that exists is valid."""
+
+import math
+from dataclasses import MISSING, dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fptsweep import limits, values
+from fptsweep.errors import InputError, shown
+from fptsweep.formula import parse
+from fptsweep.landscape import Landscape, survey
+
+WALK, FLIGHT = "compounded", "levy"
+WALLS = ("left", "right")
+_SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
+
+
+@dataclass(frozen=True)
+class Model:
+    """A compounded walk or a Lévy flight of order 2α, started at x0, with a wall at 0.
+
+    `dt` is the tick, and 0 is the continuum limit. `length` adds a second wall.
+    `potential` is V as a formula in x, felt at the inverse temperature `beta`.
+    """
+
+    alpha: float
+    x0: float
+    process: str = WALK
+    dt: float = 0.0
+    diffusivity: float = 1.0
+    length: float | None = None
+    left: str = "absorbing"
+    right: str = "absorbing"
+    potential: str | None = None
+    beta: float = 1.0
+    sampler: str = "auto"
+
+    def __post_init__(self) -> None:
+        for name in FIELDS:
+            object.__setattr__(self, name, read_field(name, getattr(self, name)))
+        self._check_domain()
+        self._check_process()
+        self._check_potential()
+        if self.on_lattice:
+            self._check_lattice()
+
+    @property
+    def on_lattice(self) -> bool:
+        return self.process == WALK and self.dt > 0
+
+    @property
+    def free_half_line(self) -> bool:
+        return self.length is None and self.potential is None
+
+    @property
+    def exits(self) -> tuple[bool, bool]:
+        """Whether there is an absorbing wall on the left, and on the right."""
+        return self.left == "absorbing", self.length is not None and self.right == "absorbing"
+
+    @property
+    def landscape(self) -> Landscape:
+        assert self.potential is not None
+        return survey(self.potential, self.beta, self.length)
+
+    @property
+    def escapes(self) -> bool:
+        """Whether a force carries some walkers off for ever."""
+        return self.potential is not None and self.landscape.far_slope < 0
+
+    @property
+    def time_scale(self) -> float:
+        return self.x0 ** (2 * self.alpha) / self.diffusivity
+
+    @property
+    def dx(self) -> float:
+        """The lattice spacing, (2^α D Δt)^(1/2α)."""
+        return math.exp(self._log_dx)
+
+    @property
+    def _log_dx(self) -> float:
+        return math.log(2) / 2 + math.log(self.diffusivity * self.dt) / (2 * self.alpha)
+
+    def site(self, x: float) -> float:
+        """The first site at or past x. It is a float, since it can pass 2^63."""
+        return max(1.0, float(math.ceil(x / self.dx - _SITE_TOLERANCE)))
+
+    @property
+    def start_site(self) -> float:
+        return self.site(self.x0)
+
+    @property
+    def last_site(self) -> float:
+        return math.inf if self.length is None else self.site(self.length)
+
+    def up_log_odds(self, last: int) -> np.ndarray:
+        """ln(p/(1 − p)) of a step up from sites 0 to `last`, with weights exp(−βV/2)."""
+        if self.potential is None:
+            return np.zeros(last + 1)
+        x = np.minimum(np.arange(last + 2) * self.dx, self.length or np.inf)
+        energy = self.landscape.energy(x)
+        with np.errstate(invalid="ignore", over="ignore"):
+            odds = np.append(0.0, (energy[:-2] - energy[2:]) / 2)
+        odds[~np.isfinite(odds)] = -math.copysign(1e3, self.landscape.far_slope)  # V overflowed
+        if self.length is not None:
+            odds[last] = 0.0  # a reflecting end stays with probability ½
+        return np.clip(odds, -200, 200)
+
+    def sites_in_reach(self, rate: float = 0.0, beyond: float = 0.0) -> int:
+        """The last site to tabulate. On a half-line its odds hold for all further sites."""
+        if self.length is not None:
+            return int(self.last_site)
+        start = max(self.start_site * self.dx, beyond)
+        return int(self.site(self.landscape.reach(start, rate))) + 4
+
+    def settings(self) -> dict[str, Any]:
+        """The fields that are not at their defaults."""
+        return {
+            name: getattr(self, name)
+            for name in FIELDS
+            if getattr(self, name) != DEFAULTS.get(name, MISSING)
+        }
+
+    def _check_domain(self) -> None:
+        if self.x0 == 0 and not (self.process == FLIGHT and self.dt > 0):
+            raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
+        if self.length is None:
+            if "reflecting" in (self.left, self.right):
+                raise InputError("a reflecting wall needs an interval. Set `length`.")
+        elif not any(self.exits):
+            raise InputError("both walls reflect, so nothing is absorbed. Make one absorbing.")
+        elif self.x0 > self.length or (self.x0 == self.length and self.exits[1]):
+            raise InputError(
+                f"x0 = {self.x0:g} is not inside the interval of length {self.length:g}. "
+                "Lower x0 or raise `length`."
+            )
+
+    def _check_process(self) -> None:
+        if self.process == FLIGHT:
+            if self.potential is not None or "reflecting" in (self.left, self.right):
+                raise InputError(
+                    "a Lévy flight has no path on which to feel a potential or a reflecting wall. "
+                    "Use `process: compounded`."
+                )
+            if self.length is not None and self.dt == 0:
+                raise InputError(
+                    "a Lévy flight on an interval has no exact continuum sampler. Set dt above 0."
+                )
+        if self.sampler == "stepwise" and not (self.on_lattice and self.free_half_line):
+            raise InputError(
+                "the stepwise sampler covers only the compounded walk with dt above 0, on the "
+                "half-line and with no potential. Use `sampler: auto`."
+            )
+
+    def _check_potential(self) -> None:
+        if self.potential is None:
+            return
+        depth = self.landscape.trap_depth(self.exits[0], self.exits[1] or self.escapes)
+        if depth > limits.MAX_TRAP_DEPTH:
+            raise InputError(
+                f'potential "{self.potential}" holds walkers behind a barrier of {depth:.3g}/β, '
+                f"and the limit is {limits.MAX_TRAP_DEPTH:g}/β. Lower the barrier or beta."
+            )
+        if self.length is None:
+            self.landscape.reach(self.x0)
+
+    def _check_lattice(self) -> None:
+        log_sites = math.log(self.length or self.x0) - self._log_dx
+        if abs(self._log_dx) > 600 or log_sites > math.log(limits.MAX_START_SITE):
+            raise InputError(
+                f"dt = {self.dt:g} gives a lattice spacing of 1e{self._log_dx / math.log(10):.0f} "
+                f"at alpha = {self.alpha:g}, beyond what floats can step over. "
+                "Bring dt nearer to 1/diffusivity, or use `dt: 0`."
+            )
+        if not self.free_half_line and (sites := self.sites_in_reach()) > limits.MAX_SITES:
+            raise InputError(
+                f"dt = {self.dt:g} needs a lattice of {sites:.3g} sites at alpha = {self.alpha:g}, "
+                f"and the limit is {limits.MAX_SITES:,}. Raise dt, or use `dt: 0`."
+            )
+        if self.exits[1] and self.start_site >= self.last_site:
+            raise InputError(
+                f"x0 = {self.x0:g} rounds onto the absorbing wall at {self.length:g}, since sites "
+                f"are {self.dx:.3g} apart. Use a smaller dt."
+            )
+
+
+FIELDS = tuple(field.name for field in fields(Model))
+DEFAULTS = {field.name: field.default for field in fields(Model) if field.default is not MISSING}
+_CHOICES = {
+    "process": (WALK, FLIGHT),
+    "left": ("absorbing", "reflecting"),
+    "right": ("absorbing", "reflecting"),
+    "sampler": ("auto", "stepwise"),
+}
+
+
+def read_field(name: str, value: object) -> Any:
+    """One field's value in its canonical form."""
+    if name in _CHOICES:
+        return values.choice(name, value, _CHOICES[name])
+    if name == "alpha":
+        alpha = values.number(name, value)
+        if not 0 < alpha <= 1:
+            raise InputError(f"alpha must be above 0 and at most 1, not {alpha:g}.")
+        return alpha
+    if name in ("length", "potential") and value is None:
+        return None
+    if name == "potential":
+        return _read_potential(value)
+    return values.scale(name, value, zero=name in ("x0", "dt"))
+
+
+def _read_potential(value: object) -> str | None:
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise InputError(f'potential must be a formula such as "x**2/2", not {shown(value)}.')
+    formula = parse(str(value))
+    if formula.varies:
+        return str(formula)
+    if not np.isfinite(formula(np.zeros(1))[0]):
+        raise InputError(f'potential "{formula}" is not finite. Use a finite formula.')
+    return None  # a constant exerts no force

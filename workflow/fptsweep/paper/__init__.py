@@ -1,0 +1,1 @@
+"""Checks of "First-Passage Times for the Space-Fractional Spectral Fokker-Planck Equation"."""

@@ -1,0 +1,135 @@
+"""The Lévy flight on the half-line, with no stepping.
+
+By Spitzer's identity, the greatest descent in n ticks has the law of Σ max(X(ℓ), 0) over the
+pieces ℓ of a uniform stick-breaking of n, each with its own stable jump X(ℓ).
+
+Both kernels advance a batch of particles together, so that the arithmetic vectorises, and drop
+the finished ones after each round.
+"""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from fptsweep.jit import kernel
+from fptsweep.point import Point
+from fptsweep.sampling.bits import as_bits
+from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
+from fptsweep.sampling.elementary import exp, log
+from fptsweep.sampling.philox import uniforms
+from fptsweep.sampling.stable import jump_size
+
+_BATCH = 512
+NEGLECTED_BITS = 40  # the stick left over changes the continuum law by about 2^-40
+
+
+@kernel("void(u8, i8, f8, f8, i8, f8[::1], i1[::1])")
+def stepped_passages(
+    key: uint64,
+    first: int,
+    alpha: float,
+    depth: float,
+    limit: int,
+    time: np.ndarray,
+    wall: np.ndarray,
+) -> None:
+    """The first tick at which the descent reaches `depth`, in O(ln ticks) draws.
+
+    Let tick n open a new piece with probability 1/n (Feller's coupling). For every n at once,
+    the pieces so far are then a stick-breaking of n. Their sum only grows with n, so the first n
+    at which it reaches the depth has the law of the first-passage tick.
+    """
+    who = np.empty(_BATCH, np.int64)
+    opened, left = np.empty(_BATCH), np.empty(_BATCH)
+    u, v, gap, sign = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    for begin in range(0, len(time), _BATCH):
+        count, draw = min(_BATCH, len(time) - begin), 0
+        for i in range(count):
+            who[i], opened[i], left[i] = begin + i, 1.0, depth
+        while count:
+            for i in range(count):
+                u[i], v[i] = uniforms(key, first + who[i], draw)
+            for i in range(count):
+                gap[i], sign[i] = uniforms(key, first + who[i], draw + 1)
+            for i in range(count):
+                gap[i] = np.floor(opened[i] / gap[i]) + 1 - opened[i]
+                u[i] = jump_size(alpha, gap[i], u[i], v[i])
+            kept, draw = 0, draw + 2
+            for i in range(count):
+                descent = u[i] if sign[i] < 0.5 else 0.0
+                if descent >= left[i] and descent > 0:  # it grows as ticks^(1/2α) in the piece
+                    part = gap[i] * exp(2 * alpha * log(left[i] / descent + 1e-300))
+                    time[who[i]] = opened[i] - 1 + min(max(np.ceil(part), 1.0), gap[i])
+                    wall[who[i]] = LEFT if time[who[i]] <= limit else ALIVE
+                elif opened[i] + gap[i] > limit:
+                    wall[who[i]] = ALIVE
+                else:
+                    who[kept], opened[kept], left[kept] = (
+                        who[i],
+                        opened[i] + gap[i],
+                        left[i] - descent,
+                    )
+                    kept += 1
+            count = kept
+
+
+@kernel("void(u8, i8, f8, f8, f8[::1])")
+def continuum_passages(
+    key: uint64, first: int, alpha: float, scale: float, time: np.ndarray
+) -> None:
+    """T = scale/W^(2α), with W the greatest descent in unit time.
+
+    Half the pieces jump upwards and add nothing. A run of them leaves a share min(1, 2u)² of
+    the stick, so only the others are drawn.
+    """
+    who = np.empty(_BATCH, np.int64)
+    stick, descent = np.empty(_BATCH), np.empty(_BATCH)
+    u, v, piece = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    margin = NEGLECTED_BITS * max(2 * alpha, 1.0)
+    for begin in range(0, len(time), _BATCH):
+        count, draw = min(_BATCH, len(time) - begin), 0
+        for i in range(count):
+            who[i], stick[i], descent[i] = begin + i, 1.0, 1e-300
+        while count:
+            for i in range(count):
+                skip, cut = uniforms(key, first + who[i], draw)
+                rest = stick[i] * (4 * skip * skip if skip < 0.5 else 1.0)
+                piece[i], stick[i] = rest * cut + 1e-300, rest * (1 - cut)
+            for i in range(count):
+                u[i], v[i] = uniforms(key, first + who[i], draw + 1)
+            for i in range(count):
+                descent[i] += jump_size(alpha, piece[i], u[i], v[i])
+            kept, draw = 0, draw + 2
+            for i in range(
+                count
+            ):  # is the stick negligible beside W^(2α)? Compare their exponents.
+                log_stick, log_descent = as_bits(stick[i]) >> 52, as_bits(descent[i]) >> 52
+                time[who[i]] = descent[i]
+                who[kept], stick[kept], descent[kept] = who[i], stick[i], descent[i]
+                kept += log_stick - 1022 + margin > 2 * alpha * (log_descent - 1023)
+            count = kept
+    for i in range(len(time)):
+        time[i] = scale * exp(-2 * alpha * log(time[i]))
+
+
+def jump_scale(point: Point) -> float:
+    """(DΔt)^(1/2α), the size of one tick's jump."""
+    model = point.model
+    return math.exp(min(max(math.log(model.diffusivity * model.dt) / (2 * model.alpha), -600), 600))
+
+
+def half_line_flight(point: Point) -> Sampler:
+    model, key = point.model, uint64(point.key())
+
+    def sample(block: Block) -> None:
+        if model.dt:
+            depth = model.x0 / jump_scale(point)
+            stepped_passages(
+                key, block.first, model.alpha, depth, point.ticks, block.time, block.wall
+            )
+        else:
+            continuum_passages(key, block.first, model.alpha, model.time_scale, block.time)
+            block.wall[:] = LEFT
+
+    return sample

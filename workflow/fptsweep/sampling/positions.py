@@ -1,0 +1,81 @@
+"""Where stepped particles are at a given time."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from fptsweep.errors import InputError
+from fptsweep.jit import helper, kernel
+from fptsweep.model import FLIGHT, Model
+from fptsweep.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
+from fptsweep.sampling.block import ALIVE, Block
+from fptsweep.sampling.flight_steps import jumping_flight
+from fptsweep.sampling.philox import next_uniforms, open_stream
+from fptsweep.sampling.sibuya import BATCH, TABLE, Table, sibuya_table, spend
+from fptsweep.sampling.variates import displacement, log_walk_probability
+from fptsweep.values import scale
+
+
+@helper
+def _stayed_inside(steps: float, start: float, end: float, width: float) -> float:
+    """P(a path between two sites of (0, width) touched neither end), by repeated reflection."""
+    if not 0 < end < width or steps > 40 * width * width:  # the chance is then below e^-190
+        return 0.0
+    direct = log_walk_probability(steps, end - start)
+    chance = 1 - math.exp(log_walk_probability(steps, end + start) - direct)
+    if math.isfinite(width):
+        for k in range(1, int(5 * math.sqrt(steps) / width) + 3):
+            for image in (end + 2 * k * width, end - 2 * k * width):
+                chance += math.exp(log_walk_probability(steps, image - start) - direct)
+                chance -= math.exp(log_walk_probability(steps, image + start) - direct)
+    return chance
+
+
+@kernel(f"void(u8, {TABLE}, i8, f8, f8, b1, f8[::1])")
+def walk_sites(
+    key: uint64, clock: Table, ticks: int, start: float, width: float, walls: bool, site: np.ndarray
+) -> None:
+    """The site after `ticks`, or NaN if the walk touched 0 or `width` on its way."""
+    stream, words = np.empty(3, np.uint64), np.empty(BATCH // 4, np.uint64)
+    for i in range(len(site)):
+        steps = min(spend(clock, math.inf, ticks, key, i, 2, words)[1], 1e300)
+        open_stream(stream, key, i, 0)
+        site[i] = start + displacement(steps, stream)
+        if walls and next_uniforms(stream)[0] >= _stayed_inside(steps, start, site[i], width):
+            site[i] = math.nan
+
+
+def _walk_positions(point: Point, count: int, walls: bool) -> np.ndarray:
+    """A reflecting wall is a mirror half a site out: unfold the interval, walk, and fold back."""
+    model, sites = point.model, np.empty(count)
+    left, right = (not walls or side == "absorbing" for side in (model.left, model.right))
+    last = model.last_site
+    start = model.start_site if left else last - model.start_site
+    width = last if left and right else 2 * last + 1
+    clock = sibuya_table(model.alpha)
+    walk_sites(uint64(point.key("positions")), clock, point.ticks, start, width, walls, sites)
+    if not (left and right):
+        sites = np.minimum(sites, width - sites)
+    return (sites if left else last - sites) * model.dx
+
+
+def simulate_positions(
+    model: Model, n: int, t: float, *, seed: int = DEFAULT_SEED, walls: bool = True
+) -> np.ndarray:
+    """Positions of n particles at time t, with NaN for those absorbed by then.
+
+    With `walls=False` nothing absorbs or reflects.
+    """
+    if not model.dt or model.potential is not None:
+        raise InputError("positions are simulated only with dt above 0 and no potential.")
+    count, t = read_count(n), scale("t", t, zero=True)
+    if ticks_in(t, model.dt) == 0:
+        read_seed(seed)
+        return np.full(count, model.start_site * model.dx if model.on_lattice else model.x0)
+    point = Point.of(model, t, seed)
+    if model.process != FLIGHT:
+        return _walk_positions(point, count, bool(walls))
+    block = Block.empty(0, count)
+    jumping_flight(point, "positions", walls=walls)(block)
+    return np.where(block.wall == ALIVE, block.embedded, np.nan)

@@ -1,0 +1,1 @@
+"""What samples show: tallies, tail fits and tests."""

@@ -1,0 +1,179 @@
+"""All that one tally says about its point: a summary row and its curves."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fptsweep.errors import NoExactLawError
+from fptsweep.model import FLIGHT
+from fptsweep.point import Point
+from fptsweep.statistics import estimates, verdict
+from fptsweep.statistics.curves import curves
+from fptsweep.statistics.estimates import Estimate
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.goodness import goodness_of_fit
+from fptsweep.statistics.tail import (
+    NOT_POWER_LAW,
+    NOT_REACHED,
+    Z95,
+    RateFit,
+    TailFit,
+    fit_decay,
+    fit_power_law,
+)
+from fptsweep.statistics.tally import Histogram, Tally
+from fptsweep.theory.discretisation import continuum_gap
+from fptsweep.theory.half_line import SPARRE_ANDERSEN, tail_exponent
+from fptsweep.theory.law import Law
+from fptsweep.theory.laws import has_law, law_of
+
+Row = dict[str, Any]
+_CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a normal interval
+
+
+def _columns(name: str, estimate: Estimate, exact: float) -> Row:
+    numbers = (*estimate, exact if math.isfinite(exact) else math.nan)
+    return dict(zip((name, f"{name}_low", f"{name}_high", f"{name}_theory"), numbers, strict=True))
+
+
+class Comparison:
+    """A point's exact values, worked out once for all of its particle counts."""
+
+    def __init__(self, point: Point) -> None:
+        self.point, self.model = point, point.model
+        self.horizon = float(point.ticks) if self.model.dt else point.t_max
+        self.unit = self.model.dt or 1.0
+        self.law: Law | None = None
+        self.why_no_law = "no exact law is known for a stepped flight on an interval."
+        self.median = self.mean = self.never = math.nan
+        self.ended, self.pending = np.full(2, math.nan), math.nan
+        if has_law(self.model):
+            try:
+                self._solve(law_of(self.model))
+            except NoExactLawError as error:
+                self.why_no_law = str(error)
+
+    def _solve(self, law: Law) -> None:
+        late = np.zeros(2)
+        if math.isfinite(self.horizon):
+            late = law.pending(np.array([self.horizon]))[:, 0]
+        self.median, self.mean = law.median(), law.mean()
+        self.ended, self.pending, self.never = law.shares - late, float(late.sum()), law.never
+        self.law = law
+
+    @cached_property
+    def _cap(self) -> float:
+        """A power of two, which is an edge of the bins, or else the horizon."""
+        model = self.model
+        typical = self.median if math.isfinite(self.median) else max(model.time_scale, model.dt)
+        return min(2.0 ** math.ceil(math.log2(_CAP_IN_MEDIANS * typical / self.unit)), self.horizon)
+
+    @cached_property
+    def _gaps(self) -> Row:
+        gaps = [math.nan, math.nan]
+        if self.model.on_lattice:
+            gaps = [
+                continuum_gap(self.model, self.point.ticks, at_sites=at) for at in (False, True)
+            ]
+        return {"continuum_gap": gaps[0], "continuum_gap_lattice": gaps[1]}
+
+    def findings(self, tally: Tally) -> tuple[Row, dict[str, np.ndarray]]:
+        histogram = tally.histogram(self.model.dt, self.horizon)
+        lines = curves(self.model, histogram, self.law)
+        tail_fit, tail_columns = self._tail(histogram)
+        p = goodness_of_fit(histogram, self.law) if self.law else math.nan
+        answer, reason = self._verdict(p, histogram, tail_fit)
+        return {
+            **self._lattice(),
+            **_columns(
+                "absorbed_fraction",
+                estimates.share(histogram.absorbed, histogram.particles),
+                self.ended.sum(),
+            ),
+            **tail_columns,
+            **self._shares(histogram),
+            **self._averages(histogram),
+            "gof_p": p,
+            "sampling_error": np.abs(lines["survival"] - lines["survival_theory"]).max(),
+            **self._gaps,
+            "measured_gap": np.abs(lines["survival"] - lines["survival_continuum"]).max(),
+            "verdict": answer,
+            "reason": reason,
+        }, lines
+
+    def _lattice(self) -> Row:
+        model, x0, length = self.model, math.nan, math.nan
+        if model.on_lattice:
+            x0, length = model.start_site * model.dx, model.last_site * model.dx
+        return {"x0_lattice": x0, "length_lattice": length if model.length else math.nan}
+
+    def _tail(self, histogram: Histogram) -> tuple[TailFit, Row]:
+        rate = self.law.decay_rate if self.law else math.nan
+        decay = None
+        if self.model.free_half_line:
+            fit = fit_power_law(Exposure.until_horizon(histogram))
+        elif self.model.length is not None or math.isfinite(rate):
+            fit, decay = (
+                TailFit(f"{NOT_POWER_LAW}: the tail is exponential"),
+                self._decay(histogram),
+            )
+        else:
+            fit = TailFit(f"{NOT_POWER_LAW}: the force cuts the tail off exponentially")
+        used = decay or fit
+        margin = Z95 * decay.error if decay else math.nan
+        value = decay.rate if decay else math.nan
+        return fit, {
+            **_columns(
+                "exponent", Estimate(fit.exponent, fit.low, fit.high), tail_exponent(self.model)
+            ),
+            "exponent_sparre_andersen": SPARRE_ANDERSEN if self.model.free_half_line else math.nan,
+            "t_min": used.t_min,
+            "n_tail": used.n_tail or None,
+            "fit_status": fit.status,
+            **_columns("decay_rate", Estimate(value, value - margin, value + margin), rate),
+            "decay_status": decay.status if decay else None,
+        }
+
+    def _decay(self, histogram: Histogram) -> RateFit:
+        if not self.model.escapes:
+            return fit_decay(Exposure.until_horizon(histogram))
+        # The escaped are at no risk. They can be left out once nobody else can still be alive.
+        fit = fit_decay(Exposure.until_horizon(replace(histogram, alive=0)))
+        late = fit.n_tail * math.exp(-fit.rate * (self.point.horizon - fit.t_min))
+        return RateFit(NOT_REACHED) if late > 1 else fit
+
+    def _shares(self, histogram: Histogram) -> Row:
+        count, escapes = histogram.particles, self.model.escapes
+        settled = escapes and self.pending * math.sqrt(count) < 0.01  # far inside the noise
+        escaped = estimates.share(histogram.alive, count) if settled else Estimate()
+        return {
+            **_columns(
+                "left_share", estimates.share(histogram.by_wall[0].sum(), count), self.ended[0]
+            ),
+            **_columns("escaped_share", escaped, self.never if escapes else math.nan),
+        }
+
+    def _averages(self, histogram: Histogram) -> Row:
+        model, mean = self.model, Estimate()
+        heavy = model.free_half_line and (model.process == FLIGHT or model.alpha >= 0.5)
+        if not (histogram.alive or heavy or model.escapes):  # else it would estimate nothing
+            mean = estimates.capped_mean(histogram, math.inf)
+            if model.free_half_line and model.alpha >= 0.25:  # the variance is infinite
+                mean = Estimate(mean.value)
+        exact = self.law.capped_mean(self._cap) if self.law else math.nan
+        return {
+            **_columns("median", estimates.median(histogram), self.median),
+            **_columns("capped_mean", estimates.capped_mean(histogram, self._cap), exact),
+            "mean_cap": self._cap * self.unit,
+            **_columns("mean", mean, self.mean),
+        }
+
+    def _verdict(self, p: float, histogram: Histogram, fit: TailFit) -> tuple[str, str]:
+        if self.law:
+            return verdict.by_exact_law(p, histogram.absorbed)
+        if self.model.free_half_line:
+            return verdict.by_sparre_andersen(fit)
+        return verdict.INCONCLUSIVE, f"Nothing to compare against: {self.why_no_law}"

@@ -1,0 +1,120 @@
+"""Maximum-likelihood fits of a tail's hazard, above many thresholds at once.
+
+Over a row the cumulative hazard is H = rate · A + c · B. A is the tail's own form, and B the
+form of the first correction to it, whose size c is fitted too. The row's events are binomial
+with probability 1 − exp(−H), which is exact for ticks and for censored particles.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsweep.statistics.exposure import Exposure
+
+
+class Form(ABC):
+    """The correction fades as S^order; 0 means none. `rate` has a row for each threshold."""
+
+    def __init__(self, order: float = 0.0) -> None:
+        self.order = order
+
+    @abstractmethod
+    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def fading(
+        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+    ) -> np.ndarray:
+        """ln of the correction's size at t, relative to the threshold."""
+
+
+class PowerLaw(Form):
+    """S ∝ t^(−γ).
+
+    On ticks t is shifted by (1 + γ)/2, which gives a Sibuya clock's hazard γ/(m + γ) in tick m.
+    """
+
+    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray:
+        return np.log1p((rows.high - rows.low) / (rows.low + self._shift(rows, rate)))
+
+    def fading(
+        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+    ) -> np.ndarray:
+        shift = self._shift(rows, rate)
+        return -self.order * rate * np.log((t + shift) / (start + shift))
+
+    @staticmethod
+    def _shift(rows: Exposure, rate: np.ndarray) -> np.ndarray:
+        return (1 + rate) / 2 * bool(rows.dt)
+
+
+class Exponential(Form):
+    """S ∝ exp(−rt)."""
+
+    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray:
+        return (rows.high - rows.low) * np.ones_like(rate)
+
+    def fading(
+        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+    ) -> np.ndarray:
+        return -self.order * rate * (t - start)
+
+
+@dataclass(frozen=True)
+class Fits:
+    """One entry a threshold. A fit that failed has a NaN rate."""
+
+    rate: np.ndarray
+    error: np.ndarray
+    log_likelihood: np.ndarray
+
+
+def log_likelihood(rows: Exposure, hazard: np.ndarray) -> np.ndarray:
+    """Each row's, without the binomial coefficient."""
+    absorbed = np.where(rows.events > 0, rows.events * np.log(-np.expm1(-hazard)), 0.0)
+    return absorbed - np.where(rows.at_risk > rows.events, (rows.at_risk - rows.events) * hazard, 0)
+
+
+@np.errstate(all="ignore")
+def fit_above(rows: Exposure, form: Form, thresholds: np.ndarray) -> Fits:
+    """Fisher scoring. The rate inside A and B follows the estimate, then is held."""
+    rows, start = rows.after(thresholds.min(initial=np.inf)), thresholds[:, None]
+    used = rows.low >= start
+
+    def total(terms: np.ndarray) -> np.ndarray:
+        return np.where(used, terms, 0.0).sum(axis=1, keepdims=True)
+
+    rate, size = np.ones_like(start), np.zeros_like(start)
+    for _ in range(3):
+        a = form.leading(rows, rate)
+        rate = total(rows.events) / total((rows.at_risk - rows.events / 2) * a)
+    b = np.zeros_like(a)
+    for turn in range(14):
+        if turn in (0, 2, 5):
+            a = form.leading(rows, rate)
+            if form.order and turn:
+                ends = [np.exp(form.fading(rows, t, rate, start)) for t in (rows.low, rows.high)]
+                b = ends[0] - ends[1]
+        hazard = rate * a + size * b
+        score, weight = (
+            rows.events / -np.expm1(-hazard) - rows.at_risk,
+            rows.at_risk / np.expm1(hazard),
+        )
+        aa, ab, bb = total(weight * a * a), total(weight * a * b), total(weight * b * b)
+        along_a, along_b = total(score * a), total(score * b)
+        bb = np.where(bb > 0, bb, 1.0)
+        variance = 1 / (aa - ab * ab / bb)
+        step = (along_a - ab / bb * along_b) * variance
+        size_step = (along_b - ab * step) / bb
+        # No step may halve any hazard, so all stay positive.
+        fall = np.where(used, -(step * a + size_step * b) / hazard, 0.0).max(
+            axis=1, keepdims=True, initial=0
+        )
+        damping = 1 / np.maximum(1, 2 * np.maximum(fall, -step / rate))
+        rate, size = rate + damping * step, size + damping * size_step
+        if turn > 5 and not (np.abs(step) > 1e-3 * np.sqrt(variance)).any():
+            break
+    settled = np.abs(step) < 0.05 * np.sqrt(variance)
+    fitted = total(log_likelihood(rows, rate * a + size * b))
+    return Fits(np.where(settled, rate, np.nan)[:, 0], np.sqrt(variance)[:, 0], fitted[:, 0])

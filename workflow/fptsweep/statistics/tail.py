@@ -1,0 +1,147 @@
+"""Tail fits: the threshold, the interval, and whether the data have such a tail at all.
+
+Nothing here knows the model or what theory predicts. `make calibrate` measures the result.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.hazard import Exponential, Fits, Form, PowerLaw, fit_above
+
+OK = "ok"
+TOO_FEW = "too few events"
+NOT_REACHED = "tail not reached"
+NOT_POWER_LAW = "not a power law"
+
+MIN_EVENTS = 300
+Z95 = 1.959963984540054
+_FEWEST_IN_A_FIT = 100
+_AGREEMENT = 3.3  # standard errors of the difference between two thresholds' estimates
+_BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
+_ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
+_POWER_LAW = PowerLaw(order=2)
+_EXPONENTIAL = Exponential(order=0.5)  # at small α the next modes lie that close
+_LATE_EVENTS = 40
+_LARGEST_ERROR = 0.25  # relative to the rate
+_LEAST_SPAN = 4.0  # a power law must hold over this factor in time
+_LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
+
+
+@dataclass(frozen=True)
+class TailFit:
+    """The density's exponent with its 95% interval, from `n_tail` events after `t_min`.
+
+    `status` is "ok", or the reason why the numbers are NaN.
+    """
+
+    status: str
+    exponent: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    t_min: float = math.nan
+    n_tail: int = 0
+
+
+@dataclass(frozen=True)
+class RateFit:
+    status: str
+    rate: float = math.nan
+    error: float = math.nan
+    t_min: float = math.nan
+    n_tail: int = 0
+
+
+def fit_tail(fpt: ArrayLike, absorbed: ArrayLike | None = None, dt: float = 0.0) -> TailFit:
+    """Fit a power law to the tail of first-passage times.
+
+    A particle with `absorbed` false was still alive at its `fpt`. With dt > 0, a time m·dt means
+    some time in the tick that ends there.
+    """
+    return fit_power_law(Exposure.from_times(fpt, absorbed, dt))
+
+
+def fit_power_law(rows: Exposure) -> TailFit:
+    if rows.events.sum() < MIN_EVENTS:
+        return TailFit(TOO_FEW)
+    onset, fit = _fit(rows, _POWER_LAW)
+    if fit.status == OK:
+        late = rows.high[np.searchsorted(np.cumsum(rows.events), rows.events.sum() - _LATE_EVENTS)]
+        power, rival = (
+            fit_above(rows, form, np.array([onset])).log_likelihood[0]
+            for form in (_POWER_LAW, Exponential())
+        )
+        if late >= _LEAST_SPAN * onset and power > rival + _LEAST_EVIDENCE:
+            exponent, margin = 1 + fit.rate, Z95 * fit.error
+            return TailFit(
+                OK, exponent, exponent - margin, exponent + margin, fit.t_min, fit.n_tail
+            )
+    return TailFit(NOT_REACHED if _may_turn_heavy(rows) else NOT_POWER_LAW)
+
+
+def fit_decay(rows: Exposure) -> RateFit:
+    """Fit an exponential tail. The rate is per unit of time."""
+    if rows.events.sum() < MIN_EVENTS:
+        return RateFit(TOO_FEW)
+    fit, unit = _fit(rows, _EXPONENTIAL)[1], rows.dt or 1.0
+    return replace(fit, rate=fit.rate / unit, error=fit.error / unit)
+
+
+def _fit(rows: Exposure, form: Form) -> tuple[float, RateFit]:
+    """Where the tail sets in, and its rate.
+
+    At the lowest threshold that passes, the bias is just too small to see, and so still about a
+    standard error: the fit is made further out. A correction of first order in S can pass for
+    a plateau, as a flight's does, so no fit can rule it out: the error has an allowance for one.
+    """
+    thresholds, events = _thresholds(rows)
+    fits = fit_above(rows, form, thresholds)
+    good = np.flatnonzero(np.isfinite(fits.rate + fits.error))
+    first = _first_agreeing(fits, good)
+    if first is None:
+        return math.nan, RateFit(NOT_REACHED)
+    enough = good[(good > first) & (fits.error[good] >= _BACK_OFF * fits.error[first])]
+    chosen = enough[0] if len(enough) else good[-1]
+    rate, tail = fits.rate[chosen], rows.after(thresholds[chosen])
+    surviving = (tail.at_risk.max() + tail.at_risk[-1] - tail.events[-1]) / (2 * rows.at_risk.max())
+    error = math.hypot(
+        fits.error[chosen], (rate - fits.rate[first]) / 2, _ALLOWANCE * surviving * rate
+    )
+    if not error < _LARGEST_ERROR * rate:
+        return math.nan, RateFit(NOT_REACHED)
+    t_min = float(thresholds[chosen]) * (rows.dt or 1.0)
+    return thresholds[first], RateFit(OK, float(rate), error, t_min, int(events[chosen]))
+
+
+def _thresholds(rows: Exposure) -> tuple[np.ndarray, np.ndarray]:
+    """Edges that each leave four fifths of the events of the one before, and those events."""
+    left = np.cumsum(rows.events[::-1])[::-1]
+    wanted = left[0] * 0.8 ** np.arange(math.log(left[0] / _FEWEST_IN_A_FIT, 1.25))
+    edges = np.unique(rows.low[np.searchsorted(-left, -wanted, side="right") - 1])
+    edges = edges[edges <= np.unique(rows.low)[-3:][0]] if len(rows.low) >= 3 else edges[:0]
+    return edges, left[np.searchsorted(rows.low, edges)]
+
+
+def _first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
+    """The lowest threshold whose estimate agrees with those of all higher ones (Lepski)."""
+    for place, first in enumerate(good[:-2]):
+        higher = good[place + 1 :]
+        own = fits.error[first] ** 2
+        spread = np.sqrt(np.maximum(fits.error[higher] ** 2 - own, 0) + 0.1 * own)
+        if (np.abs(fits.rate[higher] - fits.rate[first]) <= _AGREEMENT * spread).all():
+            return int(first)
+    return None
+
+
+def _may_turn_heavy(rows: Exposure) -> bool:
+    """Whether the hazard is falling at the end, or many particles outlive the data."""
+    if rows.at_risk[-1] - rows.events[-1] > 0.2 * rows.at_risk.max():
+        return True
+    thresholds, events = _thresholds(rows)
+    fits = fit_above(rows, Exponential(), thresholds[events <= events.max(initial=0) / 2])
+    with np.errstate(invalid="ignore"):
+        spread = np.sqrt(fits.error[None, :] ** 2 - fits.error[:, None] ** 2)
+        return bool(np.triu(fits.rate[:, None] - fits.rate[None, :] > 3.5 * spread, 2).any())

@@ -1,0 +1,121 @@
+"""Samples in fine logarithmic bins, which add across shards and carry all that the analysis needs.
+
+A bin is (low, high], with 32 equal bins to each doubling. Stepped samples are binned by tick, so
+every edge that matters is a whole tick. A bin's number is the top bits of the float.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+_SHIFT = 52 - 5
+
+
+def bin_of(clock: np.ndarray) -> np.ndarray:
+    return (np.ascontiguousarray(clock, dtype=float).view(np.int64) - 1) >> _SHIFT
+
+
+def low_edge(bins: np.ndarray) -> np.ndarray:
+    return (np.asarray(bins, dtype=np.int64) << _SHIFT).view(float)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`sums[p, w, b]` is Σ T^p for p = 0, 1, 2, over the wall w and the bin `first` + b."""
+
+    first: int
+    sums: np.ndarray
+    alive: int
+
+    @classmethod
+    def of(cls, clock: np.ndarray, wall: np.ndarray, alive: int = 0) -> "Tally":
+        """From the absorbed particles' ticks or times, and their walls as 0 or 1."""
+        if not len(clock):
+            return cls(0, np.zeros((3, 2, 0)), alive)
+        bins = bin_of(clock)
+        first = int(bins.min())
+        size = int(bins.max()) - first + 1
+        cells = (bins - first) * 2 + wall
+        with np.errstate(over="ignore"):
+            sums = [np.bincount(cells, w, 2 * size) for w in (None, clock, clock * clock)]
+        return cls(first, np.reshape(sums, (3, size, 2)).transpose(0, 2, 1), alive)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        filled = [tally for tally in (self, other) if tally.sums.size]
+        first = min((tally.first for tally in filled), default=0)
+        end = max((tally.first + tally.sums.shape[2] for tally in filled), default=0)
+        sums = np.zeros((3, 2, end - first))
+        for tally in filled:
+            sums[:, :, tally.first - first :][:, :, : tally.sums.shape[2]] += tally.sums
+        return Tally(first, sums, self.alive + other.alive)
+
+    def histogram(self, dt: float, horizon: float) -> "Histogram":
+        """`horizon` is the last tick, or t_max."""
+        edges = low_edge(self.first + np.arange(self.sums.shape[2] + 1))
+        edges = np.minimum(np.floor(edges) if dt else edges, horizon)
+        keep = np.diff(edges) > 0
+        edges, sums = np.append(edges[0], edges[1:][keep]), self.sums[:, :, keep]
+        return Histogram(
+            edges, sums[0], sums[1].sum(axis=0), sums[2].sum(axis=0), self.alive, dt, horizon
+        )
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """A tally with its edges, in ticks if dt > 0. The alive outlive the horizon."""
+
+    edges: np.ndarray
+    by_wall: np.ndarray
+    totals: np.ndarray
+    squares: np.ndarray
+    alive: int
+    dt: float
+    horizon: float
+
+    @property
+    def unit(self) -> float:
+        return self.dt or 1.0
+
+    @property
+    def counts(self) -> np.ndarray:
+        return self.by_wall.sum(axis=0)
+
+    @property
+    def absorbed(self) -> int:
+        return int(self.by_wall.sum())
+
+    @property
+    def particles(self) -> int:
+        return self.absorbed + self.alive
+
+    @property
+    def survivors(self) -> np.ndarray:
+        """The particles that outlive each edge."""
+        return self.particles - np.append(0, np.cumsum(self.counts))
+
+    def spread(self, most: int, *, linear: bool = True) -> np.ndarray:
+        """Indices of up to about `most` edges: evenly in ln t, in probability and perhaps in t."""
+        last = len(self.edges) - 1
+        logs = np.log(np.maximum(self.edges, 0.5 if self.dt else 1e-300))
+        by_time = np.searchsorted(logs, np.linspace(logs[0], logs[-1], most * 3 // 5))
+        by_line = np.searchsorted(self.edges, np.linspace(0, self.edges[-1], linear * most // 5))
+        by_mass = np.searchsorted(np.cumsum(self.counts), np.linspace(0, self.absorbed, most // 5))
+        return np.unique(np.minimum(np.concatenate([[0, last], by_time, by_line, by_mass]), last))
+
+    def quantile(self, share: float) -> float:
+        """The time by which `share` of all particles are absorbed, or NaN if fewer ever are.
+
+        Inside a bin the density is taken as the straight line that has the bin's mean.
+        """
+        wanted, reached = share * self.particles, np.cumsum(self.counts)
+        if not 0 < wanted <= self.absorbed:
+            return math.nan
+        b = int(np.searchsorted(reached, wanted))
+        low, width, count = self.edges[b], self.edges[b + 1] - self.edges[b], self.counts[b]
+        mean = (self.totals[b] / count - low - (0.5 if self.dt else 0)) / width
+        tilt, part = np.clip(6 * mean - 3, -1, 1), (wanted - reached[b] + count) / count
+        place = 2 * part / (1 - tilt + math.sqrt((1 - tilt) ** 2 + 4 * tilt * part))
+        return (
+            math.ceil(low + width * place - 1e-9) if self.dt else low + width * place
+        ) * self.unit

@@ -1,0 +1,1 @@
+"""From a config to points, shards and tables. Only this package knows results/."""

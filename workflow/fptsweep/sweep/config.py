@@ -1,0 +1,145 @@
+"""The config, checked whole and expanded into rows."""
+
+import itertools
+import math
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fptsweep import limits, values
+from fptsweep.errors import InputError, located, shown
+from fptsweep.model import FIELDS, FLIGHT, WALK, Model
+from fptsweep.point import DEFAULT_SEED, Point, read_seed
+from fptsweep.sweep import yaml_file
+from fptsweep.sweep.axes import KEYS, check_keys, check_rows, read_axis
+
+PAPER_SWEEP: dict[str, Any] = {
+    "name": "paper figure 4",
+    "process": [WALK, FLIGHT],
+    "alpha": [0.4, 0.6, 0.8, 1],
+    "x0": 2,
+    "dt": 0.125,
+    "particles": 1_000_000,
+    "t_max": 1000,
+}
+_REQUIRED = ("alpha", "x0", "particles")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+Grid = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Row:
+    sweep: str
+    point: Point
+    particles: int
+
+
+@dataclass(frozen=True)
+class Study:
+    """`text` is the config as it was written, for the report."""
+
+    rows: tuple[Row, ...]
+    seed: int
+    paper_figures: bool
+    job_seconds: float
+    text: str = ""
+
+
+def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    with located(str(path)):
+        text = yaml_file.read_text(path)
+        content = yaml_file.load(text)
+        if overrides and isinstance(content, dict):
+            return read_study(content | dict(overrides))
+        return read_study(content, text)
+
+
+def read_study(content: object, text: str | None = None) -> Study:
+    if not isinstance(content, dict):
+        raise InputError("expected a mapping with a `sweeps` list. See config/README.md.")
+    check_keys(content, ("seed", "sweeps", "paper_figures", "job_minutes"))
+    seed = read_seed(content.get("seed", DEFAULT_SEED))
+    paper = _TRUTH.get(str(content.get("paper_figures", False)).strip().lower())
+    if paper is None:
+        raise InputError(
+            f"paper_figures must be true or false, not {shown(content['paper_figures'])}."
+        )
+    sweeps = content.get("sweeps") or []
+    if not isinstance(sweeps, list) or not (sweeps or paper):
+        raise InputError(
+            "`sweeps` must be a list of at least one sweep, each starting with a dash."
+        )
+    grids: dict[str, list[Grid]] = {}
+    size = 0
+    for number, sweep in enumerate(sweeps + [PAPER_SWEEP] * paper, start=1):
+        with located(f"sweep {number}"):
+            name = _name(sweep, number)
+        with located(f"sweep {shown(name)}"):
+            if name in grids:
+                raise InputError("two sweeps have this name. Rename one.")
+            grids[name] = _grids(sweep, seed)
+            size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
+            check_rows(size)
+    rows = [row for name, cases in grids.items() for row in _rows(name, cases)]
+    seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
+    study = Study(tuple(rows), seed, paper, seconds)
+    return replace(study, text=text or yaml.dump(content, allow_unicode=True, sort_keys=False))
+
+
+def _name(sweep: object, number: int) -> str:
+    if not isinstance(sweep, dict):
+        raise InputError(f"expected keys such as alpha, x0 and particles, not {shown(sweep)}.")
+    name = sweep.get("name", f"sweep {number}")
+    if not isinstance(name, str | int | float) or not str(name).strip():
+        raise InputError(f"name must be some text, not {shown(name)}. Put it in quotes.")
+    name = str(name)
+    if len(name) > limits.MAX_NAME_LENGTH:
+        raise InputError(f"name is longer than {limits.MAX_NAME_LENGTH} characters. Shorten it.")
+    if any(unicodedata.category(char) in ("Cc", "Cs") and char not in "\t\n\r" for char in name):
+        raise InputError(f"name {shown(name)} holds a control character. Remove it.")
+    return name
+
+
+def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
+    """One grid for each case."""
+    check_keys(sweep, ("name", "cases", *KEYS))
+    shared = {key: read_axis(key, entry) for key, entry in sweep.items() if key in KEYS}
+    cases = sweep.get("cases", [{}])
+    if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):
+        raise InputError("`cases` must be a list such as [{length: 2, x0: 1}, {length: 4, x0: 2}].")
+    grids, size = [], 0
+    for number, case in enumerate(cases, start=1):
+        with located(f"case {number}"):
+            check_keys(case, KEYS)
+            if both := [key for key in case if key in shared]:
+                raise InputError(f"{both[0]} is also set for the whole sweep. Keep one of the two.")
+            grid: Grid = {"seed": [seed], "t_max": [None], **shared}
+            grid |= {key: read_axis(key, entry) for key, entry in case.items()}
+        if missing := [key for key in _REQUIRED if key not in grid]:
+            raise InputError(f"{missing[0]} is missing. Every point needs alpha, x0 and particles.")
+        size += math.prod(map(len, grid.values()))
+        check_rows(size)
+        grids.append(grid)
+    return grids
+
+
+def _rows(name: str, grids: list[Grid]) -> list[Row]:
+    rows = []
+    for grid in grids:
+        keys = [key for key in FIELDS if key in grid]
+        keys.sort(key=lambda key: key != "process")
+        for combination in itertools.product(*(grid[key] for key in keys)):
+            settings = dict(zip(keys, combination, strict=True))
+            try:
+                model = Model(**settings)
+                points = [Point.of(model, t, s) for t in grid["t_max"] for s in grid["seed"]]
+            except InputError as error:
+                where = ", ".join(f"{key} = {value}" for key, value in settings.items())
+                raise InputError(f"sweep {shown(name)}: at {where}: {error}") from None
+            rows += [Row(name, point, n) for point in points for n in sorted(grid["particles"])]
+    return list(dict.fromkeys(rows))

@@ -1,0 +1,152 @@
+"""A point's stored samples: Parquet files named after the particles they hold."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from fptsweep.errors import InputError
+from fptsweep.point import Point
+from fptsweep.sampling.routes import columns_of, route_of
+from fptsweep.sweep.files import whole_file
+from fptsweep.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+METADATA_KEY = b"fptsweep"
+_NAME = re.compile(r"(\d{14})-(\d{14})\.parquet")
+_MOVE = "Move it out of the folder and run again: what is then missing is simulated anew."
+
+
+@dataclass(frozen=True, order=True)
+class Shard:
+    """The particles [first, stop)."""
+
+    first: int
+    stop: int
+    folder: Path
+
+    @property
+    def path(self) -> Path:
+        return self.folder / f"{self.first:014d}-{self.stop:014d}.parquet"
+
+
+def stored_shards(folder: Path) -> list[Shard]:
+    """By their names alone, in order. Strangers and overlaps are refused."""
+    try:
+        names = [path.name for path in folder.iterdir() if not path.name.startswith((".", "_"))]
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}. Make it readable.") from None
+    shards = []
+    for name in names:
+        match = _NAME.fullmatch(name)
+        if not match or int(match[1]) >= int(match[2]):
+            raise InputError(f"{folder / name} is not a shard of this point. {_MOVE}")
+        shards.append(Shard(int(match[1]), int(match[2]), folder))
+    shards.sort()
+    for earlier, later in pairwise(shards):
+        if later.first < earlier.stop:
+            raise InputError(
+                f"{earlier.path} and {later.path} overlap, and no particle may count twice. "
+                "Move the smaller one out of the folder and run again."
+            )
+    return shards
+
+
+def gaps(shards: list[Shard], first: int, stop: int) -> Iterator[tuple[int, int]]:
+    """The stretches of [first, stop) that no shard holds."""
+    for shard in shards:
+        if first < min(shard.first, stop):
+            yield first, min(shard.first, stop)
+        first = max(first, shard.stop)
+    if first < stop:
+        yield first, stop
+
+
+def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) -> None:
+    route = route_of(point.model)
+    metadata = {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "sampler": route.name,
+        "sampler_revision": route.revision,
+        "model": asdict(point.model),
+        "t_max": point.t_max if math.isfinite(point.t_max) else None,
+        "seed": point.seed,
+        "identity": point.identity,
+        "first": shard.first,
+        "stop": shard.stop,
+    }
+    kinds = {
+        "particle": pa.int64(),
+        "absorbed": pa.bool_(),
+        "wall": pa.dictionary(pa.int8(), pa.string()),
+    }
+    fields = [(name, kinds.get(name, pa.float64())) for name in columns_of(point.model)]
+    schema = pa.schema(fields, {METADATA_KEY: json.dumps(metadata)})
+    options = {
+        "compression": {"particle": "zstd"},
+        "use_dictionary": ["wall", "fpt"] if point.model.dt else ["wall"],
+        "column_encoding": {"particle": "DELTA_BINARY_PACKED"},
+        "write_statistics": ["particle"],
+        "write_page_checksum": True,
+    }
+    with whole_file(shard.path) as partial, pq.ParquetWriter(partial, schema, **options) as writer:
+        for block in blocks:
+            arrays = [pa.array(block[name], type=kind) for name, kind in fields]
+            writer.write_table(pa.Table.from_arrays(arrays, schema=schema))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            yield file
+    except (OSError, pa.ArrowException) as error:
+        cause = str(error).splitlines()[0].rstrip(".")
+        raise InputError(f"{path} is truncated or damaged ({cause}). {_MOVE}") from None
+
+
+def metadata_of(file: pq.ParquetFile, path: Path) -> dict[str, Any] | None:
+    """None for a file that fptsweep did not write."""
+    try:
+        metadata = json.loads(file.metadata.metadata[METADATA_KEY])
+        version = int(metadata["format_version"])
+    except (KeyError, TypeError, ValueError):
+        return None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, written by fptsweep "
+            f"{metadata.get('package_version')}. This is {__version__}, which reads up to format "
+            f"{FORMAT_VERSION}. Upgrade fptsweep."
+        )
+    return metadata
+
+
+def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> None:
+    metadata = metadata_of(file, shard.path) or {}
+    found = [metadata.get(key) for key in ("identity", "first", "stop")]
+    if found != [point.identity, shard.first, shard.stop] or (
+        file.metadata.num_rows != shard.stop - shard.first
+    ):
+        raise InputError(
+            f"{shard.path} is foreign: it does not hold the point and particles that its name "
+            f"says. {_MOVE}"
+        )
+    if (revision := metadata.get("sampler_revision")) in route_of(point.model).retracted:
+        raise InputError(
+            f"{shard.path} was drawn by revision {revision} of its sampler, which is known to be "
+            f"wrong. {_MOVE}"
+        )

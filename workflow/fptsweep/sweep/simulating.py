@@ -1,0 +1,100 @@
+"""The simulate job: fill whatever its slices lack.
+
+Shards are not the job's declared outputs. Snakemake deletes those before a rerun and after a
+failure, and a finished shard must outlive both.
+"""
+
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+
+from fptsweep.errors import InputError
+from fptsweep.point import Point
+from fptsweep.sampling.block import Sampler
+from fptsweep.sampling.routes import route_of
+from fptsweep.sampling.simulate import draw
+from fptsweep.sweep.files import Layout, write_text
+from fptsweep.sweep.plan import Slice
+from fptsweep.sweep.shards import Shard, gaps, stored_shards, write_shard
+
+ROW_GROUP = 2**19
+_PROGRESS_SECONDS = 5.0
+
+
+def simulate_batch(
+    batch: list[Slice], layout: Layout, threads: int, log: str, show: Callable[[str], None]
+) -> None:
+    """A point that fails does not stop the others. It is named once they are done."""
+    tasks = [(piece, shard) for piece in batch for shard in _missing(piece, layout)]
+    tasks.sort(key=lambda task: -_seconds(*task))  # long ones first, so that the cores end together
+    failures: dict[Point, str] = {}
+    lines, done, shown = [], 0.0, time.monotonic()
+    total = sum(_seconds(*task) for task in tasks)
+
+    def fill(point: Point, shard: Shard) -> str:
+        if point in failures:
+            return f"skipped {shard.path}"
+        try:
+            starts = range(shard.first, shard.stop, ROW_GROUP)
+            blocks = (
+                draw(point, _sampler(point), s, min(ROW_GROUP, shard.stop - s)) for s in starts
+            )
+            write_shard(point, shard, blocks)
+        except Exception as error:
+            failures[point] = str(error) if isinstance(error, InputError) else repr(error)
+            detail = failures[point] if isinstance(error, InputError) else traceback.format_exc()
+            return f"FAILED at {point}: {detail}"
+        return f"wrote {shard.path}"
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        futures = {
+            pool.submit(fill, piece.point, shard): _seconds(piece, shard) for piece, shard in tasks
+        }
+        for future in as_completed(futures):
+            lines.append(future.result())
+            done += futures[future]
+            if time.monotonic() - shown > _PROGRESS_SECONDS:
+                shown = time.monotonic()
+                show(
+                    f"Simulated {done / total:.0%} of this job: {len(lines)} of {len(tasks)} shards."
+                )
+    finally:
+        pool.shutdown(cancel_futures=True)
+        with suppress(InputError):  # on a full disk the failure below says more
+            write_text(log, "".join(line + "\n" for line in lines))
+    if failures:
+        named = [f"The point {point} failed: {cause}" for point, cause in failures.items()]
+        count = (
+            f"{len(failures)} of this job's {len(batch)} points failed, and the rest are stored."
+        )
+        raise InputError("\n".join([*named[:10], f"{count} The log is {log}."]))
+
+
+@lru_cache(maxsize=64)
+def _sampler(point: Point) -> Sampler:
+    return route_of(point.model).sampler(point)
+
+
+def _seconds(piece: Slice, shard: Shard) -> float:
+    return (shard.stop - shard.first) * piece.seconds_each
+
+
+def _missing(piece: Slice, layout: Layout) -> Iterator[Shard]:
+    folder, size = layout.samples(piece.point), piece.shard_size
+    _sweep_up(folder, piece)
+    for first, stop in gaps(stored_shards(folder), piece.first, piece.stop):
+        for start in range(first - first % size, stop, size):
+            yield Shard(max(start, first), min(start + size, stop), folder)
+
+
+def _sweep_up(folder: Path, piece: Slice) -> None:
+    """Remove what a killed job left half written in this slice."""
+    for path in folder.glob(f".{'[0-9]' * 14}-*.partial"):
+        if piece.first <= int(path.name[1:15]) < piece.stop:
+            with suppress(OSError):
+                path.unlink()

@@ -1,0 +1,107 @@
+"""The tally job, the only reader of samples: it streams them into bins."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fptsweep.errors import InputError
+from fptsweep.statistics.tally import Tally
+from fptsweep.sweep.files import Layout, whole_file
+from fptsweep.sweep.plan import Slice
+from fptsweep.sweep.shards import Shard, gaps, opened, stored_shards, verify
+
+# A point's folder name, and the particle at which a stretch of it ends.
+Tallies = dict[tuple[str, int], Tally]
+
+
+def tally_batch(batch: list[Slice], layout: Layout, threads: int, output: str) -> None:
+    tasks = []
+    for piece in batch:
+        shards = stored_shards(layout.samples(piece.point))
+        if gap := next(gaps(shards, piece.first, piece.stop), None):
+            raise InputError(
+                f"{layout.samples(piece.point)} lacks the particles {gap[0]} to {gap[1]}. Run again."
+            )
+        tasks += [(piece, s) for s in shards if s.first < piece.stop and s.stop > piece.first]
+    totals: Tallies = {}
+    with ThreadPoolExecutor(threads) as pool:
+        for parts in pool.map(lambda task: _summed(_tally_shard(*task)), tasks):
+            _summed(parts.items(), totals)
+    _write(totals, output)
+
+
+def _summed(parts: Iterable[tuple[tuple[str, int], Tally]], into: Tallies | None = None) -> Tallies:
+    totals = {} if into is None else into
+    for key, tally in parts:
+        totals[key] = totals[key] + tally if key in totals else tally
+    return totals
+
+
+def _tally_shard(piece: Slice, shard: Shard) -> Iterator[tuple[tuple[str, int], Tally]]:
+    ends, dt, stop = (*piece.cuts, piece.stop), piece.point.model.dt, shard.first
+    with opened(shard.path) as file:
+        verify(piece.point, shard, file)
+        for group in range(file.num_row_groups):
+            first, stop = stop, stop + file.metadata.row_group(group).num_rows
+            begin, end = max(first, piece.first), min(stop, piece.stop)
+            if begin >= end:
+                continue
+            # Every column is read, so that every page's checksum is checked.
+            table = file.read_row_group(group, use_threads=False)
+            times, absorbed = table["fpt"].to_numpy(), table["absorbed"].to_numpy()
+            right = np.zeros(len(times), dtype=bool)
+            if piece.point.model.exits[1]:
+                right = (
+                    pc.equal(table["wall"].cast(pa.string()), "right").fill_null(False).to_numpy()
+                )
+            while begin < end:
+                cut = ends[bisect_right(ends, begin)]
+                part = slice(begin - first, min(cut, end) - first)
+                clock = times[part][absorbed[part]]
+                clock = np.rint(clock / dt) if dt else clock
+                alive = part.stop - part.start - len(clock)
+                yield (piece.point.name, cut), Tally.of(clock, right[part][absorbed[part]], alive)
+                begin = cut
+
+
+def _write(tallies: Tallies, output: str) -> None:
+    table = pa.table(
+        {
+            "point": [name for name, _ in tallies],
+            "stop": [stop for _, stop in tallies],
+            "alive": [tally.alive for tally in tallies.values()],
+            "first_bin": [tally.first for tally in tallies.values()],
+            "sums": [tally.sums.ravel() for tally in tallies.values()],
+        }
+    )
+    with whole_file(output) as partial:
+        pq.write_table(table, partial, row_group_size=64, use_dictionary=False)
+
+
+def read_tallies(paths: Iterable[str], counts: dict[str, list[int]]) -> Tallies:
+    """For each point and count n, the tally of its first n particles."""
+    stretches: dict[str, Tallies] = defaultdict(dict)
+    for path in paths:
+        table = pq.read_table(path, filters=[("point", "in", list(counts))], use_threads=False)
+        for row, sums in zip(table.drop_columns("sums").to_pylist(), table["sums"], strict=True):
+            name = row["point"]
+            count = next(n for n in counts[name] if n >= row["stop"])
+            tally = Tally(row["first_bin"], sums.values.to_numpy().reshape(3, 2, -1), row["alive"])
+            _summed([((name, count), tally)], stretches[name])
+    nested: Tallies = {}
+    for name, wanted in counts.items():
+        total = Tally.of(np.empty(0), np.empty(0))
+        for count in wanted:
+            nested[name, count] = total = total + stretches[name][name, count]
+            if (found := total.alive + int(total.sums[0].sum())) != count:
+                raise InputError(
+                    f"the tallies of {name} hold {found} particles in place of {count}. "
+                    "Delete results/work, which holds no samples, and run again."
+                )
+    return nested

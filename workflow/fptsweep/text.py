@@ -1,0 +1,50 @@
+"""Users' text on its way in and out: decoded as it was saved, and kept as text wherever it goes."""
+
+import codecs
+import hashlib
+import re
+import unicodedata
+
+from fptsweep.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decoded(data: bytes, fallback: str | None = None) -> str:
+    """UTF-8, UTF-16 or UTF-32, with every line ending made \\n. `fallback` is tried after UTF-8."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    head = data[:200]
+    if encoding == "utf-8-sig" and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if fallback is None or encoding != "utf-8-sig":
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line}: this is not UTF-8 text. Save the file as UTF-8."
+            ) from None
+        text = data.decode(fallback, errors="replace")
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def digest(text: str, length: int = 12) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:length]
+
+
+def file_name(name: str) -> str:
+    """A folder name that reads like `name`, is safe on any system, and is no other name's."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_]{0,39}", name):
+        return name
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name))
+    return "-".join(["-".join(words)[:40] or "sweep", digest(name, 8)])
+
+
+def spreadsheet_text(text: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it text."""
+    return "'" + text if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text

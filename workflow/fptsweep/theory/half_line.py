@@ -1,0 +1,86 @@
+"""Closed forms for the continuum on the half-line with no potential."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import digamma
+
+from fptsweep import values
+from fptsweep.errors import InputError, NoExactLawError
+from fptsweep.model import FLIGHT, WALK, Model
+
+SPARRE_ANDERSEN = 1.5
+
+
+def tail_exponent(model: Model) -> float:
+    """The density's exponent, or NaN where the tail is no power law."""
+    if not model.free_half_line:
+        return math.nan
+    return 1 + 1 / (2 * model.alpha) if model.process == WALK else SPARRE_ANDERSEN
+
+
+def _log_z(model: Model, t: np.ndarray) -> np.ndarray:
+    return math.log(model.x0) - (math.log(model.diffusivity) + np.log(t)) / (2 * model.alpha)
+
+
+def log_first_term(model: Model, t: np.ndarray) -> np.ndarray:
+    """ln f(t, α), f = Γ(1/2α) z/(πα) with z = x0/(Dt)^(1/2α): the walk's survival at long times."""
+    return math.lgamma(0.5 / model.alpha) - math.log(math.pi * model.alpha) + _log_z(model, t)
+
+
+def log_second_term(model: Model, t: np.ndarray) -> np.ndarray:
+    """ln of the series' second term over its first, z² Γ(3/2α)/(6 Γ(1/2α))."""
+    half = 0.5 / model.alpha
+    return 2 * _log_z(model, t) + math.lgamma(3 * half) - math.lgamma(half) - math.log(6)
+
+
+def tail_amplitude(model: Model) -> float:
+    """A in S(t) → A t^(1 − exponent). The density's amplitude is A (exponent − 1)."""
+    if not model.free_half_line:
+        raise NoExactLawError("the tail is a power law only on the half-line with no potential.")
+    if model.process == FLIGHT:
+        if model.dt and model.x0:
+            raise NoExactLawError("a stepped flight's amplitude is known only for x0 = 0.")
+        if model.dt:
+            return math.sqrt(model.dt / math.pi)
+        return math.sqrt(model.time_scale / math.pi) / math.gamma(1 + model.alpha)
+    rounding = model.start_site * model.dx / model.x0 if model.dt else 1.0
+    return rounding * float(np.exp(log_first_term(model, np.ones(1)))[0])
+
+
+def survival_bounds(model: Model, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The paper's bounds on the survival: f − Γ(1/α) z²/(2πα) ≤ S ≤ f."""
+    if model.process != WALK or model.dt or not model.free_half_line:
+        raise NoExactLawError(
+            "the bounds hold for the walk with dt = 0 on the half-line with no potential."
+        )
+    times = np.asarray(t, dtype=float)
+    if not (times > 0).all():
+        raise InputError("the bounds need times greater than 0.")
+    log_gap = math.lgamma(1 / model.alpha) - math.log(2 * math.pi * model.alpha)
+    upper = np.exp(log_first_term(model, times))
+    return upper - np.exp(log_gap + 2 * _log_z(model, times)), upper
+
+
+def mean(alpha: float, x0: float) -> float:
+    """The walk's mean at D = 1: x0^(2α) sin(πα) Γ(1 − 2α)/(πα), infinite from α = ½."""
+    if alpha >= 0.5:
+        return math.inf
+    return x0 ** (2 * alpha) * float(np.sinc(alpha)) * math.gamma(1 - 2 * alpha)
+
+
+def optimal_alpha(x0: float) -> float:
+    """The α of least mean, the root of 2 ln(x0/2) = Ψ(½ − α) + Ψ(1 + α). D plays no part."""
+    x0 = values.scale("x0", x0)
+
+    def slope(alpha: float) -> float:
+        return 2 * math.log(x0 / 2) - digamma(0.5 - alpha) - digamma(1 + alpha)
+
+    if slope(0) >= 0:
+        raise NoExactLawError(
+            f"for x0 = {x0:g} no alpha is best: the mean falls all the way to alpha = 0. "
+            f"A minimum exists only for x0 below {math.exp(-np.euler_gamma):.4f}."
+        )
+    return float(brentq(slope, 0, 0.5 - 1e-9, xtol=1e-15))

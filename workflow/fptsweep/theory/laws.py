@@ -1,0 +1,101 @@
+"""The theory's public functions: arrays in, arrays out."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fptsweep.errors import InputError, NoExactLawError
+from fptsweep.model import FLIGHT, Model
+from fptsweep.theory.flight import FlightLaw, SparreAndersenLaw
+from fptsweep.theory.law import Law
+from fptsweep.theory.position import walk_positions
+from fptsweep.theory.walk import FreeWalkLaw, WalkLaw
+
+
+def has_law(model: Model) -> bool:
+    return not (model.process == FLIGHT and model.dt and (model.x0 or model.length))
+
+
+@lru_cache(maxsize=64)
+def law_of(model: Model) -> Law:
+    if not has_law(model):
+        raise NoExactLawError(
+            "no exact law is known for a stepped Lévy flight, except from x0 = 0 on the "
+            "half-line. The half-line has one for `dt: 0`."
+        )
+    if model.process == FLIGHT and model.dt:
+        return SparreAndersenLaw(model)
+    if model.process == FLIGHT and model.alpha < 1:  # at α = 1 both are Brownian motion
+        return FlightLaw(model)
+    return FreeWalkLaw(model) if model.free_half_line and not model.dt else WalkLaw(model)
+
+
+def _array(name: str, numbers: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(numbers, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers.") from None
+    if np.isnan(array).any():
+        raise InputError(f"{name} must be a number, not NaN.")
+    return array
+
+
+def _clock(model: Model, t: ArrayLike, *, rounding_up: bool = False) -> np.ndarray:
+    """Times as a Law takes them: the ticks completed by t, or the tick that holds t."""
+    times = _array("t", t)
+    if (times < 0).any():
+        raise InputError(f"t must be 0 or more, not {times.min():g}.")
+    if not model.dt:
+        return times
+    if rounding_up:
+        return np.maximum(np.ceil(times / model.dt * (1 - 1e-15) - 1e-9), times > 0)
+    return np.floor(times / model.dt * (1 + 1e-15) + 1e-9)
+
+
+def survival(model: Model, t: ArrayLike) -> np.ndarray:
+    """P(T > t). With dt > 0 it is the lattice's own step function."""
+    law, clock = law_of(model), _clock(model, t)
+    values = np.where(clock == 0, 1.0, law.never)
+    inside = (clock > 0) & np.isfinite(clock)
+    distinct, back = np.unique(clock[inside], return_inverse=True)
+    values[inside] = np.minimum.accumulate(law.survival(distinct))[back]
+    return values[()]
+
+
+def density(model: Model, t: ArrayLike) -> np.ndarray:
+    """−S′(t). With dt > 0 it is the mass of the tick that holds t, over dt."""
+    law, clock = law_of(model), _clock(model, t, rounding_up=True)
+    if not model.dt:  # t = 0 means the limit from above
+        clock = np.maximum(clock, 1e-200 * model.time_scale)
+    values = np.zeros(np.shape(clock))
+    inside = (clock > 0) & np.isfinite(clock)
+    distinct, back = np.unique(clock[inside], return_inverse=True)
+    values[inside] = law.density(distinct)[back]
+    return values[()]
+
+
+def mean_fpt(model: Model) -> float:
+    """E T, which is infinite where it diverges or where some walkers escape."""
+    if model.process == FLIGHT and model.length is None:
+        return math.inf
+    return law_of(model).mean()
+
+
+def position_density(model: Model, x: ArrayLike, t: ArrayLike) -> np.ndarray:
+    """ρ(x, t) of the walkers still alive. x and t are broadcast against each other."""
+    law = law_of(model)
+    if not isinstance(law, WalkLaw):
+        raise NoExactLawError("the position density is computed for the compounded walk only.")
+    places, clock = np.broadcast_arrays(_array("x", x), _clock(model, t))
+    if not (np.isfinite(clock).all() and (model.dt or (clock > 0).all())):
+        raise InputError("t must be finite and greater than 0: at 0 the density is a point mass.")
+    if not places.size:
+        return np.zeros(places.shape)
+    distinct_x, rows = np.unique(places.ravel(), return_inverse=True)
+    distinct_t, columns = np.unique(clock.ravel(), return_inverse=True)
+    table = walk_positions(law, distinct_x, np.maximum(distinct_t, 1) if model.dt else distinct_t)
+    if model.dt and distinct_t[0] == 0:
+        table[:, 0] = (np.round(distinct_x / model.dx) == model.start_site) / model.dx
+    return table[rows, columns].reshape(places.shape)[()]

@@ -1,0 +1,154 @@
+"""The compounded walk's laws: the plain motion's modes, each decaying as λ^α in place of λ."""
+
+import math
+
+import numpy as np
+from scipy.special import erf, expm1, log1p
+
+from fptsweep.diffusion.spectrum import Function, best_of, checked, spectrum_of
+from fptsweep.model import Model
+from fptsweep.theory import half_line
+from fptsweep.theory.law import Law
+
+
+class WalkLaw(Law):
+    """A mode survives as exp(−Dtλ^α), or on a lattice as (1 − λ^α)^ticks."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.spectrum = spectrum_of(model)
+        self.shares, self.never = self.spectrum.shares, self.spectrum.never
+        self._unit = model.dt or 1.0
+        medium = self.spectrum.medium
+        if medium.isolated and not (model.dt and medium.bottom > 1 - 1e-12):
+            slowest = np.array([math.log(medium.bottom)], dtype=complex)
+            self.decay_rate = float(-self.log_decay(slowest)[0].real) / self._unit
+
+    def loss(self, log_lam: np.ndarray) -> np.ndarray:
+        """A mode's rate of loss, or the share of it lost in a tick."""
+        return (1.0 if self.model.dt else self.model.diffusivity) * np.exp(
+            self.model.alpha * log_lam
+        )
+
+    def log_decay(self, log_lam: np.ndarray) -> np.ndarray:
+        if not self.model.dt:
+            return -self.loss(log_lam)
+        log = log1p(-self.loss(log_lam))
+        return np.minimum(log.real, 0) + 1j * log.imag  # rounding must not make a mode grow
+
+    def log_slowest(self, t: np.ndarray) -> float:
+        """ln λ of the modes that last until the latest t."""
+        speed = 1.0 if self.model.dt else self.model.diffusivity
+        return -(math.log(speed) + math.log(t.max(initial=1e-300))) / self.model.alpha
+
+    def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.spectrum.integrate(f, t, self.log_slowest(t))
+
+    def pending(self, t: np.ndarray) -> np.ndarray:
+        values, errors = self._integrate(lambda lam, t: np.exp(t * self.log_decay(lam)), t)
+        return np.minimum(checked(values, errors, 1.0), self.shares[:, None])
+
+    def _density_term(self, log_lam: np.ndarray, t: np.ndarray) -> np.ndarray:
+        before = t - 1 if self.model.dt else t
+        return self.loss(log_lam) * np.exp(before * self.log_decay(log_lam)) / self._unit
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        values, errors = self._integrate(self._density_term, t)
+        if self.model.alpha == 1 and self.model.dt:
+            impossible = self._out_of_step(t)
+            values[impossible] = errors[impossible] = 0
+        values, errors = values.sum(axis=0), errors.sum(axis=0)
+        if self.model.alpha == 1 and not self.model.dt:
+            self._sharpen_early(t, values, errors)
+        return checked(values, errors, 1 / (t * self._unit))
+
+    def _out_of_step(self, ticks: np.ndarray) -> np.ndarray:
+        """At one step a tick, a wall is out of reach early on, and then on every second tick."""
+        medium = self.spectrum.medium
+        spare = ticks - np.array([[medium.start], [min(medium.end - medium.start, 1e300)]])
+        stays = "reflecting" in (self.model.left, self.model.right)
+        return (spare < 0) | ((spare % 2 == 1) & (not stays))
+
+    def _sharpen_early(self, t: np.ndarray, values: np.ndarray, errors: np.ndarray) -> None:
+        """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
+        clock = t * self.model.diffusivity
+        depth = self.spectrum.medium.nearest_exit**2 / (4 * clock)
+        early = np.flatnonzero((errors > 1e-10 * np.abs(values)) & (depth > 1) & (depth < 350))
+        groups = np.round(4 * np.log2(clock[early]))
+        for group in np.unique(groups):
+            part = early[groups == group]
+            rules = iter([self.spectrum.early_rule(2 ** (group / 4))])
+            value, error = (a.sum(axis=0) for a in best_of(rules, self._density_term, t[part]))
+            better = error < errors[part]
+            values[part[better]], errors[part[better]] = value[better], error[better]
+
+    def capped_mean(self, cap: float) -> float:
+        values, _ = self._integrate(
+            lambda lam, t: -expm1(t * self.log_decay(lam)) / self.loss(lam), np.array([cap])
+        )
+        return (float(values.sum()) + self.never * cap) * self._unit
+
+    def mean(self) -> float:
+        if self.model.escapes:
+            return math.inf
+        if self.model.free_half_line:
+            return self._mean_without_gap()
+        # 1/λ^α is singular at 0, so only contours that start above it will do.
+        low = self.spectrum.lowest(0.0)
+        rules = (self.spectrum.rule(c, low) for c in self.spectrum.contours if c.apex)
+        values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
+        if errors.sum() < 1e-10 * values.sum():
+            return float(values.sum()) * self._unit
+        # Under strong drift they all lose digits. Then cap the time where nothing is left.
+        bottom = np.array([math.log(self.spectrum.medium.bottom)])
+        cap = (
+            math.ceil(50 / float(self.loss(bottom)[0]))
+            if self.model.dt
+            else 50 / self.loss(bottom)[0]
+        )
+        while self.pending(np.array([float(cap)])).sum() > 1e-17:
+            cap *= 2
+        return self.capped_mean(float(cap))
+
+    def _mean_without_gap(self) -> float:
+        if self.model.alpha >= 0.5:
+            return math.inf
+        contour = self.spectrum.contours[0]
+        rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
+        terms = (rule.weights[0] / self.loss(rule.log_nodes)).real
+        below = terms[0] / math.expm1((0.5 - self.model.alpha) * contour.step)  # a geometric series
+        return float(terms.sum() + below) * self._unit
+
+
+class FreeWalkLaw(WalkLaw):
+    """The continuum on the half-line with no potential, where closed forms take over."""
+
+    def _split(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where the first term of the tail's series is exact to rounding, and its value there."""
+        far = half_line.log_second_term(self.model, t) < -40
+        return far, np.exp(half_line.log_first_term(self.model, t[far]))
+
+    def _half_z(self, t: np.ndarray) -> np.ndarray:
+        return self.model.x0 / (2 * math.sqrt(self.model.diffusivity) * np.sqrt(t))
+
+    def pending(self, t: np.ndarray) -> np.ndarray:
+        values = np.zeros((2, len(t)))
+        if self.model.alpha == 1:
+            values[0] = erf(self._half_z(t))
+        else:
+            far, values[0, far] = self._split(t)
+            values[:, ~far] = super().pending(t[~far])
+        return values
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        if self.model.alpha == 1:
+            half_z = np.minimum(self._half_z(t), 1e3)
+            return half_z * np.exp(-(half_z**2)) / (math.sqrt(math.pi) * t)
+        values = np.empty(len(t))
+        far, first = self._split(t)
+        values[far] = first / (2 * self.model.alpha * t[far])
+        values[~far] = super().density(t[~far])
+        return values
+
+    def mean(self) -> float:
+        return half_line.mean(self.model.alpha, self.model.x0) / self.model.diffusivity
