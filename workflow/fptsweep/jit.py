@@ -24,18 +24,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: a particle's bits must not depend on whether a vector lane or a scalar computed it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# Helpers allocate nothing, and so need not count references, which threads would contend for.
+_HELPER_OPTIONS = _OPTIONS | {"_nrt": False}
 _PACKAGE = Path(__file__).resolve().parent
 _compiling = threading.Lock()
 
 
 def inline(function: Function) -> Function:
     """A helper that is merged into its callers, so that their loops can be vectorised."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """A helper that stays a call."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 class Kernel:

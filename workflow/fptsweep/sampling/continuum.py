@@ -7,11 +7,9 @@ from fptsweep.diffusion.quantiles import exit_quantiles
 from fptsweep.jit import kernel
 from fptsweep.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.elementary import log, sin_pi
+from fptsweep.sampling.elementary import sin_pi
 from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import clock_time
-
-_BATCH = 512  # short loops over arrays that stay in the first cache run best
+from fptsweep.sampling.stable import BATCH, clock_times, take_logs
 
 
 @kernel("void(u8, i8, i8, f8[::1], f8[::1])")
@@ -23,22 +21,28 @@ def fill_uniforms(key: uint64, first: int, draw: int, u: np.ndarray, v: np.ndarr
 @kernel("void(u8, i8, f8, f8[::1])")
 def half_line_times(key: uint64, first: int, x0: float, tau: np.ndarray) -> None:
     """τ = x0²/2Z², with Z² = 2E sin²(πv/2)."""
-    for i in range(len(tau)):
-        u, v = uniforms(key, first + i, 0)
-        sine = sin_pi(v / 2)
-        tau[i] = x0 * x0 / (-4 * log(u) * sine * sine)
+    v = np.empty(BATCH)
+    for begin in range(0, len(tau), BATCH):
+        part = tau[begin : begin + BATCH]
+        for i in range(len(part)):
+            part[i], v[i] = uniforms(key, first + begin + i, 0)
+        take_logs(part, len(part))
+        for i in range(len(part)):
+            sine = sin_pi(v[i] / 2)
+            part[i] = x0 * x0 / (-4 * part[i] * sine * sine)
 
 
 @kernel("void(u8, i8, f8, f8, f8[::1])")
 def run_on_clock(key: uint64, first: int, alpha: float, speed: float, time: np.ndarray) -> None:
     """Replace each τ in `time` by T."""
-    u, v = np.empty(_BATCH), np.empty(_BATCH)
-    for begin in range(0, len(time), _BATCH):
-        part = time[begin : begin + _BATCH]
+    u, v = np.empty(BATCH), np.empty(BATCH)
+    for begin in range(0, len(time), BATCH):
+        part = time[begin : begin + BATCH]
         for i in range(len(part)):
             u[i], v[i] = uniforms(key, first + begin + i, 1)
+        clock_times(alpha, part, u, v, len(part))
         for i in range(len(part)):
-            part[i] = clock_time(alpha, part[i], u[i], v[i]) * (1 / speed)
+            part[i] *= 1 / speed
 
 
 def continuum_walk(point: Point) -> Sampler:

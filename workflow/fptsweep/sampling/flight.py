@@ -18,9 +18,8 @@ from fptsweep.sampling.bits import as_bits
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.elementary import exp, log
 from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import jump_size
+from fptsweep.sampling.stable import BATCH, jump_sizes
 
-_BATCH = 512
 NEGLECTED_BITS = 40  # the stick left over changes the continuum law by about 2^-40
 
 
@@ -40,11 +39,11 @@ def stepped_passages(
     the pieces so far are then a stick-breaking of n. Their sum only grows with n, so the first n
     at which it reaches the depth has the law of the first-passage tick.
     """
-    who = np.empty(_BATCH, np.int64)
-    opened, left = np.empty(_BATCH), np.empty(_BATCH)
-    u, v, gap, sign = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
-    for begin in range(0, len(time), _BATCH):
-        count, draw = min(_BATCH, len(time) - begin), 0
+    who = np.empty(BATCH, np.int64)
+    opened, left, jump = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
+    u, v, gap, sign = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
+    for begin in range(0, len(time), BATCH):
+        count, draw = min(BATCH, len(time) - begin), 0
         for i in range(count):
             who[i], opened[i], left[i] = begin + i, 1.0, depth
         while count:
@@ -54,10 +53,11 @@ def stepped_passages(
                 gap[i], sign[i] = uniforms(key, first + who[i], draw + 1)
             for i in range(count):
                 gap[i] = np.floor(opened[i] / gap[i]) + 1 - opened[i]
-                u[i] = jump_size(alpha, gap[i], u[i], v[i])
+                jump[i] = gap[i]
+            jump_sizes(alpha, jump, u, v, count)
             kept, draw = 0, draw + 2
             for i in range(count):
-                descent = u[i] if sign[i] < 0.5 else 0.0
+                descent = jump[i] if sign[i] < 0.5 else 0.0
                 if descent >= left[i] and descent > 0:  # it grows as ticks^(1/2α) in the piece
                     part = gap[i] * exp(2 * alpha * log(left[i] / descent + 1e-300))
                     time[who[i]] = opened[i] - 1 + min(max(np.ceil(part), 1.0), gap[i])
@@ -83,12 +83,12 @@ def continuum_passages(
     Half the pieces jump upwards and add nothing. A run of them leaves a share min(1, 2u)² of
     the stick, so only the others are drawn.
     """
-    who = np.empty(_BATCH, np.int64)
-    stick, descent = np.empty(_BATCH), np.empty(_BATCH)
-    u, v, piece = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    who = np.empty(BATCH, np.int64)
+    stick, descent = np.empty(BATCH), np.empty(BATCH)
+    u, v, piece = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     margin = NEGLECTED_BITS * max(2 * alpha, 1.0)
-    for begin in range(0, len(time), _BATCH):
-        count, draw = min(_BATCH, len(time) - begin), 0
+    for begin in range(0, len(time), BATCH):
+        count, draw = min(BATCH, len(time) - begin), 0
         for i in range(count):
             who[i], stick[i], descent[i] = begin + i, 1.0, 1e-300
         while count:
@@ -98,16 +98,18 @@ def continuum_passages(
                 piece[i], stick[i] = rest * cut + 1e-300, rest * (1 - cut)
             for i in range(count):
                 u[i], v[i] = uniforms(key, first + who[i], draw + 1)
-            for i in range(count):
-                descent[i] += jump_size(alpha, piece[i], u[i], v[i])
+            jump_sizes(alpha, piece, u, v, count)
+            for i in range(count):  # is the stick negligible beside W^(2α)? Compare exponents.
+                descent[i] += piece[i]
+                power = 2 * alpha * np.int32((as_bits(descent[i]) >> 52) - 1023)
+                v[i] = np.int32((as_bits(stick[i]) >> 52) - 1022) + margin - power
             kept, draw = 0, draw + 2
-            for i in range(
-                count
-            ):  # is the stick negligible beside W^(2α)? Compare their exponents.
-                log_stick, log_descent = as_bits(stick[i]) >> 52, as_bits(descent[i]) >> 52
-                time[who[i]] = descent[i]
-                who[kept], stick[kept], descent[kept] = who[i], stick[i], descent[i]
-                kept += log_stick - 1022 + margin > 2 * alpha * (log_descent - 1023)
+            for i in range(count):
+                if v[i] > 0:
+                    who[kept], stick[kept], descent[kept] = who[i], stick[i], descent[i]
+                    kept += 1
+                else:
+                    time[who[i]] = descent[i]
             count = kept
     for i in range(len(time)):
         time[i] = scale * exp(-2 * alpha * log(time[i]))

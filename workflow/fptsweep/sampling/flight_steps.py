@@ -9,9 +9,7 @@ from fptsweep.jit import kernel
 from fptsweep.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import jump_size
-
-_BATCH = 512
+from fptsweep.sampling.stable import BATCH, jump_sizes
 
 
 @kernel("void(u8, i8, f8, f8, f8, f8, f8, i8, f8[::1], i1[::1], f8[::1])")
@@ -32,19 +30,23 @@ def fly(
 
     A slot that falls free takes the next particle, so the vectors stay full to the end.
     """
-    who, tick = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
-    x, u, v = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
+    x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
+    sign, jump = np.empty(BATCH), np.empty(BATCH)
     count, waiting = 0, 0
     while count or waiting < len(time):
-        while count < _BATCH and waiting < len(time):
+        while count < BATCH and waiting < len(time):
             who[count], tick[count], x[count] = waiting, 0, x0
             count, waiting = count + 1, waiting + 1
         for i in range(count):
             u[i], v[i] = uniforms(key, first + who[i], tick[i])
             tick[i] += 1
         for i in range(count):
-            angle = 2 * u[i] - 1
-            x[i] += math.copysign(jump_size(alpha, duration, abs(angle), v[i]), angle)
+            sign[i] = 2 * u[i] - 1
+            u[i], jump[i] = abs(sign[i]), duration
+        jump_sizes(alpha, jump, u, v, count)
+        for i in range(count):
+            x[i] += math.copysign(jump[i], sign[i])
         for i in range(count - 1, -1, -1):
             if x[i] <= low or x[i] >= high or tick[i] == limit:
                 time[who[i]], position[who[i]] = tick[i], x[i]

@@ -12,7 +12,7 @@ from fptsweep.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
 from fptsweep.sampling.block import ALIVE, Block
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.philox import next_uniforms, open_stream
-from fptsweep.sampling.sibuya import BATCH, TABLE, Table, sibuya_table, spend
+from fptsweep.sampling.sibuya import summed
 from fptsweep.sampling.variates import displacement, log_walk_probability
 from fptsweep.values import scale
 
@@ -32,14 +32,12 @@ def _stayed_inside(steps: float, start: float, end: float, width: float) -> floa
     return chance
 
 
-@kernel(f"void(u8, {TABLE}, i8, f8, f8, b1, f8[::1])")
-def walk_sites(
-    key: uint64, clock: Table, ticks: int, start: float, width: float, walls: bool, site: np.ndarray
-) -> None:
-    """The site after `ticks`, or NaN if the walk touched 0 or `width` on its way."""
-    stream, words = np.empty(3, np.uint64), np.empty(BATCH // 4, np.uint64)
+@kernel("void(u8, f8, f8, b1, f8[::1])")
+def walk_sites(key: uint64, start: float, width: float, walls: bool, site: np.ndarray) -> None:
+    """Replace each count of steps by the site reached, or NaN if the walk touched 0 or `width`."""
+    stream = np.empty(3, np.uint64)
     for i in range(len(site)):
-        steps = min(spend(clock, math.inf, ticks, key, i, 2, words)[1], 1e300)
+        steps = min(site[i], 1e300)
         open_stream(stream, key, i, 0)
         site[i] = start + displacement(steps, stream)
         if walls and next_uniforms(stream)[0] >= _stayed_inside(steps, start, site[i], width):
@@ -48,13 +46,13 @@ def walk_sites(
 
 def _walk_positions(point: Point, count: int, walls: bool) -> np.ndarray:
     """A reflecting wall is a mirror half a site out: unfold the interval, walk, and fold back."""
-    model, sites = point.model, np.empty(count)
+    model, key = point.model, uint64(point.key("positions"))
     left, right = (not walls or side == "absorbing" for side in (model.left, model.right))
     last = model.last_site
     start = model.start_site if left else last - model.start_site
     width = last if left and right else 2 * last + 1
-    clock = sibuya_table(model.alpha)
-    walk_sites(uint64(point.key("positions")), clock, point.ticks, start, width, walls, sites)
+    sites = summed(key, 0, 2, model.alpha, point.ticks, count)
+    walk_sites(key, start, width, walls, sites)
     if not (left and right):
         sites = np.minimum(sites, width - sites)
     return (sites if left else last - sites) * model.dx

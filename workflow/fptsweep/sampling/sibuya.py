@@ -6,17 +6,17 @@ from functools import lru_cache
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, inline
+from fptsweep.jit import helper, inline, kernel
 from fptsweep.sampling.elementary import exp, log
 from fptsweep.sampling.philox import LANE, philox, uniforms
 
 CELLS = 2**16
-BATCH = 64  # cells drawn at a time: eight of the generator's blocks
+_SLOTS = 256
 _TABULATED = 4096
 
-# α, ln Γ(1 − α), P(K > k) for small k, and for each cell of u its K, or minus its least K.
+# α, ln Γ(1 − α), P(K > k) for small k, and for each cell of u its K, or 0 if it spans several.
 Table = tuple[float, float, np.ndarray, np.ndarray]
-TABLE = "Tuple((f8, f8, f8[::1], i2[::1]))"
+TABLE = "Tuple((f8, f8, f8[::1], u2[::1]))"
 
 
 @lru_cache(maxsize=64)
@@ -27,68 +27,148 @@ def sibuya_table(alpha: float) -> Table:
     edges = np.arange(CELLS + 1) / CELLS
     least = np.maximum(np.searchsorted(-beyond, -edges[1:], side="right"), 1)
     most = np.searchsorted(-beyond, -edges[:-1], side="left")
-    guide = np.where((least == most) & (most <= _TABULATED), least, -least).astype(np.int16)
+    guide = np.where((least == most) & (most <= _TABULATED), least, 0).astype(np.uint16)
+    guide = guide[: np.argmax(guide == 1) + 1]  # K is 1 in every later cell
     return alpha, math.lgamma(1 - alpha) if alpha < 1 else 0.0, beyond, guide
 
 
 @inline
-def invert(table: Table, u: float, least: int) -> float:
-    """The least k ≥ `least` with P(K > k) < u."""
-    alpha, log_gamma, beyond, _ = table
-    if u > beyond[_TABULATED]:
-        while beyond[least] >= u:
-            least += 1
-        return float(least)
-    # Γ(1 − α) P(K > k) = y^(−α) (1 − α(1 − α²)/24y² + O(y^−4)) with y = k + (1 − α)/2.
-    y = min(exp(-(log(u) + log_gamma) / alpha), 1e300)
-    return np.floor(y - (1 - alpha * alpha) / (24 * y) - (1 - alpha) / 2) + 1
+def _guess(table: Table, log_u: float) -> float:
+    """K from Γ(1 − α) P(K > k) = y^(−α) (1 − α(1 − α²)/24y² + O(y^−4)), y = k + (1 − α)/2.
+
+    That is exact to rounding beyond the table, and within one inside it.
+    """
+    alpha, log_gamma, _, _ = table
+    y = min(exp((log_u + log_gamma) * (-1 / alpha)), 1e300)
+    return max(np.floor(y - (1 - alpha * alpha) / (24 * y) - (1 - alpha) / 2) + 1, 1.0)
+
+
+@inline
+def _corrected(table: Table, k: float, u: float) -> float:
+    beyond, near = table[2], np.int32(min(k, _TABULATED))
+    change = np.int32(beyond[uint64(near)] >= u) - np.int32(beyond[uint64(near - 1)] < u)
+    return k + (change if k <= _TABULATED else 0)
+
+
+@inline
+def invert(table: Table, u: float) -> float:
+    """The least k with P(K > k) < u."""
+    return _corrected(table, _guess(table, log(u)), u)
 
 
 @inline
 def from_uniform(table: Table, u: float) -> float:
-    entry = table[3][int(u * CELLS)]
-    return float(entry) if entry > 0 else invert(table, u, -entry)
+    entry = table[3][min(int(u * CELLS), len(table[3]) - 1)]
+    return float(entry) if entry else invert(table, u)
 
 
 @helper
-def spend(
+def _settle(
     table: Table,
-    budget: float,
-    limit: int,
     key: uint64,
-    particle: int,
-    lane: int,
-    words: np.ndarray,
-) -> tuple[int, float, float]:
-    """Add draws until they reach `budget`, for `limit` draws at most.
+    count: int,
+    who: np.ndarray,
+    draw: np.ndarray,
+    cell: np.ndarray,
+    steps: np.ndarray,
+) -> None:
+    """K for cells that span several, each from 52 more bits. `cell` is overwritten by u."""
+    for i in range(count):
+        cell[i] = (cell[i] + uniforms(key, who[i], draw[i])[0]) * (1 / CELLS)
+    for i in range(count):
+        steps[i] = log(cell[i])
+    for i in range(count):
+        steps[i] = _guess(table, steps[i])
+    for i in range(count):
+        steps[i] = _corrected(table, steps[i], cell[i])
 
-    Returns the number of the draw that did (else limit + 1), the sum before it, and that draw.
-    `words` is room for a batch of cells. A cell that spans several K gets 52 more bits.
+
+@kernel(f"void(u8, i8, i8, {TABLE}, i8, f8[::1], f8[::1])")
+def spend(
+    key: uint64,
+    first: int,
+    lane: int,
+    table: Table,
+    limit: int,
+    budget: np.ndarray,
+    reached: np.ndarray,
+) -> None:
+    """For each particle, add draws until they reach its budget, for `limit` draws at most.
+
+    If the m-th draw does, `budget` becomes m, and `reached` m − 1 plus the part of that draw used.
+    If none does, `budget` becomes limit + 1, and `reached` the sum. It uses two lanes.
+
+    Particles advance together by eight draws, one block of the generator, so that nearly nothing
+    branches on a draw. A slot that falls free takes the next particle.
     """
-    guide, cells = table[3], words.view(np.uint16)
-    spent, done = 0.0, 0
-    while done < limit:
-        for block in range(len(words) // 2):
-            draw = lane * LANE + done // 8 + block
-            words[2 * block], words[2 * block + 1] = philox(key, particle, draw)
-        place, end = uint64(0), uint64(min(BATCH, limit - done))
-        while place < end:
-            room, run, entry = int(min(budget - spent, 2.0**53)), 0, 0
-            while place < end:
-                entry = guide[cells[place]]
-                if entry < 0 or run + entry >= room:
+    guide, last_cell = table[3], uint64(len(table[3]) - 1)
+    who, done = np.empty(_SLOTS, np.int64), np.empty(_SLOTS, np.int64)
+    spent, goal, added = np.empty(_SLOTS), np.empty(_SLOTS), np.empty(_SLOTS)
+    words, settled = np.empty(2 * _SLOTS, np.uint64), np.empty(8 * _SLOTS)
+    cells = words.view(np.uint16)
+    odd_who, odd_draw = np.empty(8 * _SLOTS, np.int64), np.empty(8 * _SLOTS, np.int64)
+    odd_place, odd_cell, odd_steps = (
+        np.empty(8 * _SLOTS, np.uint64),
+        np.empty(8 * _SLOTS),
+        np.empty(8 * _SLOTS),
+    )
+    count, waiting = 0, 0
+    while count or waiting < len(budget):
+        while count < _SLOTS and waiting < len(budget):
+            who[count], done[count], spent[count], goal[count] = (
+                first + waiting,
+                0,
+                0.0,
+                budget[waiting],
+            )
+            count, waiting = count + 1, waiting + 1
+        for i in range(count):
+            words[2 * i], words[2 * i + 1] = philox(key, who[i], lane * LANE + (done[i] >> 3))
+        for place in range(8 * count):  # all cells with K = 1 share one entry
+            cells[place] = min(cells[place], np.uint16(last_cell))
+        odd = uint64(0)
+        for i in range(count):
+            total, least = uint64(0), uint64(CELLS)
+            for k in range(8):
+                entry = uint64(guide[cells[8 * i + k]])
+                total, least = total + entry, min(least, entry)
+            added[i] = np.int64(total)
+            if least == 0:
+                for k in range(8):
+                    odd_place[odd] = 8 * i + k
+                    odd += uint64(guide[cells[8 * i + k]] == 0)
+        for n in range(odd):
+            slot, k = odd_place[n] >> uint64(3), np.int64(odd_place[n] & uint64(7))
+            odd_who[n], odd_cell[n] = who[slot], cells[odd_place[n]]
+            odd_draw[n] = (lane + 1) * LANE + done[slot] + k
+        _settle(table, key, np.int64(odd), odd_who, odd_draw, odd_cell, odd_steps)
+        for n in range(odd):
+            settled[odd_place[n]] = odd_steps[n]
+            added[odd_place[n] >> uint64(3)] += odd_steps[n]
+        for back in range(count, 0, -1):
+            i = uint64(back - 1)
+            if spent[i] + added[i] < goal[i] and done[i] + 8 < limit:
+                spent[i], done[i] = spent[i] + added[i], done[i] + 8
+                continue
+            sum_, tick, place = spent[i], done[i], uint64(8) * i
+            end, steps = min(tick + 8, limit), 0.0
+            while tick < end:
+                entry = uint64(guide[cells[place]])
+                steps = float(entry) if entry else settled[place]
+                if sum_ + steps >= goal[i]:
                     break
-                run, place = run + entry, place + uint64(1)
-            spent += run
-            if place == end:
-                break
-            steps = float(entry)
-            if entry < 0:
-                fine = uniforms(key, particle, (lane + 1) * LANE + done + int(place))[0]
-                steps = invert(table, (cells[place] + fine) / CELLS, -entry)
-            place += uint64(1)
-            if spent + steps >= budget:
-                return done + int(place), spent, steps
-            spent += steps
-        done += BATCH
-    return limit + 1, spent, 0.0
+                sum_, tick, place = sum_ + steps, tick + 1, place + uint64(1)
+            if tick == end and tick < limit:  # the two sums rounded differently
+                spent[i], done[i] = sum_, tick
+                continue
+            budget[who[i] - first] = tick + 1
+            reached[who[i] - first] = tick + (goal[i] - sum_) / steps if tick < limit else sum_
+            count -= 1
+            who[i], done[i], spent[i], goal[i] = who[count], done[count], spent[count], goal[count]
+
+
+def summed(key: uint64, first: int, lane: int, alpha: float, draws: int, count: int) -> np.ndarray:
+    """For each of `count` particles, the sum of so many Sibuya draws."""
+    sums = np.empty(count)
+    spend(key, first, lane, sibuya_table(alpha), draws, np.full(count, np.inf), sums)
+    return sums

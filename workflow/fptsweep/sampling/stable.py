@@ -1,24 +1,55 @@
-"""Stable variates from uniforms, in forms that vectorise."""
+"""Stable variates from uniforms, a batch at a time.
 
-from fptsweep.jit import inline
+Each formula is cut into short loops. One long loop vectorises too, but runs at half the speed,
+since the processor cannot look far enough ahead to overlap its iterations.
+"""
+
+import numpy as np
+
+from fptsweep.jit import helper
 from fptsweep.sampling.elementary import exp, log, sin_pi
 
+BATCH = 512  # a few such arrays stay in the first cache
 _TINY = 1e-200  # keeps 0 · ln 0 at 0 where α = 1
 
 
-@inline
-def clock_time(alpha: float, tau: float, u: float, v: float) -> float:
-    """(τ/Σ)^α with Σ positive stable, by Kanter's formula for Σ^(−α)."""
-    spread = log(-log(v) / (sin_pi((1 - alpha) * u) + _TINY))
-    return sin_pi(u) * exp(alpha * log(tau / sin_pi(alpha * u)) + (1 - alpha) * spread)
+@helper
+def take_logs(values: np.ndarray, count: int) -> None:
+    for i in range(count):
+        values[i] = log(values[i])
 
 
-@inline
-def jump_size(alpha: float, duration: float, u: float, v: float) -> float:
-    """|X(duration)| for the symmetric stable process of order 2α (Chambers, Mallows and Stuck).
+@helper
+def clock_times(alpha: float, tau: np.ndarray, u: np.ndarray, v: np.ndarray, count: int) -> None:
+    """Replace τ by (τ/Σ)^α with Σ positive stable, by Kanter's formula. v is overwritten."""
+    take_logs(v, count)
+    for i in range(count):
+        v[i] = -v[i] / (sin_pi((1 - alpha) * u[i]) + _TINY)
+    for i in range(count):
+        tau[i] /= sin_pi(alpha * u[i])
+    take_logs(v, count)
+    take_logs(tau, count)
+    for i in range(count):
+        tau[i] = exp(alpha * tau[i] + (1 - alpha) * v[i])
+    for i in range(count):
+        tau[i] *= sin_pi(u[i])
 
-    The angle is πu/2, and each cosine is written as the sine of what is left to π/2.
+
+@helper
+def jump_sizes(alpha: float, span: np.ndarray, u: np.ndarray, v: np.ndarray, count: int) -> None:
+    """Replace each span of time by |X(span)|, for the symmetric stable process of order 2α.
+
+    This is Chambers, Mallows and Stuck's formula at the angle πu/2, with each cosine written as
+    the sine of what is left to π/2. v is overwritten.
     """
-    tilted = sin_pi(0.5 - abs(alpha - 0.5) * u) / -log(v)
-    power = log(duration / sin_pi(0.5 - 0.5 * u)) + (1 - 2 * alpha) * log(tilted)
-    return sin_pi(alpha * u) * exp(power * (0.5 / alpha))
+    take_logs(v, count)
+    for i in range(count):
+        v[i] = sin_pi(0.5 - abs(alpha - 0.5) * u[i]) / -v[i]
+    for i in range(count):
+        span[i] /= sin_pi(0.5 - 0.5 * u[i])
+    take_logs(v, count)
+    take_logs(span, count)
+    for i in range(count):
+        span[i] = exp((span[i] + (1 - 2 * alpha) * v[i]) * (0.5 / alpha))
+    for i in range(count):
+        span[i] *= sin_pi(alpha * u[i])

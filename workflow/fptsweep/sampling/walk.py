@@ -3,8 +3,6 @@
 First draw n*, the steps that the plain walk needs. Then spend them on Sibuya ticks.
 """
 
-import math
-
 import numpy as np
 from numpy import uint64
 
@@ -13,24 +11,29 @@ from fptsweep.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.exits import exit_tables
 from fptsweep.sampling.philox import next_uniforms, open_stream
-from fptsweep.sampling.sibuya import BATCH, TABLE, Table, sibuya_table, spend
+from fptsweep.sampling.sibuya import sibuya_table, spend, summed
 from fptsweep.sampling.variates import SUMMED_SITES, failures, hitting_steps
 
 _PATH_LANE, _CLOCK_LANE = 0, 2  # spend uses two lanes
 
 
-@kernel(f"void(u8, i8, f8, {TABLE}, f8[::1])")
-def free_steps(key: uint64, first: int, site: float, halves: Table, steps: np.ndarray) -> None:
-    """n* on the half-line: each site down takes 2 Sibuya(½) − 1 steps."""
-    stream, words = np.empty(3, np.uint64), np.empty(BATCH // 4, np.uint64)
+@kernel("void(u8, i8, f8, f8[::1])")
+def far_steps(key: uint64, first: int, site: float, steps: np.ndarray) -> None:
+    stream = np.empty(3, np.uint64)
     for i in range(len(steps)):
-        if site < SUMMED_SITES:
-            steps[i] = (
-                2 * spend(halves, math.inf, int(site), key, first + i, _PATH_LANE, words)[1] - site
-            )
-        else:
-            open_stream(stream, key, first + i, _PATH_LANE)
-            steps[i] = hitting_steps(site, stream)
+        open_stream(stream, key, first + i, _PATH_LANE)
+        steps[i] = hitting_steps(site, stream)
+
+
+def _free_steps(key: uint64, site: float, block: Block) -> None:
+    """n* on the half-line. Near the wall it is a sum: each site takes 2 Sibuya(½) − 1 steps."""
+    if site < SUMMED_SITES:
+        block.time[:] = (
+            2 * summed(key, block.first, _PATH_LANE, 0.5, int(site), len(block.time)) - site
+        )
+    else:
+        far_steps(key, block.first, site, block.time)
+    block.wall[:] = LEFT
 
 
 @helper
@@ -74,32 +77,7 @@ def bounded_steps(
         elif len(right_odds):
             steps[i], wall[i] = _crossings(from_right, right_odds, mirror, stream), RIGHT
         else:
-            wall[i] = ALIVE
-
-
-@kernel(f"void(u8, i8, {TABLE}, i8, f8[::1], f8[::1], i1[::1])")
-def spend_steps(
-    key: uint64,
-    first: int,
-    clock: Table,
-    limit: int,
-    time: np.ndarray,
-    embedded: np.ndarray,
-    wall: np.ndarray,
-) -> None:
-    """Turn the n* in `time` into the tick m with N(m − 1) < n* ≤ N(m), and the place in it."""
-    words = np.empty(BATCH // 4, np.uint64)
-    for i in range(len(time)):
-        if wall[i] == ALIVE:
-            continue
-        steps = time[i]
-        if clock[0] == 1:
-            embedded[i] = steps
-        else:
-            tick, before, last = spend(clock, steps, limit, key, first + i, _CLOCK_LANE, words)
-            time[i], embedded[i] = tick, tick - 1 + (steps - before) / last
-        if time[i] > limit:
-            wall[i] = ALIVE
+            steps[i], wall[i] = 1.0, ALIVE
 
 
 def lattice_walk(point: Point) -> Sampler:
@@ -112,11 +90,14 @@ def lattice_walk(point: Point) -> Sampler:
 
     def sample(block: Block) -> None:
         if model.free_half_line:
-            free_steps(key, block.first, start, sibuya_table(0.5), block.time)
-            block.wall[:] = LEFT
+            _free_steps(key, start, block)
         else:
             odds = left_odds, right_odds
             bounded_steps(key, block.first, share, *starts, *odds, mirror, block.time, block.wall)
-        spend_steps(key, block.first, clock, point.ticks, block.time, block.embedded, block.wall)
+        if model.alpha == 1:  # one step a tick
+            block.embedded[:] = block.time
+        else:
+            spend(key, block.first, _CLOCK_LANE, clock, point.ticks, block.time, block.embedded)
+        block.wall[block.time > point.ticks] = ALIVE
 
     return sample
