@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 WORKFLOW := Snakefile workflow/Snakefile workflow/rules
 
-.PHONY: study lint test test-install test-slurm bench calibrate verify format
+.PHONY: study lint test test-install test-slurm bench bench-pipeline calibrate verify format
 
 study: $(READY)
 	$(BIN)/snakemake --cores all
@@ -28,10 +28,13 @@ test-install: $(READY)
 	$(BIN)/python -m pytest -m install
 
 test-slurm: $(READY)
-	$(BIN)/python -m pytest -m slurm
+	scripts/slurm_cluster.sh $(BIN)/python -m pytest -m slurm
 
 bench: $(READY)
 	$(BIN)/python scripts/benchmark.py
+
+bench-pipeline: $(READY)
+	$(BIN)/python scripts/benchmark_pipeline.py
 
 calibrate: $(READY)
 	$(BIN)/python scripts/calibrate.py

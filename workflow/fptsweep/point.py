@@ -45,9 +45,9 @@ class Point:
         return ticks_in(self.t_max, self.model.dt)
 
     @property
-    def horizon(self) -> float:
-        """The last time at which an absorption can be seen."""
-        return self.ticks * self.model.dt if self.model.dt else self.t_max
+    def last_clock(self) -> float:
+        """The last tick, or in the continuum the last time, at which an absorption is seen."""
+        return float(self.ticks) if self.model.dt else self.t_max
 
     @cached_property
     def identity(self) -> str:

@@ -1,3 +1,4 @@
+import os
 import sys
 
 from snakemake.exceptions import WorkflowError
@@ -33,6 +34,9 @@ wildcard_constraints:
 
 
 def all_cores(wildcards):
+    """A cluster job is told of the node's cores, but may use only those that it was given."""
+    if workflow.remote_exec:
+        return int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
     return workflow.resource_settings.cores or 1
 
 

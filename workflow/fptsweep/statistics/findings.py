@@ -44,7 +44,7 @@ class Comparison:
 
     def __init__(self, point: Point) -> None:
         self.point, self.model = point, point.model
-        self.horizon = float(point.ticks) if self.model.dt else point.t_max
+        self.horizon = point.last_clock
         self.unit = self.model.dt or 1.0
         self.law: Law | None = None
         self.why_no_law = "no exact law is known for a stepped flight on an interval."
@@ -142,7 +142,7 @@ class Comparison:
             return fit_decay(Exposure.until_horizon(histogram))
         # The escaped are at no risk. They can be left out once nobody else can still be alive.
         fit = fit_decay(Exposure.until_horizon(replace(histogram, alive=0)))
-        late = fit.n_tail * math.exp(-fit.rate * (self.point.horizon - fit.t_min))
+        late = fit.n_tail * math.exp(-fit.rate * (self.horizon * self.unit - fit.t_min))
         return RateFit(NOT_REACHED) if late > 1 else fit
 
     def _shares(self, histogram: Histogram) -> Row:

@@ -24,7 +24,8 @@ _AGREEMENT = 3.3  # standard errors of the difference between two thresholds' es
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
 _ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
 _POWER_LAW = PowerLaw(order=2)
-_EXPONENTIAL = Exponential(order=0.5)  # at small α the next modes lie that close
+_EXPONENTIAL = Exponential(order=0.75)
+_MODE_DOUBT = 0.3  # one term stands for many close modes, so this share of its effect is error
 _LATE_EVENTS = 40
 _LARGEST_ERROR = 0.25  # relative to the rate
 _LEAST_SPAN = 4.0  # a power law must hold over this factor in time
@@ -86,11 +87,11 @@ def fit_decay(rows: Exposure) -> RateFit:
     """Fit an exponential tail. The rate is per unit of time."""
     if rows.events.sum() < MIN_EVENTS:
         return RateFit(TOO_FEW)
-    fit, unit = _fit(rows, _EXPONENTIAL)[1], rows.dt or 1.0
+    fit, unit = _fit(rows, _EXPONENTIAL, _MODE_DOUBT)[1], rows.dt or 1.0
     return replace(fit, rate=fit.rate / unit, error=fit.error / unit)
 
 
-def _fit(rows: Exposure, form: Form) -> tuple[float, RateFit]:
+def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit]:
     """Where the tail sets in, and its rate.
 
     At the lowest threshold that passes, the bias is just too small to see, and so still about a
@@ -107,8 +108,12 @@ def _fit(rows: Exposure, form: Form) -> tuple[float, RateFit]:
     chosen = enough[0] if len(enough) else good[-1]
     rate, tail = fits.rate[chosen], rows.after(thresholds[chosen])
     surviving = (tail.at_risk.max() + tail.at_risk[-1] - tail.events[-1]) / (2 * rows.at_risk.max())
+    uncorrected = fit_above(rows, type(form)(), thresholds[[chosen]]).rate[0] if doubt else rate
     error = math.hypot(
-        fits.error[chosen], (rate - fits.rate[first]) / 2, _ALLOWANCE * surviving * rate
+        fits.error[chosen],
+        (rate - fits.rate[first]) / 2,
+        _ALLOWANCE * surviving * rate,
+        doubt * (rate - uncorrected),
     )
     if not error < _LARGEST_ERROR * rate:
         return math.nan, RateFit(NOT_REACHED)

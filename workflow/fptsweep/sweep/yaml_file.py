@@ -37,6 +37,8 @@ def load(text: str) -> Any:
         documents = [node for node in yaml.compose_all(text, Loader=_Loader) if node.value]
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
+        if "nesting depth" in str(error.problem):
+            raise _too_deep(mark.line if mark else 0) from None
         raise InputError(
             f"line {mark.line + 1 if mark else 1}: not valid YAML: {error.problem}. Check the "
             "indentation (spaces, not tabs), the brackets and the quotes."

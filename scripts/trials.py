@@ -1,0 +1,127 @@
+"""Single seeded trials of the fits and verdicts. The calibration and the tests both run them."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fptsweep import Model, fit_tail, simulate
+from fptsweep.measured.assessment import Assessment
+from fptsweep.measured.reading import Measurements
+from fptsweep.model import FLIGHT, WALK
+from fptsweep.point import Point
+from fptsweep.statistics import verdict
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.goodness import goodness_of_fit
+from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
+from fptsweep.statistics.tally import Tally
+from fptsweep.theory.half_line import tail_exponent
+from fptsweep.theory.laws import has_law, law_of
+
+PARTICLES = 100_000
+KINDS = {
+    "walk, continuum": (WALK, 0.0),
+    "walk, Δt = 0.25": (WALK, 0.25),
+    "flight, continuum": (FLIGHT, 0.0),
+    "flight, Δt = 0.25": (FLIGHT, 0.25),
+}
+ENDS = {"light": 5000.0, "heavy": 50.0}
+DOMAINS: dict[str, dict] = {
+    "two walls, centred": {"x0": 1, "length": 2},
+    "two walls, off centre": {"x0": 0.5, "length": 3},
+    "one wall reflects": {"x0": 1, "length": 3, "right": "reflecting"},
+    "harmonic well": {"x0": 2, "potential": "x**2/2"},
+}
+LIFETIMES = {"light": 50.0, "heavy": 4.0}  # the end time, times the decay rate
+
+
+def _cut(samples: pd.DataFrame, end: float) -> tuple[np.ndarray, np.ndarray]:
+    return np.minimum(samples.fpt, end), samples.absorbed & (samples.fpt <= end)
+
+
+def exponent_trial(kind: str, alpha: float, seed: int) -> list[dict]:
+    process, dt = KINDS[kind]
+    model = Model(alpha, 1.5, process, dt)
+    samples, truth = simulate(model, PARTICLES, seed, max(ENDS.values())), tail_exponent(model)
+    fits = {name: fit_tail(*_cut(samples, end), dt) for name, end in ENDS.items()}
+    return [
+        {"kind": kind, "censoring": name, "alpha": alpha, "status": fit.status}
+        | {"error": fit.exponent / truth - 1, "covered": fit.low <= truth <= fit.high}
+        for name, fit in fits.items()
+    ]
+
+
+def decay_trial(domain: str, alpha: float, dt: float, seed: int) -> list[dict]:
+    model = Model(alpha, dt=dt, **DOMAINS[domain])
+    truth, rows = law_of(model).decay_rate, []
+    samples = simulate(model, PARTICLES, seed)
+    for name, lifetimes in LIFETIMES.items():
+        end = math.ceil(4 * lifetimes / truth) / 4
+        fit = fit_decay(Exposure.from_times(*_cut(samples, end), dt))
+        rows.append(
+            {"kind": f"Δt = {dt:g}" if dt else "continuum", "censoring": name, "alpha": alpha}
+            | {"status": fit.status, "error": fit.rate / truth - 1}
+            | {"covered": abs(fit.rate - truth) <= Z95 * fit.error}
+        )
+    return rows
+
+
+def refusal_trial(data: str, seed: int) -> list[dict]:
+    rng, dt = np.random.default_rng(seed), 0.25 * ("Δt" in data)
+    if data.startswith("walk"):
+        samples = simulate(Model(0.1, 1.5, dt=dt), PARTICLES, seed)
+        fit = fit_tail(samples.fpt, samples.absorbed, dt)
+    elif data == "nearly constant":
+        fit = fit_tail(rng.normal(1, 0.01, PARTICLES))
+    else:
+        fit = fit_tail(rng.exponential(1, int(float(data.split()[-1]))))
+    return [{"data": data, "status": fit.status}]
+
+
+def tally_of(samples: pd.DataFrame, dt: float) -> Tally:
+    absorbed = samples.absorbed.to_numpy()
+    times, right = samples.fpt.to_numpy()[absorbed], samples.wall.cat.codes.to_numpy()[absorbed]
+    return Tally.of(np.rint(times / dt) if dt else times, right, len(samples) - len(times))
+
+
+def judged(model: Model, samples: pd.DataFrame, t_max: float | None = None) -> tuple[str, float]:
+    """The verdict on samples that claim to be the model's, and the p-value if it has a law."""
+    histogram = tally_of(samples, model.dt).histogram(model.dt, Point.of(model, t_max).last_clock)
+    if not has_law(model):
+        return verdict.by_sparre_andersen(fit_power_law(Exposure.until_horizon(histogram)))[
+            0
+        ], math.nan
+    p = goodness_of_fit(histogram, law_of(model))
+    return verdict.by_exact_law(p, histogram.absorbed)[0], p
+
+
+@cache
+def thousand_points() -> list[Model]:
+    alphas, starts = np.linspace(0.28, 1, 25), np.linspace(0.3, 3, 10)
+    return [Model(a, x0, *kind) for a in alphas for x0 in starts for kind in KINDS.values()]
+
+
+def verdict_trial(number: int, runs: int) -> list[dict]:
+    """One point of a correct sweep of 1,000, in each of several runs."""
+    model = thousand_points()[number]
+    found = [judged(model, simulate(model, PARTICLES, run + 1)) for run in range(runs)]
+    return [{"run": run, "verdict": answer, "p": p} for run, (answer, p) in enumerate(found)]
+
+
+def shifted_trial(alpha: float, shift: float, dt: float, seed: int) -> list[dict]:
+    model = Model(alpha, 2, dt=dt)
+    samples = simulate(replace(model, alpha=alpha + shift), 10 * PARTICLES, seed, 1000)
+    return [{"verdict": judged(model, samples, 1000)[0]}]
+
+
+def whole_law_trial(kind: str, alpha: float, seed: int) -> list[dict]:
+    process, dt = KINDS[kind]
+    samples = simulate(Model(alpha, 1.5, process, dt), 20_000, seed)
+    found = Assessment.of(Measurements(samples.fpt.to_numpy(), samples.absorbed.to_numpy(), dt, []))
+    value, low, high = found.alpha
+    return [
+        {"kind": kind, "right": found.preferred == process, "error": value - alpha}
+        | {"covered": low <= alpha <= high, "width": high - low}
+    ]

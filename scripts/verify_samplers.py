@@ -1,0 +1,80 @@
+"""Set 1e8 samples of every sampler against its exact law, far tail included."""
+
+import argparse
+import math
+import os
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from fptsweep import Model
+from fptsweep.point import Point
+from fptsweep.sampling.flight_steps import jumping_flight
+from fptsweep.sampling.routes import route_of
+from fptsweep.sampling.simulate import draw
+from fptsweep.statistics.goodness import goodness_of_fit
+from fptsweep.statistics.tally import Tally
+from fptsweep.theory.law import Law
+from fptsweep.theory.laws import has_law, law_of
+from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
+from trials import tally_of
+
+WALK, FLIGHT = Model(0.6, 2, dt=0.125), Model(0.6, 2, "levy", 0.125)
+WELL = Model(0.6, 1, length=3, potential="cos(3*x)", beta=1.5)
+CASES = {
+    "lattice walk": (WALK, 1000),
+    "lattice walk, far start": (replace(WALK, alpha=0.2), 1000),
+    "lattice walk, in a potential": (replace(WELL, dt=0.125), 1000),
+    "stepwise walk": (replace(WALK, alpha=0.3, sampler="stepwise"), 1000),
+    "continuum walk": (replace(WALK, dt=0), None),
+    "continuum walk, in a potential": (WELL, None),
+    "continuum flight": (replace(FLIGHT, dt=0), None),
+    "stepped flight": (FLIGHT, TICKS * FLIGHT.dt),
+    "stepped flight from the wall": (replace(FLIGHT, x0=0), 1e11),
+    "stepped flight, jump by jump": (replace(FLIGHT, x0=0.5), 8),
+}
+
+
+class SpitzerLaw(Law):
+    """A stepped flight's first ticks, as far as the test of fit needs them."""
+
+    def pending(self, t: np.ndarray) -> np.ndarray:
+        survival = stepped_flight_survival(self.model.alpha, self.model.time_scale / self.model.dt)
+        return np.stack([survival[t.astype(int)], np.zeros(len(t))])
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return (self.survival(t - 1) - self.survival(t)) / self.model.dt
+
+    def capped_mean(self, cap: float) -> float:
+        return float(self.survival(np.arange(cap)).sum()) * self.model.dt
+
+
+def verify(name: str, particles: int) -> str:
+    point = Point.of(*CASES[name])
+    model, part = point.model, min(particles, 5_000_000)
+    sampler = jumping_flight(point) if "jump by jump" in name else route_of(model).sampler(point)
+    blocks = (
+        draw(point, sampler, first, part, os.cpu_count() or 1)
+        for first in range(0, particles, part)
+    )
+    tally = reduce(Tally.__add__, (tally_of(block, model.dt) for block in blocks))
+    histogram = tally.histogram(model.dt, point.last_clock)
+    law = law_of(model) if has_law(model) else SpitzerLaw(model)
+    far = np.flatnonzero(histogram.survivors >= 400)[-1]
+    seen = histogram.survivors[far]
+    due = histogram.particles * law.survival(histogram.edges[[far]])[0]
+    errors = (seen - due) / math.sqrt(due * (1 - due / histogram.particles))
+    return (
+        f"{name:32} p = {goodness_of_fit(histogram, law):.3f}   at t = "
+        f"{histogram.edges[far] * histogram.unit:.3g}, S = {due / histogram.particles:.1e}: "
+        f"{errors:+.1f} standard errors"
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--particles", type=float, default=1e8)
+    count = int(parser.parse_args().particles)
+    for case in CASES:
+        print(verify(case, count), flush=True)

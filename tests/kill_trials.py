@@ -1,0 +1,62 @@
+"""Kill runs at random moments and restart them: `python tests/kill_trials.py 100`."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from studies import ROOT, SUMMARY, Study, assert_same_results
+
+CONFIG = """\
+job_minutes: 0.005
+sweeps:
+  - {alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: [1e3, 1e6]}
+"""
+
+
+def undisturbed(folder):
+    study, began = Study(folder, CONFIG), time.monotonic()
+    study.run(SUMMARY)
+    return study, time.monotonic() - began
+
+
+def killed_and_restarted(folder, seconds):
+    study = Study(folder, CONFIG)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        study.command(SUMMARY), cwd=ROOT, start_new_session=True, **quiet
+    ) as process:
+        time.sleep(seconds)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    survivors = study.shards()
+    for name in survivors:
+        assert len(pd.read_parquet(folder / name))
+    study.run("--unlock")
+    study.run(SUMMARY)
+    assert survivors.items() <= study.shards().items()
+    assert not list(folder.glob("results/samples/*/.*"))
+    return study
+
+
+if __name__ == "__main__":
+    moments, count, equal = random.Random(1), int(sys.argv[1]), 0
+    with tempfile.TemporaryDirectory() as reference:
+        expected, duration = undisturbed(Path(reference))
+        for _ in range(count):
+            with tempfile.TemporaryDirectory() as scratch:
+                moment = moments.uniform(0, duration)
+                try:
+                    assert_same_results(expected, killed_and_restarted(Path(scratch), moment))
+                    equal += 1
+                except AssertionError as error:
+                    print(f"killed after {moment:.2f} s: {error}", flush=True)
+    print(f"{equal} of {count} restarts equal the undisturbed run")
+    sys.exit(equal < count)

@@ -1,0 +1,68 @@
+"""Real runs of the workflow, in a folder of their own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+SUMMARY = "results/tables/summary.parquet"
+
+
+class Study:
+    def __init__(self, folder, config=None):
+        self.folder = Path(folder)
+        if config is not None:
+            self.configure(config)
+
+    def configure(self, config):
+        path = self.folder / "config" / "config.yaml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(config if isinstance(config, bytes) else config.encode())
+        return self
+
+    def command(self, *flags, cores=2):
+        place = ["--directory", str(self.folder)] + ["--cores", str(cores)] * bool(cores)
+        return [sys.executable, "-m", "snakemake", *flags, *place]
+
+    def attempt(self, *flags, cores=2, **options):
+        done = subprocess.run(
+            self.command(*flags, cores=cores),
+            cwd=ROOT,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=1200,
+            **options,
+        )
+        return done.returncode, done.stdout
+
+    def run(self, *flags, **options):
+        code, output = self.attempt(*flags, **options)
+        assert code == 0, output
+        return output
+
+    def refusal(self, *flags, **options):
+        code, output = self.attempt(*flags, **options)
+        assert code != 0, output
+        assert "Traceback" not in output, output
+        return output
+
+    def table(self, name="summary"):
+        return pd.read_parquet(self.folder / "results" / "tables" / f"{name}.parquet")
+
+    def shards(self):
+        """Each shard's name, with what would change if it were written again."""
+        paths = sorted(self.folder.glob("results/samples/*/*.parquet"))
+        return {p.relative_to(self.folder): (p.stat().st_ino, p.stat().st_mtime_ns) for p in paths}
+
+    def samples(self):
+        return {name: pd.read_parquet(self.folder / name) for name in self.table().samples.unique()}
+
+
+def assert_same_results(first, second):
+    pd.testing.assert_frame_equal(first.table(), second.table(), rtol=1e-10)
+    expected = first.samples()
+    for name, samples in second.samples().items():
+        pd.testing.assert_frame_equal(samples, expected[name], check_exact=True)

@@ -1,0 +1,200 @@
+"""No finished shard is redone, deleted or miscounted, whatever happens to a run."""
+
+import json
+import os
+import random
+import resource
+import shutil
+from dataclasses import replace
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import kill_trials
+from fptsweep import InputError, Model, simulate
+from fptsweep.model import FIELDS
+from fptsweep.sampling import routes
+from fptsweep.sweep.config import load_study
+from fptsweep.sweep.files import Layout
+from fptsweep.sweep.plan import Plan
+from fptsweep.sweep.survey import survey
+from studies import ROOT, SUMMARY, Study, assert_same_results
+
+FIRST = "  - {name: first, alpha: [0.5, 0.8], x0: 2, dt: 0.125, particles: 4000}\n"
+SECOND = "  - {name: second, alpha: 0.5, x0: 2, dt: [0, 0.125], particles: 3000}\n"
+CONFIG = "sweeps:\n" + FIRST + SECOND
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    study = Study(tmp_path_factory.mktemp("finished"), CONFIG)
+    study.run(SUMMARY, cores=1)
+    return study
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    """A copy without Snakemake's own records, as after a move to another machine."""
+    shutil.copytree(
+        finished.folder, tmp_path / "moved", ignore=shutil.ignore_patterns(".snakemake")
+    )
+    return Study(tmp_path / "moved")
+
+
+def test_edits_to_the_config_redo_no_shard(study, finished):
+    before = study.shards()
+    assert "Nothing to be done" in study.run(SUMMARY)
+    study.configure(
+        "sweeps:\n" + SECOND + FIRST.replace("first", "renamed").replace("4000", "100")
+    ).run(SUMMARY)
+    assert study.shards() == before
+    assert (
+        study.table()[["sweep", "particles"]].values.tolist()
+        == [["second", 3000]] * 2 + [["renamed", 100]] * 2
+    )
+    grown = "job_minutes: 1e-4\n" + CONFIG.replace("4000", "9000").replace("0.8", "0.8, 1")
+    study.configure(grown).run(SUMMARY)
+    assert before.items() < study.shards().items()
+    last = study.table().query("alpha == 0.8").iloc[0]
+    pd.testing.assert_frame_equal(
+        study.samples()[last.samples], simulate(Model(0.8, 2, dt=0.125), 9000)
+    )
+    before = study.shards()
+    study.configure(CONFIG).run(SUMMARY, "--forceall")
+    assert study.shards() == before
+    pd.testing.assert_frame_equal(study.table(), finished.table())
+
+
+def test_an_upgrade_redoes_the_analysis_and_no_shard(study, tmp_path):
+    package = shutil.copytree(
+        ROOT / "workflow/fptsweep",
+        tmp_path / "new/fptsweep",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    (package / "version.py").write_text('__version__ = "9.0"\n')
+    source = package / "sampling" / "routes.py"
+    source.write_text(source.read_text().replace("revision: int = 1", "revision: int = 2"))
+    before = study.shards()
+    output = study.run(SUMMARY, env=os.environ | {"PYTHONPATH": str(package.parent)})
+    assert "rule compare" in output and "rule simulate" not in output
+    assert study.shards() == before
+
+
+def test_bad_shards_are_all_named_and_the_cure_works(study, finished):
+    truncated, foreign, overlapped = (study.folder / name for name in study.shards())
+    shutil.copy(overlapped, foreign)
+    truncated.write_bytes(truncated.read_bytes()[:-100])
+    twin = shutil.copy(overlapped, overlapped.with_name(f"{10:014d}-{20:014d}.parquet"))
+    output = study.refusal(SUMMARY)
+    for path, cause in ((truncated, "is truncated"), (foreign, "is foreign"), (twin, "overlap")):
+        assert f"{path.relative_to(study.folder)} {cause}" in output
+        path.unlink()
+    study.run(SUMMARY)
+    assert_same_results(finished, study)
+
+
+def test_a_flipped_byte_is_found(study):
+    path = study.folder / next(iter(study.shards()))
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+    shutil.rmtree(study.folder / "results" / "work")
+    assert f"{path.name} is truncated or damaged" in study.refusal(SUMMARY)
+
+
+def surveyed(study):
+    return survey(
+        Plan(load_study(study.folder / "config/config.yaml")), Layout(study.folder / "results")
+    )
+
+
+def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, monkeypatch):
+    path = study.folder / next(iter(study.shards()))
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            routes, "LATTICE_WALK", replace(routes.LATTICE_WALK, revision=2, retracted=(1,))
+        )
+        with pytest.raises(
+            InputError, match="revision 1 of its sampler, which is known to be wrong"
+        ):
+            surveyed(study)
+    table = pq.read_table(path)
+    metadata = json.loads(table.schema.metadata[b"fptsweep"]) | {"format_version": 2}
+    pq.write_table(table.replace_schema_metadata({"fptsweep": json.dumps(metadata)}), path)
+    with pytest.raises(InputError, match=f"{path.name} has format version 2.*Upgrade"):
+        surveyed(study)
+    path.rename(path.with_name("mine.parquet"))
+    with pytest.raises(InputError, match=r"mine\.parquet is not a shard"):
+        surveyed(study)
+
+
+def test_format_1_opens_and_extends(tmp_path):
+    study = Study(shutil.copytree(ROOT / "tests/data/format_1", tmp_path / "old"))
+    before = study.shards()
+    old = {name.parent.as_posix(): pd.read_parquet(study.folder / name) for name in before}
+    config = (study.folder / "config/config.yaml").read_text()
+    study.configure(config.replace("300", "[300, 2000]")).run(SUMMARY)
+    assert before.items() < study.shards().items() and set(study.table().samples) == set(old)
+    for name, samples in study.samples().items():
+        assert samples.particle.tolist() == list(range(2000))
+        pd.testing.assert_frame_equal(samples[:300], old[name], check_exact=True)
+    for _, row in study.table().query("particles == 300").iterrows():
+        model = Model(**row[list(FIELDS)].dropna())
+        if routes.route_of(model).revision == 1:  # a sampler that draws differently needs a new one
+            assert simulate(model, 300, row.seed).fpt.tolist() == pytest.approx(
+                old[row.samples].fpt.tolist()
+            )
+
+
+def test_one_failed_point_leaves_the_others(tmp_path, finished):
+    study, blocked = Study(tmp_path, CONFIG), finished.table().query("alpha == 0.8").samples.iloc[0]
+    (tmp_path / blocked).parent.mkdir(parents=True)
+    (tmp_path / blocked).write_text("a file where the folder should be")
+    output = study.refusal(SUMMARY)
+    assert (
+        "alpha = 0.8" in output
+        and "cannot write" in output
+        and "The log is results/logs/simulate/" in output
+    )
+    before = study.shards()
+    assert len(before) == 2
+    (tmp_path / blocked).unlink()
+    study.run(SUMMARY)
+    assert before.items() < study.shards().items()
+    assert_same_results(finished, study)
+
+
+def test_a_write_that_runs_out_of_room_leaves_no_partial_shard(tmp_path):
+    def small_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+
+    study = Study(tmp_path, "sweeps: [{alpha: 0.5, x0: 1, particles: 1e6}]")
+    assert "Free some space" in study.refusal(SUMMARY, preexec_fn=small_files)
+    assert not list(tmp_path.glob("results/samples/*/*"))
+
+
+def test_a_bad_config_touches_nothing(tmp_path):
+    output = Study(tmp_path, CONFIG.replace("particles: 3000", "partciles: 3000")).refusal()
+    assert (
+        'config/config.yaml: sweep "second": unknown key "partciles". Did you mean "particles"?'
+        in output
+    )
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_dry_run_says_what_it_would_cost(tmp_path, finished):
+    output = Study(tmp_path, CONFIG).run("--dry-run")
+    assert "3 points, 4 rows, 11,000 particles" in output and "of CPU time" in output
+    assert not (tmp_path / "results").exists()
+    stored = sum((finished.folder / name).stat().st_size for name in finished.shards())
+    assert stored / 2 < surveyed(Study(tmp_path)).disk < 2 * stored
+
+
+def test_a_restart_after_kill_9_equals_an_undisturbed_run(tmp_path):
+    undisturbed, seconds = kill_trials.undisturbed(tmp_path / "undisturbed")
+    moments = random.Random(1)
+    for number, share in enumerate((moments.uniform(0.3, 0.6), moments.uniform(0.6, 0.9))):
+        assert_same_results(
+            undisturbed, kill_trials.killed_and_restarted(tmp_path / str(number), share * seconds)
+        )

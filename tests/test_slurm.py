@@ -1,0 +1,82 @@
+"""Sweeps on the real two-node cluster that scripts/slurm_cluster.sh starts."""
+
+import os
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from studies import ROOT, SUMMARY, Study, assert_same_results
+
+pytestmark = pytest.mark.slurm
+CONFIG = "job_minutes: 0.01\nsweeps: [{alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: 8e5}]\n"
+SMALL = "sweeps: [{alpha: 0.8, x0: 2, dt: 0.125, particles: 2e5}]\n"
+ON_CLUSTER = [
+    *("--profile", str(ROOT / "profiles/slurm")),
+    *("--slurm-init-seconds-before-status-checks", "2"),
+    *("--seconds-between-status-checks", "1"),
+]
+# Makes every simulate job hold 700 MB more, which is past its first request and within its second.
+BALLAST = """
+import sys, time
+if "--target-jobs" in sys.orig_argv and "slurm-jobstep" not in sys.orig_argv:
+    if sys.orig_argv[sys.orig_argv.index("--target-jobs") + 1].startswith("simulate"):
+        ballast = b"x" * 750_000_000
+        time.sleep(3)
+"""
+
+
+@pytest.fixture
+def jobs():
+    """What SLURM recorded of the jobs that ended during the test."""
+    record = Path(os.environ["TEST_CLUSTER_JOBS"])
+    before = len(record.read_text())
+    return lambda: [
+        dict(re.findall(r"(\w+)=(\S*)", line)) for line in record.read_text()[before:].splitlines()
+    ]
+
+
+def local(folder, config):
+    study = Study(folder, config)
+    study.run(SUMMARY)
+    return study
+
+
+def test_a_study_spreads_over_both_nodes_and_equals_a_local_run(tmp_path, jobs):
+    study = Study(tmp_path / "on the cluster", CONFIG)
+    study.run(*ON_CLUSTER, cores=None)
+    assert {job["NodeList"] for job in jobs()} == {"node1", "node2"}
+    assert {(job["JobState"], job["ProcCnt"]) for job in jobs()} == {("COMPLETED", "1")}
+    assert (study.folder / "results/report.html").exists()
+    assert_same_results(local(tmp_path / "local", CONFIG), study)
+
+
+def test_a_cancelled_job_is_retried(tmp_path, jobs):
+    study = Study(tmp_path / "cluster", SMALL)
+    with subprocess.Popen(study.command(SUMMARY, *ON_CLUSTER, cores=None), cwd=ROOT) as run:
+        deadline, running = time.monotonic() + 120, []
+        while not running and time.monotonic() < deadline:
+            time.sleep(0.2)
+            running = subprocess.check_output(
+                ["squeue", "-h", "-t", "RUNNING", "-o", "%i"], text=True
+            ).split()
+        subprocess.run(["scancel", *running], check=True)
+        assert run.wait(600) == 0
+    assert [job["JobState"] for job in jobs()][:2] == ["CANCELLED", "COMPLETED"]
+    assert_same_results(local(tmp_path / "local", SMALL), study)
+
+
+def test_a_job_over_its_memory_is_retried_with_more(tmp_path, jobs):
+    (tmp_path / "sitecustomize.py").write_text(BALLAST)
+    study = Study(tmp_path / "cluster", SMALL)
+    study.run(SUMMARY, *ON_CLUSTER, cores=None, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    killed, retried, *_ = jobs()
+    assert killed["JobState"] != "COMPLETED" and retried["JobState"] == "COMPLETED"
+    assert "mem=700M" in killed["Tres"] and "mem=1400M" in retried["Tres"]
+    assert any(
+        "memory limit" in log.read_text()
+        for log in study.folder.glob(".snakemake/slurm_logs/**/*.log")
+    )
+    assert_same_results(local(tmp_path / "local", SMALL), study)

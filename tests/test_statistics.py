@@ -1,0 +1,161 @@
+"""Small seeded versions of `make calibrate`, and the tally's arithmetic."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import trials
+from fptsweep import InputError, Model, fit_tail, simulate, survival
+from fptsweep.point import Point
+from fptsweep.statistics.findings import Comparison
+from fptsweep.statistics.tally import Tally
+from fptsweep.theory.discretisation import continuum_gap
+
+
+def covers_enough(covered, rate):
+    """False for one in a thousand sets of intervals that do cover at that rate."""
+    return stats.binomtest(int(covered.sum()), len(covered), rate, alternative="less").pvalue > 1e-3
+
+
+@pytest.mark.parametrize("kind", trials.KINDS)
+def test_exponents_are_accurate_and_covered(kind):
+    cases = [(alpha, seed) for alpha in (0.25, 0.4, 0.7, 1) for seed in range(8)]
+    for _, fits in pd.DataFrame(
+        [r for c in cases for r in trials.exponent_trial(kind, *c)]
+    ).groupby("censoring"):
+        assert np.sqrt((fits.error**2).mean()) < 0.02
+        assert covers_enough(fits.covered, 0.92)
+
+
+def test_decay_rates_are_covered():
+    cases = [
+        (d, alpha, dt, 1) for d in trials.DOMAINS for alpha in (0.4, 0.7, 1) for dt in (0, 0.25)
+    ]
+    fits = pd.DataFrame([row for case in cases for row in trials.decay_trial(*case)])
+    assert np.sqrt((fits.error**2).mean()) < 0.04
+    assert covers_enough(fits.covered, 0.92)
+
+
+@pytest.mark.parametrize(
+    ("data", "status"),
+    [
+        ("walk, α = 0.1", "tail not reached"),
+        ("exponential, 1e3", "not a power law"),
+        ("exponential, 1e5", "not a power law"),
+        ("nearly constant", "not a power law"),
+        ("exponential, 200", "too few events"),
+    ],
+)
+def test_the_status_says_why_there_is_no_fit(data, status):
+    assert sum(trials.refusal_trial(data, seed)[0]["status"] == status for seed in range(10)) >= 9
+
+
+def test_each_particle_may_be_lost_at_its_own_time():
+    rng = np.random.default_rng(1)
+    times, lost = simulate(Model(0.6, 1), 200_000).fpt, rng.lognormal(4, 2, 200_000)
+    fit = fit_tail(np.minimum(times, lost), times <= lost)
+    assert abs(fit.exponent - (1 + 1 / 1.2)) < fit.high - fit.low < 0.1
+
+
+def test_the_fit_ignores_the_unit_of_time():
+    times = simulate(Model(0.6, 1), 50_000).fpt
+    assert fit_tail(times * 2.0**-70).exponent == pytest.approx(fit_tail(times).exponent)
+
+
+@given(
+    st.lists(st.tuples(st.floats(1e-30, 1e30), st.booleans()), max_size=8),
+    st.sampled_from([0, 0.1, 1]),
+)
+def test_odd_data_give_a_status_and_no_crash(pairs, dt):
+    times, absorbed = np.repeat(np.array(pairs).reshape(-1, 2), 150, axis=0).T
+    fit = fit_tail(times, absorbed, dt)
+    assert (fit.status == "ok") == bool(np.isfinite(fit.exponent))
+
+
+@pytest.mark.parametrize("arguments", [([1, -1],), ([1, np.nan],), (["a"],), ([1, 2], [True])])
+def test_bad_times_are_refused(arguments):
+    with pytest.raises(InputError):
+        fit_tail(*arguments)
+
+
+@given(st.lists(st.integers(1, 10**9), min_size=1, max_size=60), st.integers(0, 60))
+def test_tallies_add_and_their_edges_lie_on_ticks(ticks, cut):
+    ticks, wall = np.array(ticks, dtype=float), np.arange(len(ticks)) % 2
+    histogram = (
+        Tally.of(ticks[:cut], wall[:cut], 2) + Tally.of(ticks[cut:], wall[cut:], 3)
+    ).histogram(1, 1e9)
+    assert (histogram.edges % 1 == 0).all()
+    assert histogram.survivors.tolist() == [5 + (ticks > edge).sum() for edge in histogram.edges]
+    assert histogram.totals.sum() == ticks.sum()
+
+
+@pytest.mark.parametrize(
+    "model", [Model(0.4, 2), Model(1, 2, dt=0.125), Model(0.7, 1, length=3, dt=0.1)], ids=repr
+)
+def test_gof_p_is_uniform_and_intervals_cover(model):
+    comparison = Comparison(Point.of(model, 30))
+    tallies = (trials.tally_of(simulate(model, 5000, seed, 30), model.dt) for seed in range(100))
+    rows = pd.DataFrame([comparison.findings(tally)[0] for tally in tallies])
+    assert stats.kstest(rows.gof_p, "uniform").pvalue > 1e-3
+    for name in ("median", "capped_mean", "left_share", "absorbed_fraction"):
+        exact = rows[f"{name}_theory"]
+        assert covers_enough(
+            (rows[f"{name}_low"] <= exact) & (exact <= rows[f"{name}_high"]), 0.95
+        ), name
+
+
+def test_correct_points_agree_and_shifted_ones_disagree():
+    found = [
+        row["verdict"] for number in range(0, 1000, 23) for row in trials.verdict_trial(number, 1)
+    ]
+    assert "disagrees" not in found and found.count("agrees") >= len(found) - 2
+    for case in ((0.1, 0.02, 0), (0.5, -0.02, 0.125), (0.98, 0.02, 0)):
+        assert trials.shifted_trial(*case, 1) == [{"verdict": "disagrees"}]
+    walk = simulate(Model(0.6, 2, dt=0.125), 100_000)
+    assert trials.judged(Model(0.6, 2, "levy", 0.125), walk)[0] == "disagrees"
+
+
+def row_of(model, n=20_000, t_max=None):
+    tally = trials.tally_of(simulate(model, n, t_max=t_max), model.dt)
+    return pd.Series(Comparison(Point.of(model, t_max)).findings(tally)[0])
+
+
+def test_a_mean_is_given_only_as_far_as_it_means_something():
+    names = ["mean", "mean_low", "mean_theory"]
+    assert row_of(Model(0.2, 2))[names].notna().tolist() == [True, True, True]
+    assert row_of(Model(0.4, 2))[names].notna().tolist() == [True, False, True]
+    assert row_of(Model(0.4, 2), t_max=5)[names].notna().tolist() == [False, False, True]
+    assert row_of(Model(0.6, 2))[names].isna().all()
+
+
+def test_estimates_from_the_tally_are_those_of_the_samples():
+    model = Model(0.2, 2)
+    row, times = row_of(model), simulate(model, 20_000).fpt
+    assert row["mean"] == pytest.approx(times.mean(), rel=1e-12)
+    assert row.capped_mean == pytest.approx(times.clip(upper=row.mean_cap).mean(), rel=1e-12)
+    assert row["median"] == pytest.approx(times.median(), rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "t_max", "reason"),
+    [
+        (Model(0.5, 1), 1, None, "Too few events"),
+        (Model(1, 50, dt=0.5), 1000, 1, "Too few events"),
+        (Model(1, 1, dt=0.5, length=2), 50, None, "Too few events"),
+        (Model(0.5, 1, "levy", 0.1, length=2), 5000, None, "Nothing to compare"),
+        (Model(0.5, 1, "levy", 0.1), 100, None, "too few events"),
+    ],
+)
+def test_inconclusive_rows(model, n, t_max, reason):
+    row = row_of(model, n, t_max)
+    assert row.verdict == "inconclusive" and reason in row.reason
+
+
+@pytest.mark.parametrize("alpha", [0.4, 0.8, 1])
+def test_the_continuum_gap_is_the_greatest_over_all_ticks(alpha):
+    t = 0.01 * np.arange(1, 2001)
+    every = np.abs(survival(Model(alpha, 2, dt=0.01), t) - survival(Model(alpha, 2), t))
+    assert continuum_gap(Model(alpha, 2, dt=0.01), 2000) == pytest.approx(every.max(), rel=1e-3)
