@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -46,17 +47,22 @@ def killed_and_restarted(folder, seconds):
     return study
 
 
+def restart_is_equal(expected, moment):
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            assert_same_results(expected, killed_and_restarted(Path(scratch), moment))
+        except AssertionError as error:
+            print(f"killed after {moment:.2f} s: {error}", flush=True)
+            return False
+    return True
+
+
 if __name__ == "__main__":
-    moments, count, equal = random.Random(1), int(sys.argv[1]), 0
-    with tempfile.TemporaryDirectory() as reference:
-        expected, duration = undisturbed(Path(reference))
-        for _ in range(count):
-            with tempfile.TemporaryDirectory() as scratch:
-                moment = moments.uniform(0, duration)
-                try:
-                    assert_same_results(expected, killed_and_restarted(Path(scratch), moment))
-                    equal += 1
-                except AssertionError as error:
-                    print(f"killed after {moment:.2f} s: {error}", flush=True)
+    chance, count = random.Random(1), int(sys.argv[1])
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        undisturbed(Path(folder, "compiles"))
+        (reference, duration), _ = pool.map(undisturbed, [Path(folder, "a"), Path(folder, "b")])
+        moments = [chance.uniform(0, duration) for _ in range(count)]
+        equal = sum(pool.map(restart_is_equal, [reference] * count, moments))
     print(f"{equal} of {count} restarts equal the undisturbed run")
     sys.exit(equal < count)

@@ -1,6 +1,7 @@
 """The `fptsweep` command."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -105,6 +106,8 @@ def fit(options: argparse.Namespace) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every letter
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["run"]:
             run(arguments[1:])

@@ -33,8 +33,11 @@ def tally(run: "Run", batch: str, threads: int, output: str, log: str) -> None:
 
 
 def tables(run: "Run", rows: list[str], curves: list[str], signature: str, log: str) -> None:
+    import pyarrow
+
     from fptsweep.sweep.tables import write_tables
 
+    pyarrow.set_cpu_count(1)  # it would otherwise use the whole node
     with logged(log):
         write_tables(run.study, run.layout, rows, curves)
         write_text(signature, run.plan.signature)

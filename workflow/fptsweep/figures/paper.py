@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fptsweep.errors import NoExactLawError
+from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.figures import style
 from fptsweep.figures.style import GUIDE, LOOKS, PALETTE
 from fptsweep.model import FLIGHT, WALK, Model
@@ -165,6 +165,8 @@ def mean_fpt() -> Figure:
 
 
 def draw_paper(curves: pd.DataFrame, seed: int, folder: Path) -> None:
+    if PAPER_SWEEP["name"] not in set(curves.sweep):
+        raise InputError("the paper's figures need their points. Set `paper_figures: true`.")
     style.save(embedding(seed), folder / "embedding")
     style.save(interval_density(), folder / "interval_density")
     style.save(half_line_laws(), folder / "half_line_laws")

@@ -1,6 +1,7 @@
 """Columns of text as numbers and truth values, in the ways that spreadsheets write them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
 
 
 def tidy(cell: str) -> str:
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     return _SPACERS.sub("", cell.strip().lstrip("'").replace("\N{MINUS SIGN}", "-")).lower()
 
 

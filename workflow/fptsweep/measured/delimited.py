@@ -11,6 +11,7 @@ from fptsweep.measured.columns import Wanted, plain_name
 
 _SPACES, _NONE = " ", "\0"
 _DELIMITERS = ("\t", ";", ",", "|", _SPACES)
+_EMPTY_CELL = '""'
 _LONGEST_PREAMBLE = 200
 
 Rows = list[tuple[int, list[str]]]
@@ -73,6 +74,14 @@ def _is_data(line: str) -> bool:
     return numeric[0] if delimiter == _SPACES and cells else any(numeric)
 
 
+def _spoilt_value(line: str, *, below_text: bool) -> bool:
+    """Whether the line above the first number is a bad first value, and so no header."""
+    if _comment(line) or _delimiter_of(line) not in (_NONE, _SPACES):
+        return False
+    whole_number = below_text and re.search(r"(?<![\w(])\d+(?![\w)])", line)
+    return bool(line.lstrip().startswith("#") or re.search(r"\d\.\d", line) or whole_number)
+
+
 def _named_header(lines: list[str], filled: list[int], wanted: Wanted) -> tuple[int, str] | None:
     """The line that names the time column. A title may name it too, but no time stands under it."""
     name, found = plain_name(wanted.time or "fpt"), None
@@ -99,6 +108,8 @@ def _guessed_header(
     if not data:
         raise InputError("no times were found. Expected a column of numbers, or one called fpt.")
     above = [place for place in filled if place < data[0]]
+    if above and _spoilt_value(lines[above[-1]], below_text=above[-1] - 1 in above):
+        data.insert(0, above.pop())
     sample = [lines[place] for place in data]
     delimiter = next(
         (d for d in _DELIMITERS if all(d in line.strip(" ") for line in sample[:20])), _NONE
@@ -132,6 +143,10 @@ def read_table(text: str, wanted: Wanted, decimal: str | None) -> Table:
     if delimiter == _NONE:
         body = [line.strip().strip(",;") for line in body]
     rows = [(number, cells) for number, cells in _records(body, delimiter, begin + 1) if cells]
+    if delimiter == _NONE and _EMPTY_CELL in body:  # how pandas writes NaN
+        raise InputError(
+            f"line {begin + 1 + body.index(_EMPTY_CELL)}: the time is missing. Fill it in, or delete the row."
+        )
     if not rows:
         raise InputError("there is a header, but no rows under it.")
     names = _cells(lines[top].lstrip("# "), delimiter) if headed else [""] * len(rows[0][1])

@@ -12,6 +12,8 @@ from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.law import Law
 from fptsweep.theory.laws import survival
 
+_FIRST_EVENTS = 30
+
 
 def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.ndarray]:
     """The survival at each t, and the mean density over (t_start, t]."""
@@ -19,6 +21,9 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
     if histogram.absorbed:
         chosen = histogram.spread(70, linear=not model.free_half_line)
         edges, left = histogram.edges[chosen], histogram.survivors[chosen]
+        if not model.dt:  # the first few arrivals share one bin, from 0
+            later = count - left >= min(_FIRST_EVENTS, histogram.absorbed)
+            edges, left = np.append(0, edges[later]), np.append(count, left[later])
         if model.on_lattice and model.alpha > 0.8 and edges[-1] > 8:
             # The wall is reached mostly on every second tick, so bins hold whole pairs.
             edges[0] -= edges[0] % 2

@@ -67,15 +67,16 @@ class Plan:
         return digest(analysis_version() + " ".join(f"{p.name}{self.counts[p]}" for p in group))
 
     def batch(self, name: str) -> list[Slice]:
-        if name not in self.batches:
-            raise InputError("the config changed while the run was under way. Start the run again.")
-        return self.batches[name]
+        return _planned(self.batches, name)
+
+    def group(self, name: str) -> list[Point]:
+        return _planned(self.groups, name)
 
     def batches_for(self, group: str) -> list[str]:
-        return sorted({name for point in self.groups[group] for name in self.batches_of[point]})
+        return sorted({name for point in self.group(group) for name in self.batches_of[point]})
 
     def described(self, group: str) -> list[tuple[str, list[int]]]:
-        return [(point.identity, self.counts[point]) for point in self.groups[group]]
+        return [(point.identity, self.counts[point]) for point in self.group(group)]
 
     @cached_property
     def signature(self) -> str:
@@ -104,6 +105,12 @@ class Plan:
                 else:
                     rest.append((piece, piece.seconds))
         yield from _packed(rest, job_seconds)
+
+
+def _planned(jobs: dict[str, Item], name: str) -> Item:
+    if name not in jobs:
+        raise InputError("the config or the package changed during the run. Start the run again.")
+    return jobs[name]
 
 
 def _check_size(shards: int, jobs: int) -> None:

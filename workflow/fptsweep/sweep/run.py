@@ -74,7 +74,7 @@ class Run:
 
     def minutes_to_compare(self, group: str) -> int:
         reading = 0.05 * len(self.plan.batches_for(group))
-        return _minutes(reading + 4 * sum(map(self.plan.analysis_seconds, self.plan.groups[group])))
+        return _minutes(reading + 4 * sum(map(self.plan.analysis_seconds, self.plan.group(group))))
 
     @property
     def minutes_for_rows(self) -> int:

@@ -30,8 +30,8 @@ def read_text(path: Path) -> str:
 
 
 def load(text: str) -> Any:
-    # Text pasted from a page or a word processor is indented with no-break spaces.
-    text = re.sub("(?m)^[ \xa0]+", lambda match: " " * len(match[0]), text)
+    # Text pasted from a page or a word processor has no-break spaces.
+    text = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0", lambda match: " " * len(match[0]), text)
     try:
         _check_depth(text)
         documents = [node for node in yaml.compose_all(text, Loader=_Loader) if node.value]
