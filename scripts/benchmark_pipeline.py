@@ -18,6 +18,7 @@ SUMMARY = "results/tables/summary.parquet"
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    seconds_to_summary: float
     cpu: float
     megabytes: float
     disk: float
@@ -33,20 +34,23 @@ def run(sweep: str | None, *flags: str) -> Cost:
             (folder / "config/config.yaml").write_text(f"sweeps: [{{{sweep}}}]")
         command = [sys.executable, "-m", "snakemake", *flags, "--cores", "2", "--directory", name]
         with (folder / "output").open("w") as output:
-            began = time.perf_counter()
+            began = time.time()
             process = subprocess.Popen(command, cwd=bundle.root(), stdout=output, stderr=output)
             _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - began
+            seconds = time.time() - began
         text = (folder / "output").read_text()
         if status:
             sys.exit(text)
         disk = sum(path.stat().st_size for path in folder.glob("results/**/*")) / 1e6
+        to_summary = max((p.stat().st_mtime - began for p in folder.glob(SUMMARY)), default=0.0)
     (estimate,) = re.findall("Estimated: (.*)", text)
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, disk, estimate)
+    cpu = usage.ru_utime + usage.ru_stime
+    return Cost(seconds, to_summary, cpu, usage.ru_maxrss / 1024, disk, estimate)
 
 
 def used(cost: Cost) -> str:
-    return f"{cost.seconds:.1f} s; used {cost.cpu:.0f} s of CPU and {cost.disk:.0f} MB, estimated {cost.estimate}"
+    spent = f"{cost.cpu:.0f} s of CPU and {cost.disk:.0f} MB"
+    return f"{cost.seconds:.1f} s; used {spent}, estimated {cost.estimate}"
 
 
 def shipped() -> None:
@@ -67,9 +71,8 @@ def cheap_points() -> None:
         )
         starts.append(time.perf_counter() - began)
     cost = run("alpha: {from: 0.3, to: 1, count: 100}, x0: 2, particles: 1e4", SUMMARY)
-    print(
-        f"100 cheap points: {cost.seconds / 100 / min(starts):.2f} of an import ({min(starts):.2f} s) each; {used(cost)}"
-    )
+    share = cost.seconds / 100 / min(starts)
+    print(f"100 cheap points: {share:.2f} of an import ({min(starts):.2f} s) each; {used(cost)}")
 
 
 def throughput() -> None:
@@ -85,7 +88,9 @@ def throughput() -> None:
     cost = run(f"alpha: 0.8, x0: 2, dt: 0.0625, t_max: 1000, particles: {count}")
     alone = (before + kernel_seconds()) / 2
     print(
-        f"1e8 particles of {2e6 * alone / count:.1f} µs: {alone / cost.seconds:.0%} of the kernels' throughput; {used(cost)}"
+        f"1e8 particles of {2e6 * alone / count:.1f} µs: {alone / cost.seconds_to_summary:.0%} of "
+        f"the kernels' throughput up to the tables, {alone / cost.seconds:.0%} with figures and "
+        f"report; {used(cost)}"
     )
 
 
@@ -98,9 +103,8 @@ def memory() -> None:
 def dry_runs() -> None:
     for starts in (10, 100):
         grid = f"alpha: {{from: 0.3, to: 1, count: 100}}, x0: {{from: 1, to: 2, count: {starts}}}"
-        print(
-            f"A dry run of {100 * starts:,} points: {run(grid + ', dt: 0.125, particles: 1e5', '-n').seconds:.1f} s"
-        )
+        cost = run(grid + ", dt: 0.125, particles: 1e5", "--dry-run")
+        print(f"A dry run of {100 * starts:,} points: {cost.seconds:.1f} s")
 
 
 PARTS = {part.__name__: part for part in (shipped, cheap_points, memory, throughput, dry_runs)}

@@ -53,6 +53,20 @@ def test_the_status_says_why_there_is_no_fit(data, status):
     assert sum(trials.refusal_trial(data, seed)[0]["status"] == status for seed in range(10)) >= 9
 
 
+@pytest.mark.parametrize(
+    ("model", "particles", "truth"),
+    [
+        (Model(0.9, 0.5, dt=0.125), 200_000, 1 + 1 / 1.8),
+        (Model(0.6, 0.5, "levy", 0.125), 2000, 1.5),
+    ],
+)
+def test_a_stray_estimate_near_the_end_does_not_veto_the_fit(model, particles, truth):
+    """In these two samples the last few thresholds lie over three standard errors from the rest."""
+    samples = simulate(model, particles)
+    fit = fit_tail(samples.fpt, samples.absorbed, model.dt)
+    assert fit.low < truth < fit.high
+
+
 def test_each_particle_may_be_lost_at_its_own_time():
     rng = np.random.default_rng(1)
     times, lost = simulate(Model(0.6, 1), 200_000).fpt, rng.lognormal(4, 2, 200_000)

@@ -151,8 +151,15 @@ def browser():
         pytest.skip("the report's page was not opened: chromium and chromedriver are not on PATH")
     options = webdriver.ChromeOptions()
     options.binary_location = binary
-    flags = "headless disable-gpu disable-quic disable-background-networking disable-component-update disable-sync"
-    for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
+    flags = [
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+    ]
+    for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
@@ -166,7 +173,8 @@ def test_the_page_sorts_and_filters_offline(study, browser):
     headings = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#summary th")]
 
     def column(name):
-        script = "return [...summary.tBodies[0].rows].filter(r => !r.hidden).map(r => r.cells[arguments[0]].textContent)"
+        script = """return [...summary.tBodies[0].rows]
+            .filter(row => !row.hidden).map(row => row.cells[arguments[0]].textContent)"""
         return browser.execute_script(script, headings.index(name))
 
     assert NAME in column("sweep")

@@ -58,7 +58,7 @@ def exponent_plot(points: pd.DataFrame) -> Iterator[Plot]:
     yield Plot(
         "exponent",
         figure,
-        caption + f" {missing} of the {len(rows)} points have no fit." * bool(missing),
+        caption + f" Without a fit: {missing} of {len(rows)} points." * bool(missing),
     )
 
 

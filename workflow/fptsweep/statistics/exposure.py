@@ -68,7 +68,7 @@ class Exposure:
             clock, lost = _ticks(clock / dt), np.floor(lost / dt + 1e-2)
         lost = lost[lost > 0]
         horizon = max(lost.max(), clock.max(initial=0)) if len(lost) else np.inf
-        histogram = Tally.of(clock, np.zeros(len(clock), dtype=np.int8)).histogram(dt, horizon)
+        histogram = Tally.of(clock).histogram(dt, horizon)
         if not len(lost):
             return cls.of(histogram, lost, lost)
         _, group = np.unique(bin_of(lost) * 2 + (lost == horizon), return_inverse=True)

@@ -20,7 +20,8 @@ NOT_POWER_LAW = "not a power law"
 MIN_EVENTS = 300
 Z95 = 1.959963984540054
 _FEWEST_IN_A_FIT = 100
-_AGREEMENT = 3.3  # standard errors of the difference between two thresholds' estimates
+_AGREEMENT = 3.0  # standard errors of the difference between two thresholds' estimates
+_LENIENCE = 0.7  # more of them for each factor e by which the higher one is noisier
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
 _ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
 _POWER_LAW = PowerLaw(order=2)
@@ -131,12 +132,17 @@ def _thresholds(rows: Exposure) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
-    """The lowest threshold whose estimate agrees with those of all higher ones (Lepski)."""
+    """The lowest threshold whose estimate agrees with those of all higher ones (Lepski).
+
+    Among dozens of noisy far estimates one often strays, so those must stray further to count.
+    """
     for place, first in enumerate(good[:-2]):
         higher = good[place + 1 :]
         own = fits.error[first] ** 2
         spread = np.sqrt(np.maximum(fits.error[higher] ** 2 - own, 0) + 0.1 * own)
-        if (np.abs(fits.rate[higher] - fits.rate[first]) <= _AGREEMENT * spread).all():
+        noisier = np.log(np.maximum(fits.error[higher] / fits.error[first], 1))
+        allowed = (_AGREEMENT + _LENIENCE * noisier) * spread
+        if (np.abs(fits.rate[higher] - fits.rate[first]) <= allowed).all():
             return int(first)
     return None
 
@@ -148,5 +154,7 @@ def _may_turn_heavy(rows: Exposure) -> bool:
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, Exponential(), thresholds[events <= events.max(initial=0) / 2])
     with np.errstate(invalid="ignore"):
-        spread = np.sqrt(fits.error[None, :] ** 2 - fits.error[:, None] ** 2)
-        return bool(np.triu(fits.rate[:, None] - fits.rate[None, :] > 3.5 * spread, 2).any())
+        # In logarithms, since a falling rate takes its absolute error down with it.
+        logs, variance = np.log(fits.rate), (fits.error / fits.rate) ** 2
+        spread = np.sqrt(variance[None, :] - variance[:, None])
+        return bool(np.triu(logs[:, None] - logs[None, :] > 3.5 * spread, 2).any())

@@ -29,7 +29,7 @@ class Tally:
     alive: int
 
     @classmethod
-    def of(cls, clock: np.ndarray, wall: np.ndarray, alive: int = 0) -> "Tally":
+    def of(cls, clock: np.ndarray, wall: np.ndarray | int = 0, alive: int = 0) -> "Tally":
         """From the absorbed particles' ticks or times, and their walls as 0 or 1."""
         if not len(clock):
             return cls(0, np.zeros((3, 2, 0)), alive)

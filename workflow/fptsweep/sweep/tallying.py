@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
+from fptsweep.sampling.block import LEFT
 from fptsweep.statistics.tally import Tally
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Slice
@@ -55,18 +56,18 @@ def _tally_shard(piece: Slice, shard: Shard) -> Iterator[tuple[tuple[str, int], 
             # Every column is read, so that every page's checksum is checked.
             table = file.read_row_group(group, use_threads=False)
             times, absorbed = table["fpt"].to_numpy(), table["absorbed"].to_numpy()
-            right = np.zeros(len(times), dtype=bool)
+            right = None
             if piece.point.model.exits[1]:
-                right = (
-                    pc.equal(table["wall"].cast(pa.string()), "right").fill_null(False).to_numpy()
-                )
+                walls = table["wall"].cast(pa.string())
+                right = pc.equal(walls, "right").fill_null(False).to_numpy()
             while begin < end:
                 cut = ends[bisect_right(ends, begin)]
                 part = slice(begin - first, min(cut, end) - first)
-                clock = times[part][absorbed[part]]
+                ended = absorbed[part]
+                clock = times[part][ended]
                 clock = np.rint(clock / dt) if dt else clock
-                alive = part.stop - part.start - len(clock)
-                yield (piece.point.name, cut), Tally.of(clock, right[part][absorbed[part]], alive)
+                wall = LEFT if right is None else right[part][ended]
+                yield (piece.point.name, cut), Tally.of(clock, wall, len(ended) - len(clock))
                 begin = cut
 
 
@@ -96,7 +97,7 @@ def read_tallies(paths: Iterable[str], counts: dict[str, list[int]]) -> Tallies:
             _summed([((name, count), tally)], stretches[name])
     nested: Tallies = {}
     for name, wanted in counts.items():
-        total = Tally.of(np.empty(0), np.empty(0))
+        total = Tally.of(np.empty(0))
         for count in wanted:
             nested[name, count] = total = total + stretches[name][name, count]
             if (found := total.alive + int(total.sums[0].sum())) != count:
