@@ -10,9 +10,11 @@ from scipy import stats
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.point import Point
+from fptsweep.statistics.curves import curves
 from fptsweep.statistics.findings import Comparison
 from fptsweep.statistics.tally import Tally
 from fptsweep.theory.discretisation import continuum_gap
+from fptsweep.theory.laws import law_of
 
 
 def covers_enough(covered, rate):
@@ -72,6 +74,16 @@ def test_each_particle_may_be_lost_at_its_own_time():
     times, lost = simulate(Model(0.6, 1), 200_000).fpt, rng.lognormal(4, 2, 200_000)
     fit = fit_tail(np.minimum(times, lost), times <= lost)
     assert abs(fit.exponent - (1 + 1 / 1.2)) < fit.high - fit.low < 0.1
+
+
+def test_the_last_bin_of_a_curve_holds_no_excess():
+    model, ratios = Model(0.6, 2), []
+    for seed in range(100):
+        histogram = trials.tally_of(simulate(model, 10_000, seed), 0).histogram(0, np.inf)
+        curve = curves(model, histogram, law_of(model))
+        ratios.append(curve["density"][-1] / curve["density_theory"][-1])
+    assert np.median(ratios) < 1.5
+    assert max(ratios) < 10
 
 
 def test_the_fit_ignores_the_unit_of_time():

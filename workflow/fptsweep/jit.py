@@ -25,7 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No fastmath: a particle's bits must not depend on whether a vector lane or a scalar computed it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Helpers allocate nothing, and so need not count references, which threads would contend for.
-_HELPER_OPTIONS = _OPTIONS | {"_nrt": False}
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
 _PACKAGE = Path(__file__).resolve().parent
 _compiling = threading.Lock()
 

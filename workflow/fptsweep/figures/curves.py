@@ -61,6 +61,7 @@ def _page(
     panels["residual"].axhspan(-2, 2, color="#eeeeee", zorder=0)
     if curves.residual.isna().all():
         style.remark(panels["residual"], "no exact law, or too few events")
+        panels["residual"].tick_params(which="both", bottom=False, labelbottom=False)
     if curves.density.isna().all():
         style.remark(panels["density"], "no particle was absorbed")
     for name, label in (("survival", "survival S(t)"), ("density", "density ψ(t)")):

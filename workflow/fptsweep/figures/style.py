@@ -142,7 +142,10 @@ def logarithmic(axes: Axes, which: str) -> None:
 
 
 def remark(axes: Axes, text: str) -> None:
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GUIDE)
+    """In a panel with no data, whose scale would mean nothing."""
+    axes.text(0.5, 0.7, text, transform=axes.transAxes, ha="center", va="center", color=GUIDE)
+    axes.tick_params(which="both", left=False, labelleft=False)
+    axes.yaxis.get_offset_text().set_visible(False)
 
 
 def save_as(figure: Figure, path: Path) -> None:

@@ -24,7 +24,7 @@ def exponent_plot(points: pd.DataFrame) -> Iterator[Plot]:
     if rows.empty:
         return
     figure, ((top,), (bottom,)) = style.canvas(2, 1, (7, 5.6), sharex=True, height_ratios=(3, 1.2))
-    alpha = np.linspace(max(0.8 * rows.alpha.min(), rows.alpha.min() - 0.04), 1.02, 200)
+    alpha = np.linspace(max(0.8 * rows.alpha.min(), rows.alpha.min() - 0.04), 1, 200)
     top.plot(alpha, 1 + 0.5 / alpha, **LOOKS[WALK].curve())
     top.plot(alpha, np.full_like(alpha, SPARRE_ANDERSEN), **LOOKS[FLIGHT].curve())
     bottom.axhline(0, color=style.GUIDE, linewidth=0.8)

@@ -66,7 +66,7 @@ def from_uniform(table: Table, u: float) -> float:
 def _settle(
     table: Table,
     key: uint64,
-    count: int,
+    count: np.int64,
     who: np.ndarray,
     draw: np.ndarray,
     cell: np.ndarray,
@@ -138,33 +138,33 @@ def spend(
                     odd_place[odd] = 8 * i + k
                     odd += uint64(guide[cells[8 * i + k]] == 0)
         for n in range(odd):
-            slot, k = odd_place[n] >> uint64(3), np.int64(odd_place[n] & uint64(7))
+            slot, nth = odd_place[n] >> uint64(3), np.int64(odd_place[n] & uint64(7))
             odd_who[n], odd_cell[n] = who[slot], cells[odd_place[n]]
-            odd_draw[n] = (lane + 1) * LANE + done[slot] + k
+            odd_draw[n] = (lane + 1) * LANE + done[slot] + nth
         _settle(table, key, np.int64(odd), odd_who, odd_draw, odd_cell, odd_steps)
         for n in range(odd):
             settled[odd_place[n]] = odd_steps[n]
             added[odd_place[n] >> uint64(3)] += odd_steps[n]
         for back in range(count, 0, -1):
-            i = uint64(back - 1)
-            if spent[i] + added[i] < goal[i] and done[i] + 8 < limit:
-                spent[i], done[i] = spent[i] + added[i], done[i] + 8
+            j = uint64(back - 1)  # unsigned, so that no index is tested for being negative
+            if spent[j] + added[j] < goal[j] and done[j] + 8 < limit:
+                spent[j], done[j] = spent[j] + added[j], done[j] + 8
                 continue
-            sum_, tick, place = spent[i], done[i], uint64(8) * i
+            sum_, tick, at = spent[j], done[j], uint64(8) * j
             end, steps = min(tick + 8, limit), 0.0
             while tick < end:
-                entry = uint64(guide[cells[place]])
-                steps = float(entry) if entry else settled[place]
-                if sum_ + steps >= goal[i]:
+                entry = uint64(guide[cells[at]])
+                steps = float(entry) if entry else settled[at]
+                if sum_ + steps >= goal[j]:
                     break
-                sum_, tick, place = sum_ + steps, tick + 1, place + uint64(1)
+                sum_, tick, at = sum_ + steps, tick + 1, at + uint64(1)
             if tick == end and tick < limit:  # the two sums rounded differently
-                spent[i], done[i] = sum_, tick
+                spent[j], done[j] = sum_, tick
                 continue
-            budget[who[i] - first] = tick + 1
-            reached[who[i] - first] = tick + (goal[i] - sum_) / steps if tick < limit else sum_
+            budget[who[j] - first] = tick + 1
+            reached[who[j] - first] = tick + (goal[j] - sum_) / steps if tick < limit else sum_
             count -= 1
-            who[i], done[i], spent[i], goal[i] = who[count], done[count], spent[count], goal[count]
+            who[j], done[j], spent[j], goal[j] = who[count], done[count], spent[count], goal[count]
 
 
 def summed(key: uint64, first: int, lane: int, alpha: float, draws: int, count: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.law import Law
 from fptsweep.theory.laws import survival
 
-_FIRST_EVENTS = 30
+_FIRST_EVENTS, _LAST_EVENTS = 30, 5
 
 
 def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.ndarray]:
@@ -20,7 +20,10 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
     count = histogram.particles
     if histogram.absorbed:
         chosen = histogram.spread(70, linear=not model.free_half_line)
-        edges, left = histogram.edges[chosen], histogram.survivors[chosen]
+        # The last bin ends at an arrival. Were that its only one, its density would be far too high.
+        keep = histogram.survivors[chosen] - histogram.alive >= _LAST_EVENTS
+        keep[[0, -1]] = True
+        edges, left = histogram.edges[chosen[keep]], histogram.survivors[chosen[keep]]
         if not model.dt:  # the first few arrivals share one bin, from 0
             later = count - left >= min(_FIRST_EVENTS, histogram.absorbed)
             edges, left = np.append(0, edges[later]), np.append(count, left[later])
