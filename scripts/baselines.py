@@ -94,14 +94,3 @@ def stick_breaking(alpha: float, x0: float, n: int, rng: Generator) -> np.ndarra
             times[who[done]] = x0**mu / power[done]
             who, stick, descent = who[~done], stick[~done], descent[~done]
     return times
-
-
-def spitzer_descent(alpha: float, dt: float, ticks: int, n: int, rng: Generator) -> np.ndarray:
-    """A stepped flight's greatest descent in `ticks`, by breaking them into uniform pieces."""
-    descent, who, left = np.zeros(n), np.arange(n), np.full(n, ticks)
-    while len(who):
-        piece = rng.integers(1, left + 1)
-        descent[who] += (piece * dt) ** (0.5 / alpha) * np.maximum(stable(alpha, len(who), rng), 0)
-        left -= piece
-        who, left = who[left > 0], left[left > 0]
-    return descent

@@ -11,7 +11,9 @@ import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.point import Point
 from fptsweep.statistics.curves import curves
+from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.findings import Comparison
+from fptsweep.statistics.tail import fit_decay
 from fptsweep.statistics.tally import Tally
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.laws import law_of
@@ -155,6 +157,30 @@ def test_a_mean_is_given_only_as_far_as_it_means_something():
     assert row_of(Model(0.4, 2))[names].notna().tolist() == [True, False, True]
     assert row_of(Model(0.4, 2), t_max=5)[names].notna().tolist() == [False, False, True]
     assert row_of(Model(0.6, 2))[names].isna().all()
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(0.05, 0.01, length=3, potential="-x"),  # hundreds of modes decay nearly alike
+        Model(0.5, 1, length=10, potential="-x", beta=3),  # the drift sweeps walkers out first
+    ],
+)
+def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
+    tally = trials.tally_of(simulate(model, 100_000), 0)
+    blind = fit_decay(Exposure.until_horizon(tally.histogram(0, np.inf)))
+    row = Comparison(Point.of(model)).findings(tally)[0]
+    assert abs(blind.rate - row["decay_rate_theory"]) > 3 * blind.error
+    assert (row["decay_status"], row["verdict"]) == ("tail not reached", "agrees")
+    assert np.isnan(row["decay_rate"])
+
+
+@pytest.mark.parametrize(("name", "domain"), [("exponent", {}), ("decay_rate", {"length": 2})])
+def test_a_fit_that_departs_from_the_theory_is_not_withheld(name, domain):
+    tally = trials.tally_of(simulate(Model(0.9, 1, **domain), 100_000), 0)
+    row = Comparison(Point.of(Model(0.6, 1, **domain))).findings(tally)[0]
+    assert abs(row[name] / row[f"{name}_theory"] - 1) > 0.1
+    assert row["verdict"] == "disagrees"
 
 
 def test_estimates_from_the_tally_are_those_of_the_samples():

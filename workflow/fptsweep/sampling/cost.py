@@ -45,7 +45,7 @@ def _sampling(point: Point) -> float:
         return 50 * ticks
     return (
         150
-        + 55 * sites
+        + 140 * sites
         + (0 if model.alpha == 1 else (1 + 12 * (1 - model.alpha) ** 3) * 2 * ticks)
     )
 

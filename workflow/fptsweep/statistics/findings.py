@@ -15,9 +15,13 @@ from fptsweep.statistics.curves import curves
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
+from fptsweep.statistics.reach import noiseless_rate
 from fptsweep.statistics.tail import (
+    EXPONENTIAL,
     NOT_POWER_LAW,
     NOT_REACHED,
+    OK,
+    POWER_LAW,
     Z95,
     RateFit,
     TailFit,
@@ -114,7 +118,7 @@ class Comparison:
         rate = self.law.decay_rate if self.law else math.nan
         decay = None
         if self.model.free_half_line:
-            fit = fit_power_law(Exposure.until_horizon(histogram))
+            fit = self._power_law(histogram)
         elif self.model.length is not None or math.isfinite(rate):
             fit, decay = (
                 TailFit(f"{NOT_POWER_LAW}: the tail is exponential"),
@@ -137,13 +141,29 @@ class Comparison:
             "decay_status": decay.status if decay else None,
         }
 
+    def _power_law(self, histogram: Histogram) -> TailFit:
+        rows = Exposure.until_horizon(histogram)
+        fit = fit_power_law(rows)
+        if fit.status == OK and self.law:
+            best = 1 + noiseless_rate(rows, POWER_LAW, fit.t_min, self.law)
+            if abs(best - tail_exponent(self.model)) > fit.high - fit.exponent:
+                return TailFit(NOT_REACHED)
+        return fit
+
     def _decay(self, histogram: Histogram) -> RateFit:
-        if not self.model.escapes:
-            return fit_decay(Exposure.until_horizon(histogram))
         # The escaped are at no risk. They can be left out once nobody else can still be alive.
-        fit = fit_decay(Exposure.until_horizon(replace(histogram, alive=0)))
-        late = fit.n_tail * math.exp(-fit.rate * (self.horizon * self.unit - fit.t_min))
-        return RateFit(NOT_REACHED) if late > 1 else fit
+        escapes = self.model.escapes
+        rows = Exposure.until_horizon(replace(histogram, alive=0) if escapes else histogram)
+        fit = fit_decay(rows)
+        if escapes and math.log(fit.n_tail or 1) > fit.rate * (
+            self.horizon * self.unit - fit.t_min
+        ):
+            return RateFit(NOT_REACHED)
+        if fit.status == OK and self.law:
+            best = noiseless_rate(rows, EXPONENTIAL, fit.t_min, self.law) / self.unit
+            if abs(best - self.law.decay_rate) > Z95 * fit.error:
+                return RateFit(NOT_REACHED)
+        return fit
 
     def _shares(self, histogram: Histogram) -> Row:
         count, escapes = histogram.particles, self.model.escapes

@@ -24,8 +24,8 @@ _AGREEMENT = 3.0  # standard errors of the difference between two thresholds' es
 _LENIENCE = 0.7  # more of them for each factor e by which the higher one is noisier
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
 _ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
-_POWER_LAW = PowerLaw(order=2)
-_EXPONENTIAL = Exponential(order=0.75)
+POWER_LAW = PowerLaw(order=2)
+EXPONENTIAL = Exponential(order=0.75)
 _MODE_DOUBT = 0.3  # one term stands for many close modes, so this share of its effect is error
 _LATE_EVENTS = 40
 _LARGEST_ERROR = 0.25  # relative to the rate
@@ -69,12 +69,12 @@ def fit_tail(fpt: ArrayLike, absorbed: ArrayLike | None = None, dt: float = 0.0)
 def fit_power_law(rows: Exposure) -> TailFit:
     if rows.events.sum() < MIN_EVENTS:
         return TailFit(TOO_FEW)
-    onset, fit = _fit(rows, _POWER_LAW)
+    onset, fit = _fit(rows, POWER_LAW)
     if fit.status == OK:
         late = rows.high[np.searchsorted(np.cumsum(rows.events), rows.events.sum() - _LATE_EVENTS)]
         power, rival = (
             fit_above(rows, form, np.array([onset])).log_likelihood[0]
-            for form in (_POWER_LAW, Exponential())
+            for form in (POWER_LAW, Exponential())
         )
         if late >= _LEAST_SPAN * onset and power > rival + _LEAST_EVIDENCE:
             exponent, margin = 1 + fit.rate, Z95 * fit.error
@@ -88,7 +88,7 @@ def fit_decay(rows: Exposure) -> RateFit:
     """Fit an exponential tail. The rate is per unit of time."""
     if rows.events.sum() < MIN_EVENTS:
         return RateFit(TOO_FEW)
-    fit, unit = _fit(rows, _EXPONENTIAL, _MODE_DOUBT)[1], rows.dt or 1.0
+    fit, unit = _fit(rows, EXPONENTIAL, _MODE_DOUBT)[1], rows.dt or 1.0
     return replace(fit, rate=fit.rate / unit, error=fit.error / unit)
 
 

@@ -55,7 +55,10 @@ def survey(plan: Plan, layout: Layout) -> Outstanding:
 
 def announcement(plan: Plan, work: Outstanding) -> str:
     total = sum(counts[-1] for counts in plan.counts.values())
-    study = f"fptsweep: {len(plan.counts):,} points, {len(plan.study.rows):,} rows, {total:,} particles."
+    study = (
+        f"fptsweep: {_counted(len(plan.counts), 'point')}, {_counted(len(plan.study.rows), 'row')}, "
+        f"{_counted(total, 'particle')}."
+    )
     if not work.particles:
         return f"{study} All are stored: 0 simulation jobs."
     sweeps = len({row.sweep for row in plan.study.rows})
@@ -65,10 +68,15 @@ def announcement(plan: Plan, work: Outstanding) -> str:
     )
     disk = work.disk + _BYTES_A_ROW * len(plan.study.rows) + _BYTES_A_SWEEP * sweeps
     return (
-        f"{study} To simulate: {work.particles:,} particles in {len(work.seconds):,} jobs, "
+        f"{study} To simulate: {_counted(work.particles, 'particle')} in "
+        f"{_counted(len(work.seconds), 'job')}, "
         f"with up to {len(plan.batches) + len(plan.groups) + 3 + 2 * plan.study.paper_figures:,} "
         f"jobs of analysis. Estimated: {_duration(seconds)} of CPU time and {_size(disk)} of disk."
     )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
 
 
 def _duration(seconds: float) -> str:
