@@ -47,6 +47,7 @@ def test_decay_rates_are_covered():
     ("data", "status"),
     [
         ("walk, α = 0.1", "tail not reached"),
+        ("walk, α = 0.1, Δt = 0.25", "tail not reached"),
         ("exponential, 1e3", "not a power law"),
         ("exponential, 1e5", "not a power law"),
         ("nearly constant", "not a power law"),

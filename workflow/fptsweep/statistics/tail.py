@@ -29,7 +29,7 @@ EXPONENTIAL = Exponential(order=0.75)
 _MODE_DOUBT = 0.3  # one term stands for many close modes, so this share of its effect is error
 _LATE_EVENTS = 40
 _LARGEST_ERROR = 0.25  # relative to the rate
-_LEAST_SPAN = 4.0  # a power law must hold over this factor in time
+_LEAST_SPAN = 4.5  # a power law must hold over this factor in time
 _LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
 
 
