@@ -6,6 +6,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -51,6 +52,15 @@ def ours(model: Model, seconds: float, threads: int = 1, t_max: float = T_MAX) -
     return partial(simulate, model, t_max=end, threads=threads), count
 
 
+def _discarding(work: Work, count: int) -> None:
+    work(count)
+
+
+def in_two_processes(pool: ProcessPoolExecutor, work: Work, count: int) -> tuple[Work, int]:
+    """Processes share nothing, so this is all that the machine's second core can give."""
+    return lambda n: list(pool.map(_discarding, [work] * 2, [n // 2] * 2)), count
+
+
 def numpy_twin(model: Model, count: int) -> tuple[Work, int]:
     if model.dt:
         stepped = baselines.section_v if model.on_lattice else baselines.stepped_flight
@@ -68,13 +78,22 @@ def kernels() -> None:
 
     (draw,) = best_times((draws, 2**24))
     print(f"The bare generator: {draw:.2f} ns a 52-bit uniform\n")
-    print(f"{'ns a particle':18}{'ours':>9}{'NumPy':>9}{'ratio':>8}{'2 threads':>11}{'draws':>8}")
-    for name, model in KERNELS.items():
-        twin = numpy_twin(model, 10**6 if name == "continuum walk" else 10**5)
-        one, two, base = best_times(ours(model, 1), ours(model, 1, threads=2), twin)
-        print(
-            f"{name:18}{one:9.1f}{base:9.0f}{base / one:7.1f}×{one / two:10.2f}×{one / draw:8.0f}"
-        )
+    headings = "ours", "NumPy", "ratio", "2 threads", "2 processes", "draws"
+    print(f"{'ns a particle':18}" + "".join(f"{heading:>13}" for heading in headings))
+    with ProcessPoolExecutor(2) as pool:
+        for name, model in KERNELS.items():
+            alone = ours(model, 1)
+            one, threads, processes, base = best_times(
+                alone,
+                ours(model, 1, threads=2),
+                in_two_processes(pool, *alone),
+                numpy_twin(model, 10**6 if name == "continuum walk" else 10**5),
+                rounds=10,
+            )
+            print(
+                f"{name:18}{one:13.1f}{base:13.0f}{base / one:12.1f}×{one / threads:12.2f}×"
+                f"{one / processes:12.2f}×{one / draw:13.0f}"
+            )
 
 
 def other_parameters() -> None:
@@ -139,7 +158,7 @@ def peers() -> None:
         fits["powerlaw, 1e4 values"] = (lambda n: powerlaw.Fit(times[:n]).power_law.alpha, 10**4)
     except ImportError:
         print(
-            "\ndiffusionx and powerlaw are left out. To add them: .venv/bin/pip install '.[bench]'"
+            "\ndiffusionx and powerlaw are left out. Add them: .venv/bin/pip install diffusionx powerlaw"
         )
     print("\nStable variates of order 1.2")
     for name, each in zip(
