@@ -7,12 +7,9 @@ from fptsweep.figures.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
 from fptsweep.statistics.across import largest_counts
 from fptsweep.statistics.verdict import AGREES, DISAGREES, INCONCLUSIVE
+from fptsweep.text import counted
 
 _MOST_NAMED = 5
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def settings(row: pd.Series) -> str:
@@ -29,7 +26,7 @@ def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
     wrong, lines = summary[summary.verdict == DISAGREES], []
     if len(wrong):
         lines.append(
-            f"The simulation disagrees with the theory in {len(wrong):,} of {_count(len(summary), 'row')}."
+            f"The simulation disagrees with the theory in {len(wrong):,} of {counted(len(summary), 'row')}."
         )
     for _, row in wrong.head(_MOST_NAMED).iterrows():
         where = ", ".join(filter(None, [describe(row, ["alpha", "x0", "dt"]), settings(row)]))
@@ -51,8 +48,8 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
     )
     verdicts = summary.verdict.value_counts()
     lines = [
-        f"The study has {_count(len(points), 'point')} and {_count(points.particles.sum(), 'particle')}. "
-        f"Of its {_count(len(summary), 'row')}, the theory agrees with {verdicts.get(AGREES, 0):,} and "
+        f"The study has {counted(len(points), 'point')} and {counted(points.particles.sum(), 'particle')}. "
+        f"Of its {counted(len(summary), 'row')}, the theory agrees with {verdicts.get(AGREES, 0):,} and "
         f"disagrees with {verdicts.get(DISAGREES, 0):,}. Inconclusive: {verdicts.get(INCONCLUSIVE, 0):,}."
     ]
     for rows, column, fitted, theory in (
@@ -66,7 +63,7 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
     if len(apart):
         lines.append(
             f"The data tell the walk's exponent from the flight's in {apart.sum():,} of "
-            f"{_count(len(apart), 'matching pair')} with α below 1."
+            f"{counted(len(apart), 'matching pair')} with α below 1."
         )
     if points.continuum_gap.notna().any():
         lines.append(
@@ -91,6 +88,6 @@ def _fit_sentence(rows: pd.DataFrame, column: str, fitted: str, theory: str) -> 
     error = ((rows[column] / exact - 1) ** 2).mean() ** 0.5
     covered = exact.between(rows[f"{column}_low"], rows[f"{column}_high"]).sum()
     return [
-        f"{fitted} was fitted at {good.sum():,} of {_count(len(rows), 'point')}. It is {error:.1%} "
+        f"{fitted} was fitted at {good.sum():,} of {counted(len(rows), 'point')}. It is {error:.1%} "
         f"(rms) from {theory}, which lies inside the 95% interval at {covered:,} of them."
     ]

@@ -155,9 +155,8 @@ class Comparison:
         escapes = self.model.escapes
         rows = Exposure.until_horizon(replace(histogram, alive=0) if escapes else histogram)
         fit = fit_decay(rows)
-        if escapes and math.log(fit.n_tail or 1) > fit.rate * (
-            self.horizon * self.unit - fit.t_min
-        ):
+        lifetimes = fit.rate * (self.horizon * self.unit - fit.t_min)
+        if escapes and fit.n_tail * math.exp(-lifetimes) > 1:
             return RateFit(NOT_REACHED)
         if fit.status == OK and self.law:
             best = noiseless_rate(rows, EXPONENTIAL, fit.t_min, self.law) / self.unit

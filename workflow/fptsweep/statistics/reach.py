@@ -2,7 +2,7 @@
 
 A slow mode of little weight, or one among many close ones, can lie beyond the last arrival while the
 data look settled. No fit can tell. The exact law can: its own expected counts are fitted over the same
-times. The measured value plays no part, so a sample that departs from the law is never hidden.
+times. The measured value plays no part, so no fit is withheld for departing from the law.
 """
 
 from dataclasses import replace

@@ -94,7 +94,7 @@ def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) ->
         "absorbed": pa.bool_(),
         "wall": pa.dictionary(pa.int8(), pa.string()),
     }
-    # A column that cannot be null is written and read in half the time.
+    # A column that cannot be null is written and read faster.
     fields = [
         pa.field(name, kinds.get(name, pa.float64()), nullable=name == "wall")
         for name in columns_of(point.model)

@@ -9,6 +9,7 @@ from fptsweep.sampling.cost import stored_bytes
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan
 from fptsweep.sweep.shards import gaps, opened, stored_shards, verify
+from fptsweep.text import counted
 
 _MOST_COMPLAINTS = 20
 _FIXED_SECONDS, _SECONDS_A_SWEEP, _PAPER_SECONDS = 8.0, 3.0, 15.0
@@ -56,8 +57,8 @@ def survey(plan: Plan, layout: Layout) -> Outstanding:
 def announcement(plan: Plan, work: Outstanding) -> str:
     total = sum(counts[-1] for counts in plan.counts.values())
     study = (
-        f"fptsweep: {_counted(len(plan.counts), 'point')}, {_counted(len(plan.study.rows), 'row')}, "
-        f"{_counted(total, 'particle')}."
+        f"fptsweep: {counted(len(plan.counts), 'point')}, {counted(len(plan.study.rows), 'row')}, "
+        f"{counted(total, 'particle')}."
     )
     if not work.particles:
         return f"{study} All are stored: 0 simulation jobs."
@@ -68,15 +69,11 @@ def announcement(plan: Plan, work: Outstanding) -> str:
     )
     disk = work.disk + _BYTES_A_ROW * len(plan.study.rows) + _BYTES_A_SWEEP * sweeps
     return (
-        f"{study} To simulate: {_counted(work.particles, 'particle')} in "
-        f"{_counted(len(work.seconds), 'job')}, "
+        f"{study} To simulate: {counted(work.particles, 'particle')} in "
+        f"{counted(len(work.seconds), 'job')}, "
         f"with up to {len(plan.batches) + len(plan.groups) + 3 + 2 * plan.study.paper_figures:,} "
         f"jobs of analysis. Estimated: {_duration(seconds)} of CPU time and {_size(disk)} of disk."
     )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
 
 
 def _duration(seconds: float) -> str:
