@@ -60,8 +60,7 @@ def _page(
         keys += [style.swatch(label, colour)] * bool(label)
     panels["residual"].axhspan(-2, 2, color="#eeeeee", zorder=0)
     if curves.residual.isna().all():
-        style.remark(panels["residual"], "no exact law, or too few events")
-        panels["residual"].tick_params(which="both", bottom=False, labelbottom=False)
+        style.remark(panels["residual"], "no exact law, or too few events", blank="xy")
     if curves.density.isna().all():
         style.remark(panels["density"], "no particle was absorbed")
     for name, label in (("survival", "survival S(t)"), ("density", "density ψ(t)")):

@@ -141,11 +141,13 @@ def logarithmic(axes: Axes, which: str) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def remark(axes: Axes, text: str) -> None:
-    """In a panel with no data, whose scale would mean nothing."""
+def remark(axes: Axes, text: str, blank: str = "y") -> None:
+    """In a panel with no data. `blank` names the axes whose scales would mean nothing."""
     axes.text(0.5, 0.7, text, transform=axes.transAxes, ha="center", va="center", color=GUIDE)
-    axes.tick_params(which="both", left=False, labelleft=False)
-    axes.yaxis.get_offset_text().set_visible(False)
+    for name in blank:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_tick_params(which="both", tick1On=False, label1On=False)
+        axis.get_offset_text().set_visible(False)
 
 
 def save_as(figure: Figure, path: Path) -> None:

@@ -80,7 +80,8 @@ def decay_plot(points: pd.DataFrame) -> Iterator[Plot]:
             style.with_errors(axes, part.alpha, *fitted, **look.points(colour_now))
         keys += [style.swatch(label, colour)] * bool(label)
     if rows.decay_rate.isna().all():
-        style.remark(axes, "no point has a fitted rate: see decay_status")
+        blank = "xy" if rows.decay_rate_theory.isna().all() else ""
+        style.remark(axes, "no point has a fitted rate: see decay_status", blank)
     rates = pd.concat([rows.decay_rate, rows.decay_rate_theory])
     if rates.max() > 10 * rates.min():
         style.logarithmic(axes, "y")
