@@ -15,7 +15,7 @@ from scipy.stats import levy_stable
 
 import baselines
 from fptsweep import Model, fit_tail, simulate, simulate_positions
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.continuum import fill_uniforms
 from fptsweep.sampling.cost import nanoseconds
 

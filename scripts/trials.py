@@ -11,7 +11,7 @@ from fptsweep import Model, fit_tail, simulate
 from fptsweep.measured.assessment import Assessment
 from fptsweep.measured.reading import Measurements
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.statistics import verdict
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit

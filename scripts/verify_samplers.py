@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from fptsweep import Model
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.routes import route_of
 from fptsweep.sampling.simulate import draw

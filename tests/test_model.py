@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
-from fptsweep.formula import parse
-from fptsweep.point import Point
+from fptsweep.model.formula import parse
+from fptsweep.model.point import Point
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from scipy import stats
 
 import baselines
 from fptsweep import InputError, Model, mean_fpt, position_density, simulate, simulate_positions
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.routes import route_of
 from fptsweep.sampling.simulate import draw

@@ -9,7 +9,7 @@ from scipy import stats
 
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.statistics.curves import curves
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.findings import Comparison

@@ -44,7 +44,7 @@ def tables(run: "Run", rows: list[str], curves: list[str], signature: str, log: 
 
 
 def compare(job: Any) -> None:
-    from fptsweep.point import Point
+    from fptsweep.model.point import Point
     from fptsweep.sweep.comparing import compare_group
 
     counts = {Point.from_identity(identity): wanted for identity, wanted in job.params.points}

@@ -13,8 +13,8 @@ from fptsweep.diffusion.medium import Medium, Nodes
 from fptsweep.diffusion.sweeps import ABSORBING, OPEN, REFLECTING, sweep_cells, sweep_sites
 from fptsweep.errors import NoExactLawError
 from fptsweep.jit import Kernel
-from fptsweep.limits import MAX_SITES
 from fptsweep.model import Model
+from fptsweep.model.limits import MAX_SITES
 
 _MAX_CELLS = 2**17
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fptsweep.landscape import Landscape
+from fptsweep.model.landscape import Landscape
 
 _BEND = 2e-3
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from fptsweep.figures import labels, style
 from fptsweep.figures.style import LOOKS, Plot
-from fptsweep.formula import parse
+from fptsweep.model.formula import parse
 
 _MAPPED = ("alpha", "x0", "dt", "diffusivity", "length", "beta")
 _MEASURES = {

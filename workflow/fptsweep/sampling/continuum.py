@@ -5,7 +5,7 @@ from numpy import uint64
 
 from fptsweep.diffusion.quantiles import exit_quantiles
 from fptsweep.jit import kernel
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.elementary import sin_pi
 from fptsweep.sampling.philox import uniforms

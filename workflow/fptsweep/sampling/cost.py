@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from fptsweep.model import FLIGHT, Model
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.exits import exit_tables
 from fptsweep.sampling.routes import columns_of
 

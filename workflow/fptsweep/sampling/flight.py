@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import kernel
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.bits import as_bits
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.elementary import exp, log

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import kernel
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.philox import uniforms
 from fptsweep.sampling.stable import BATCH, jump_sizes

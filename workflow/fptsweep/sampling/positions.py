@@ -8,13 +8,13 @@ from numpy import uint64
 from fptsweep.errors import InputError
 from fptsweep.jit import helper, kernel
 from fptsweep.model import FLIGHT, Model
-from fptsweep.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
+from fptsweep.model.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
+from fptsweep.model.values import scale
 from fptsweep.sampling.block import ALIVE, Block
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.sibuya import summed
 from fptsweep.sampling.variates import displacement, log_walk_probability
-from fptsweep.values import scale
 
 
 @helper

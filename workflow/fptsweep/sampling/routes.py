@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from fptsweep.model import FLIGHT, Model
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
 
 

@@ -5,11 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 
-from fptsweep import values
 from fptsweep.errors import InputError
 from fptsweep.jit import kernel
-from fptsweep.model import WALLS, Model
-from fptsweep.point import DEFAULT_SEED, Point, read_count
+from fptsweep.model import WALLS, Model, values
+from fptsweep.model.point import DEFAULT_SEED, Point, read_count
 from fptsweep.sampling.block import ALIVE, Block, Sampler
 from fptsweep.sampling.routes import columns_of, route_of
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import helper, kernel
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.sibuya import TABLE, Table, from_uniform, sibuya_table

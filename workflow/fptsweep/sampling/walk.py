@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import helper, kernel
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.exits import exit_tables
 from fptsweep.sampling.philox import next_uniforms, open_stream

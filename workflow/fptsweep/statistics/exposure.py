@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fptsweep import values
 from fptsweep.errors import InputError
+from fptsweep.model import values
 from fptsweep.statistics.tally import Histogram, Tally, bin_of
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import FLIGHT
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.statistics import estimates, verdict
 from fptsweep.statistics.curves import curves
 from fptsweep.statistics.estimates import Estimate

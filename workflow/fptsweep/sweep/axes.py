@@ -4,10 +4,9 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from fptsweep import limits, values
 from fptsweep.errors import InputError, located, shown, suggestion
-from fptsweep.model import FIELDS, read_field
-from fptsweep.point import read_count, read_seed
+from fptsweep.model import FIELDS, limits, read_field, values
+from fptsweep.model.point import read_count, read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
 _OPTIONAL = ("length", "potential", "t_max")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fptsweep.errors import located
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.statistics.findings import Comparison
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.tallying import read_tallies

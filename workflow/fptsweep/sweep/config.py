@@ -10,10 +10,9 @@ from typing import Any
 
 import yaml
 
-from fptsweep import limits, values
 from fptsweep.errors import InputError, located, shown
-from fptsweep.model import FIELDS, FLIGHT, WALK, Model
-from fptsweep.point import DEFAULT_SEED, Point, read_seed
+from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
+from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep import yaml_file
 from fptsweep.sweep.axes import KEYS, check_keys, check_rows, read_axis
 

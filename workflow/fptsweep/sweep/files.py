@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fptsweep.errors import InputError
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 
 TABLES = ("summary", "curves", "walk_against_flight", "convergence_dt", "convergence_particles")
 PAPER_FIGURES = (

@@ -9,9 +9,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from fptsweep import limits
 from fptsweep.errors import InputError
-from fptsweep.point import Point
+from fptsweep.model import limits
+from fptsweep.model.point import Point
 from fptsweep.sampling.cost import nanoseconds
 from fptsweep.sweep.config import Study
 from fptsweep.text import digest

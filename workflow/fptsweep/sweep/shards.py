@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.routes import columns_of, route_of
 from fptsweep.sweep.files import whole_file
 from fptsweep.version import __version__

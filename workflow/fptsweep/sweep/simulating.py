@@ -13,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from fptsweep.errors import InputError
-from fptsweep.point import Point
+from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.routes import route_of
 from fptsweep.sampling.simulate import draw

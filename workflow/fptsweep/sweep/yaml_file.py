@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from fptsweep import limits
 from fptsweep.errors import InputError, shown
+from fptsweep.model import limits
 from fptsweep.text import decoded
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import digamma
 
-from fptsweep import values
 from fptsweep.errors import InputError, NoExactLawError
-from fptsweep.model import FLIGHT, WALK, Model
+from fptsweep.model import FLIGHT, WALK, Model, values
 
 SPARRE_ANDERSEN = 1.5
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 
-from fptsweep import limits
 from fptsweep.errors import InputError, shown, suggestion
+from fptsweep.model import limits
 
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _INFINITY = re.compile(r"\+?\.?inf(inity)?", re.IGNORECASE)

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from fptsweep import limits, values
 from fptsweep.errors import InputError
-from fptsweep.model import Model
+from fptsweep.model import limits, values
+from fptsweep.model.model import Model
 
 DEFAULT_SEED = 1
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.formula import Formula, parse
+from fptsweep.model.formula import Formula, parse
 
 _FARTHEST = 1e7
 _HUGE = 1e290

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fptsweep import limits
 from fptsweep.errors import InputError, shown, suggestion
-from fptsweep.values import plain
+from fptsweep.model import limits
+from fptsweep.model.values import plain
 
 FUNCTIONS: dict[str, Callable[..., np.ndarray]] = {
     "abs": np.abs,

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fptsweep import limits, values
 from fptsweep.errors import InputError, shown
-from fptsweep.formula import parse
-from fptsweep.landscape import Landscape, survey
+from fptsweep.model import limits, values
+from fptsweep.model.formula import parse
+from fptsweep.model.landscape import Landscape, survey
 
 WALK, FLIGHT = "compounded", "levy"
 WALLS = ("left", "right")

@@ -1,0 +1,5 @@
+"""What is simulated: models, points, formulas and their limits."""
+
+from fptsweep.model.model import DEFAULTS, FIELDS, FLIGHT, WALK, WALLS, Model, read_field
+
+__all__ = ["DEFAULTS", "FIELDS", "FLIGHT", "WALK", "WALLS", "Model", "read_field"]
