@@ -10,7 +10,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from fptsweep import Model, bundle, simulate
+from fptsweep import Model, simulate
+from fptsweep.sweep import bundle
 
 SUMMARY = "results/tables/summary.parquet"
 

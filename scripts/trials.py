@@ -17,8 +17,8 @@ from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
 from fptsweep.statistics.tally import Tally
+from fptsweep.theory.functions import has_law, law_of
 from fptsweep.theory.half_line import tail_exponent
-from fptsweep.theory.laws import has_law, law_of
 
 PARTICLES = 100_000
 KINDS = {

@@ -15,8 +15,8 @@ from fptsweep.sampling.routes import route_of
 from fptsweep.sampling.simulate import draw
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tally import Tally
+from fptsweep.theory.functions import has_law, law_of
 from fptsweep.theory.law import Law
-from fptsweep.theory.laws import has_law, law_of
 from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 from trials import tally_of
 

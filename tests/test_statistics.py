@@ -10,13 +10,13 @@ from scipy import stats
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.model.point import Point
+from fptsweep.statistics.comparison import Comparison
 from fptsweep.statistics.curves import curves
 from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.findings import Comparison
 from fptsweep.statistics.tail import fit_decay
 from fptsweep.statistics.tally import Tally
 from fptsweep.theory.discretisation import continuum_gap
-from fptsweep.theory.laws import law_of
+from fptsweep.theory.functions import law_of
 
 
 def covers_enough(covered, rate):

@@ -16,7 +16,7 @@ import fptsweep
 from fptsweep import Model, NoExactLawError, density, mean_fpt, position_density, survival
 from fptsweep.model import FIELDS
 from fptsweep.theory.discretisation import continuum_gap, continuum_of
-from fptsweep.theory.laws import law_of
+from fptsweep.theory.functions import law_of
 
 
 def close(expected, rel):

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
     from fptsweep.statistics.tail import TailFit, fit_tail
+    from fptsweep.theory.functions import density, mean_fpt, position_density, survival
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
-    from fptsweep.theory.laws import density, mean_fpt, position_density, survival
 
 # Loaded on first use, so that `fptsweep --help` and a dry run import no compiler.
 _HOMES = {
@@ -24,10 +24,10 @@ _HOMES = {
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",
-    "density": "theory.laws",
-    "mean_fpt": "theory.laws",
-    "position_density": "theory.laws",
-    "survival": "theory.laws",
+    "density": "theory.functions",
+    "mean_fpt": "theory.functions",
+    "position_density": "theory.functions",
+    "survival": "theory.functions",
 }
 
 __all__ = [

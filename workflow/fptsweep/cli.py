@@ -7,9 +7,9 @@ import os
 import sys
 from pathlib import Path
 
-from fptsweep import bundle
 from fptsweep.errors import InputError, located
 from fptsweep.model import values
+from fptsweep.sweep import bundle
 from fptsweep.version import __version__
 
 _STARTING_FILES = ("config/config.yaml", "profiles/slurm/config.yaml")

@@ -108,7 +108,7 @@ def _fingerprint() -> str:
     for path in [
         Path(__file__),
         *sorted(_PACKAGE.glob("sampling/*.py")),
-        *_PACKAGE.glob("diffusion/sweeps.py"),
+        *_PACKAGE.glob("diffusion/riccati.py"),
     ]:
         # Numba would rewrite its index after a change of path or time stamp alone.
         digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())

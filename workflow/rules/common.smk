@@ -3,9 +3,9 @@ import sys
 
 from snakemake.exceptions import WorkflowError
 
-from fptsweep import bundle, stages
+from fptsweep import stages
 from fptsweep.errors import InputError
-from fptsweep.sweep import files
+from fptsweep.sweep import bundle, files
 from fptsweep.sweep.run import Run, choose_study
 
 try:

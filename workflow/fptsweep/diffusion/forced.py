@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from fptsweep.diffusion import mesh
 from fptsweep.diffusion.medium import Medium, Nodes
-from fptsweep.diffusion.sweeps import ABSORBING, OPEN, REFLECTING, sweep_cells, sweep_sites
+from fptsweep.diffusion.riccati import ABSORBING, OPEN, REFLECTING, sweep_cells, sweep_sites
 from fptsweep.errors import NoExactLawError
 from fptsweep.jit import Kernel
 from fptsweep.model import Model

@@ -16,7 +16,7 @@ from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper.path import LAST_SITE, STEPS_IN_TICKS, sample_path
 from fptsweep.sweep.config import PAPER_SWEEP
 from fptsweep.theory import half_line
-from fptsweep.theory.laws import density, position_density, survival
+from fptsweep.theory.functions import density, position_density, survival
 
 _LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fptsweep.measured.reading import Measurements
+from fptsweep.measured.whole_law import LawFit, WholeLaw
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.tail import OK, TailFit, fit_power_law
 from fptsweep.statistics.verdict import FEWEST_EVENTS
-from fptsweep.statistics.whole_law import LawFit, WholeLaw
 
 EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
 _NAMES = {WALK: "compounded walk", FLIGHT: "Lévy flight"}

@@ -19,7 +19,7 @@ from fptsweep.sampling.simulate import simulate
 from fptsweep.statistics.tail import fit_tail
 from fptsweep.sweep.config import PAPER_SWEEP
 from fptsweep.theory import half_line
-from fptsweep.theory.laws import density, law_of, mean_fpt, survival
+from fptsweep.theory.functions import density, law_of, mean_fpt, survival
 from fptsweep.theory.walk import WalkLaw
 
 _PARTICLES = 1_000_000

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from fptsweep import bundle
 from fptsweep.report.findings import alarms, findings, settings
+from fptsweep.sweep import bundle
 from fptsweep.sweep.files import FIGURE_INDEX, write_text
 from fptsweep.version import __version__
 

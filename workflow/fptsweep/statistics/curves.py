@@ -9,8 +9,8 @@ from fptsweep.model import Model
 from fptsweep.statistics.estimates import wilson
 from fptsweep.statistics.tally import Histogram
 from fptsweep.theory.discretisation import continuum_of
+from fptsweep.theory.functions import survival
 from fptsweep.theory.law import Law
-from fptsweep.theory.laws import survival
 
 _FIRST_EVENTS, _LAST_EVENTS = 30, 5
 

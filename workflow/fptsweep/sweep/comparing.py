@@ -6,7 +6,7 @@ import pandas as pd
 
 from fptsweep.errors import located
 from fptsweep.model.point import Point
-from fptsweep.statistics.findings import Comparison
+from fptsweep.statistics.comparison import Comparison
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.tallying import read_tallies
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fptsweep.bundle import shipped_config
 from fptsweep.errors import InputError, located
 from fptsweep.sweep import files
+from fptsweep.sweep.bundle import shipped_config
 from fptsweep.sweep.config import Study, load_study, read_study
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan

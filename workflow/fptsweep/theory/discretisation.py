@@ -7,7 +7,7 @@ import numpy as np
 
 from fptsweep.errors import InputError
 from fptsweep.model import Model
-from fptsweep.theory.laws import law_of
+from fptsweep.theory.functions import law_of
 
 
 def continuum_of(model: Model, *, at_sites: bool = False) -> Model:

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtrc
 
+from fptsweep.measured.families import continuum_hazard, lattice_hazard, stepped_flight_hazard
 from fptsweep.model import FLIGHT
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.hazard import log_likelihood
 from fptsweep.statistics.tail import Z95
-from fptsweep.theory.families import continuum_hazard, lattice_hazard, stepped_flight_hazard
 
 _ALPHAS = np.linspace(0.05, 1, 20)
 _SCALE_RANGE = 4.0  # in ln, around the data's typical time

@@ -10,7 +10,7 @@ from scipy.special import expm1, log1p
 from fptsweep.diffusion.contour import WIDE, Contour
 from fptsweep.diffusion.free import wave_number
 from fptsweep.model import FLIGHT, Model
-from fptsweep.theory.laws import law_of
+from fptsweep.theory.functions import law_of
 from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 
 

@@ -30,9 +30,9 @@ from fptsweep.statistics.tail import (
 )
 from fptsweep.statistics.tally import Histogram, Tally
 from fptsweep.theory.discretisation import continuum_gap
+from fptsweep.theory.functions import has_law, law_of
 from fptsweep.theory.half_line import SPARRE_ANDERSEN, tail_exponent
 from fptsweep.theory.law import Law
-from fptsweep.theory.laws import has_law, law_of
 
 Row = dict[str, Any]
 _CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a normal interval
