@@ -28,19 +28,19 @@ test-install: $(READY)
 	$(BIN)/python -m pytest -m install
 
 test-slurm: $(READY)
-	scripts/slurm_cluster.sh $(BIN)/python -m pytest -m slurm
+	scripts/dev/slurm_cluster.sh $(BIN)/python -m pytest -m slurm
 
 bench: $(READY)
-	$(BIN)/python scripts/benchmark.py
+	$(BIN)/python scripts/dev/benchmark.py
 
 bench-pipeline: $(READY)
-	$(BIN)/python scripts/benchmark_pipeline.py
+	$(BIN)/python scripts/dev/benchmark_pipeline.py
 
 calibrate: $(READY)
-	$(BIN)/python scripts/calibrate.py
+	$(BIN)/python scripts/dev/calibrate.py
 
 verify: $(READY)
-	$(BIN)/python scripts/verify_samplers.py
+	$(BIN)/python scripts/dev/verify_samplers.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .
