@@ -13,8 +13,7 @@ import pytest
 
 import kill_trials
 from fptsweep import InputError, Model, simulate
-from fptsweep.model import FIELDS
-from fptsweep.sampling import routes
+from fptsweep.model import FIELDS, kinds
 from fptsweep.sweep.config import load_study
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan
@@ -73,7 +72,7 @@ def test_an_upgrade_redoes_the_analysis_and_no_shard(study, tmp_path):
         ignore=shutil.ignore_patterns("__pycache__"),
     )
     (package / "version.py").write_text('__version__ = "9.0"\n')
-    source = package / "sampling" / "routes.py"
+    source = package / "model" / "kinds" / "kind.py"
     source.write_text(source.read_text().replace("revision: int = 1", "revision: int = 2"))
     before = study.shards()
     output = study.run(SUMMARY, env=os.environ | {"PYTHONPATH": str(package.parent)})
@@ -112,11 +111,10 @@ def surveyed(study):
 def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, monkeypatch):
     path = study.folder / next(iter(study.shards()))
     with monkeypatch.context() as patch:
-        patch.setattr(
-            routes, "LATTICE_WALK", replace(routes.LATTICE_WALK, revision=2, retracted=(1,))
-        )
+        wrong = replace(kinds.walks.LATTICE_WALK, retracted=lambda model, revision: "it leaned.")
+        patch.setattr(kinds, "KINDS", (wrong, *kinds.KINDS))
         with pytest.raises(
-            InputError, match="revision 1 of its sampler, which is known to be wrong"
+            InputError, match=r"revision \d of its sampler, which is known to be wrong"
         ):
             surveyed(study)
     table = pq.read_table(path)
@@ -141,7 +139,7 @@ def test_format_1_opens_and_extends(tmp_path):
         pd.testing.assert_frame_equal(samples[:300], old[name], check_exact=True)
     for _, row in study.table().query("particles == 300").iterrows():
         model = Model(**row[list(FIELDS)].dropna())
-        if routes.route_of(model).revision == 1:  # a sampler that draws differently needs a new one
+        if model.kind.revision == 1:  # a sampler that draws differently needs a new one
             assert simulate(model, 300, row.seed).fpt.tolist() == pytest.approx(
                 old[row.samples].fpt.tolist()
             )

@@ -13,8 +13,7 @@ import baselines
 from fptsweep import InputError, Model, mean_fpt, position_density, simulate, simulate_positions
 from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
-from fptsweep.sampling.routes import route_of
-from fptsweep.sampling.simulate import draw
+from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import fit_decay
@@ -140,7 +139,7 @@ def test_stepped_flights_obey_spitzers_identity(sampler, alpha):
     point = Point.of(Model(alpha, 1.5, "levy", 0.25), 25)
 
     def p_of(drawn):
-        samples = draw(drawn, (sampler or route_of(point.model).sampler)(drawn), 0, 100_000)
+        samples = draw(drawn, (sampler or sampler_of)(drawn), 0, 100_000)
         return goodness_of_fit(
             tally_of(samples, 0.25).histogram(0.25, 100), SpitzerLaw(point.model)
         )
@@ -193,7 +192,7 @@ EVERY_ROUTE = [Model(0.6, 2, **route) for route in ROUTES.values()] + [
 @given(st.sampled_from(EVERY_ROUTE), st.integers(0, 1500), st.integers(1, 1500), st.integers(1, 4))
 def test_a_particle_depends_on_its_point_and_number_alone(model, first, count, threads):
     point = Point.of(model, 30, 7)
-    part = draw(point, route_of(model).sampler(point), first, count, threads)
+    part = draw(point, sampler_of(point), first, count, threads)
     whole = simulate(model, 3000, seed=7, t_max=30)[first : first + count]
     pd.testing.assert_frame_equal(part, whole.reset_index(drop=True), check_exact=True)
 

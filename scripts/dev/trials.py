@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from fptsweep import Model, fit_tail, simulate
+from fptsweep import Model, NoExactLawError, fit_tail, simulate
 from fptsweep.measured.assessment import Assessment
 from fptsweep.measured.reading import Measurements
 from fptsweep.model import FLIGHT, WALK
@@ -17,7 +17,7 @@ from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
 from fptsweep.statistics.tally import Tally
-from fptsweep.theory.functions import has_law, law_of
+from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 
 PARTICLES = 100_000
@@ -89,11 +89,11 @@ def tally_of(samples: pd.DataFrame, dt: float) -> Tally:
 def judged(model: Model, samples: pd.DataFrame, t_max: float | None = None) -> tuple[str, float]:
     """The verdict on samples that claim to be the model's, and the p-value if it has a law."""
     histogram = tally_of(samples, model.dt).histogram(model.dt, Point.of(model, t_max).last_clock)
-    if not has_law(model):
-        return verdict.by_sparre_andersen(fit_power_law(Exposure.until_horizon(histogram)))[
-            0
-        ], math.nan
-    p = goodness_of_fit(histogram, law_of(model))
+    try:
+        p = goodness_of_fit(histogram, law_of(model))
+    except NoExactLawError:
+        fit = fit_power_law(Exposure.until_horizon(histogram))
+        return verdict.by_sparre_andersen(fit)[0], math.nan
     return verdict.by_exact_law(p, histogram.absorbed)[0], p
 
 

@@ -11,11 +11,10 @@ import numpy as np
 from fptsweep import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
-from fptsweep.sampling.routes import route_of
-from fptsweep.sampling.simulate import draw
+from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tally import Tally
-from fptsweep.theory.functions import has_law, law_of
+from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 from trials import tally_of
@@ -53,14 +52,14 @@ class SpitzerLaw(Law):
 def verify(name: str, particles: int) -> str:
     point = Point.of(*CASES[name])
     model, part = point.model, min(particles, 5_000_000)
-    sampler = jumping_flight(point) if "jump by jump" in name else route_of(model).sampler(point)
+    sampler = jumping_flight(point) if "jump by jump" in name else sampler_of(point)
     blocks = (
         draw(point, sampler, first, part, os.cpu_count() or 1)
         for first in range(0, particles, part)
     )
     tally = reduce(Tally.__add__, (tally_of(block, model.dt) for block in blocks))
     histogram = tally.histogram(model.dt, point.last_clock)
-    law = law_of(model) if has_law(model) else SpitzerLaw(model)
+    law = SpitzerLaw(model) if model.process == "levy" and model.dt and model.x0 else law_of(model)
     far = np.flatnonzero(histogram.survivors >= 400)[-1]
     seen = histogram.survivors[far]
     due = histogram.particles * law.survival(histogram.edges[[far]])[0]

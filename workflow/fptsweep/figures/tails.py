@@ -8,7 +8,7 @@ import pandas as pd
 from fptsweep.figures import labels, style
 from fptsweep.figures.style import LOOKS, Plot
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.theory.half_line import SPARRE_ANDERSEN
+from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 
 
 def _side_by_side(rows: pd.DataFrame) -> pd.Series:

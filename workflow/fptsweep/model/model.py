@@ -10,9 +10,10 @@ import numpy as np
 from fptsweep.errors import InputError, shown
 from fptsweep.model import limits, values
 from fptsweep.model.formula import parse
+from fptsweep.model.kinds import METHODS, PROCESSES, kind_of
+from fptsweep.model.kinds.kind import WALK, Kind
 from fptsweep.model.landscape import Landscape, survey
 
-WALK, FLIGHT = "compounded", "levy"
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
 
@@ -41,10 +42,14 @@ class Model:
         for name in FIELDS:
             object.__setattr__(self, name, read_field(name, getattr(self, name)))
         self._check_domain()
-        self._check_process()
+        self.kind.check(self)
         self._check_potential()
         if self.on_lattice:
             self._check_lattice()
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self)
 
     @property
     def on_lattice(self) -> bool:
@@ -123,8 +128,6 @@ class Model:
         }
 
     def _check_domain(self) -> None:
-        if self.x0 == 0 and not (self.process == FLIGHT and self.dt > 0):
-            raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
         if self.length is None:
             if "reflecting" in (self.left, self.right):
                 raise InputError("a reflecting wall needs an interval. Set `length`.")
@@ -134,23 +137,6 @@ class Model:
             raise InputError(
                 f"x0 = {self.x0:g} is not inside the interval of length {self.length:g}. "
                 "Lower x0 or raise `length`."
-            )
-
-    def _check_process(self) -> None:
-        if self.process == FLIGHT:
-            if self.potential is not None or "reflecting" in (self.left, self.right):
-                raise InputError(
-                    "a Lévy flight has no path on which to feel a potential or a reflecting wall. "
-                    "Use `process: compounded`."
-                )
-            if self.length is not None and self.dt == 0:
-                raise InputError(
-                    "a Lévy flight on an interval has no exact continuum sampler. Set dt above 0."
-                )
-        if self.sampler == "stepwise" and not (self.on_lattice and self.free_half_line):
-            raise InputError(
-                "the stepwise sampler covers only the compounded walk with dt above 0, on the "
-                "half-line and with no potential. Use `sampler: auto`."
             )
 
     def _check_potential(self) -> None:
@@ -188,10 +174,10 @@ class Model:
 FIELDS = tuple(field.name for field in fields(Model))
 DEFAULTS = {field.name: field.default for field in fields(Model) if field.default is not MISSING}
 _CHOICES = {
-    "process": (WALK, FLIGHT),
+    "process": PROCESSES,
     "left": ("absorbing", "reflecting"),
     "right": ("absorbing", "reflecting"),
-    "sampler": ("auto", "stepwise"),
+    "sampler": METHODS,
 }
 
 

@@ -5,83 +5,18 @@ The constants are nanoseconds on the machine of docs/performance.md.
 
 import math
 
-import numpy as np
-
-from fptsweep.model import FLIGHT, Model
+from fptsweep.model import Model
+from fptsweep.model.kinds.kind import named
 from fptsweep.model.point import Point
-from fptsweep.sampling.exits import exit_tables
-from fptsweep.sampling.routes import columns_of
 
 _WRITE_AND_TALLY = 90
 
 
 def nanoseconds(point: Point) -> int:
     """Rounded to a power of √2, so that every machine cuts a point into the same jobs."""
-    return round(2 ** (round(2 * math.log2(_sampling(point) + _WRITE_AND_TALLY)) / 2))
+    sampling = named("sampling", point.model.kind.cost)(point)
+    return round(2 ** (round(2 * math.log2(sampling + _WRITE_AND_TALLY)) / 2))
 
 
 def stored_bytes(model: Model) -> float:
-    return (1.5 if model.dt else 8.1) + 8 * ("fpt_embedded" in columns_of(model))
-
-
-def _sampling(point: Point) -> float:
-    model = point.model
-    if not model.dt:
-        return (
-            400 * max(2 * model.alpha, 1)
-            if model.process == FLIGHT
-            else 25
-            if model.free_half_line
-            else 150
-        )
-    if model.process == FLIGHT:
-        if model.length is None:
-            return 180
-        getoor = (model.x0 * (model.length - model.x0)) ** model.alpha / model.diffusivity
-        edge = math.sqrt(model.length ** (2 * model.alpha) / (model.diffusivity * model.dt))
-        return 30 + 17 * min(getoor / model.dt + edge, point.ticks)
-    ticks, sites = _forced_work(point) if model.potential else _free_work(point)
-    if model.sampler == "stepwise":
-        return 50 * ticks
-    return (
-        150
-        + 140 * sites
-        + (0 if model.alpha == 1 else (1 + 12 * (1 - model.alpha) ** 3) * 2 * ticks)
-    )
-
-
-def _free_work(point: Point) -> tuple[float, float]:
-    """Mean ticks, from S ≈ min(1, (m/m0)^(−1/2α)), and mean sites between the exit and the turn."""
-    model = point.model
-    start, width, sites = model.start_site, math.inf, 0.0
-    if model.length is not None:
-        width = model.last_site * (1 if all(model.exits) else 2)
-        start = min(start, width - start) if model.exits[0] else model.last_site - start
-        sites = start * (1 + math.log(model.last_site / start))
-    limit = min(point.ticks, 1 + (0.4 * width**2) ** model.alpha)
-    onset, power = min(1 + 0.6 * (start**2 / 2) ** model.alpha, limit), 1 - 0.5 / model.alpha
-    span = math.log(limit / onset)
-    return onset * (1 + (math.expm1(power * span) / power if power else span)), sites
-
-
-def _forced_work(point: Point) -> tuple[float, float]:
-    model = point.model
-    share, *tables = exit_tables(model)
-    starts = int(model.start_site), model.sites_in_reach() - int(model.start_site)
-    ticks = sites = 0.0
-    for weight, odds, start in zip((share, 1 - share), tables, starts, strict=True):
-        if not len(odds):
-            continue
-        # Sites 1, 2, ...: the mean count of steps towards the exit, and the chance of any.
-        gain = np.append(0.0, np.cumsum(np.log(odds[1:] + 1e-300)))
-        entries = np.where(np.arange(len(gain)) < start, -gain, -np.inf)
-        log_counts = gain + np.logaddexp.accumulate(entries)
-        resistance = np.logaddexp.accumulate(-gain)
-        reached = np.exp(np.minimum(resistance[start - 1] - resistance, 0))
-        steps, visited = 2 * np.exp(np.minimum(log_counts, 600)).sum(), reached.sum()
-        if model.length is None and odds[-1] < 1:  # the sites beyond the table
-            steps += 2 * math.exp(min(log_counts[-1], 600)) / (1 - odds[-1])
-            visited += reached[-1] * len(odds) * math.log1p(1 / ((1 - odds[-1]) * len(odds)))
-        ticks += weight * min(steps**model.alpha, point.ticks)
-        sites += weight * visited
-    return ticks, sites
+    return (1.5 if model.dt else 8.1) + 8 * len(model.kind.columns)

@@ -8,9 +8,9 @@ import pandas as pd
 from fptsweep.errors import InputError
 from fptsweep.jit import kernel
 from fptsweep.model import WALLS, Model, values
+from fptsweep.model.kinds.kind import named
 from fptsweep.model.point import DEFAULT_SEED, Point, read_count
 from fptsweep.sampling.block import ALIVE, Block, Sampler
-from fptsweep.sampling.routes import columns_of, route_of
 
 _LARGEST_PART = 2**16
 
@@ -44,9 +44,13 @@ def finish_embedded(
         embedded[i] = t_max if wall[i] == ALIVE else min(inside, t_max)
 
 
+def sampler_of(point: Point) -> Sampler:
+    return named("sampling", point.model.kind.sampler)(point)
+
+
 def draw(point: Point, sampler: Sampler, first: int, count: int, threads: int = 1) -> pd.DataFrame:
     """The samples of the particles from `first` on."""
-    names, dt = columns_of(point.model), point.model.dt
+    names, dt = point.model.kind.sample_columns, point.model.dt
     whole = Block.empty(first, count)
     particle, absorbed = np.empty(count, dtype=np.int64), np.empty(count, dtype=bool)
     size = min(_LARGEST_PART, -(-count // (1 if threads == 1 else 32 * threads)))
@@ -84,7 +88,7 @@ def simulate(
     count, threads = read_count(n), values.whole("threads", threads, 1, 4096)
     point = Point.of(model, t_max, seed)
     try:
-        return draw(point, route_of(model).sampler(point), 0, count, threads)
+        return draw(point, sampler_of(point), 0, count, threads)
     except MemoryError:
         raise InputError(
             f"{count:,} particles do not fit in memory. Run them through the workflow."

@@ -9,6 +9,7 @@ import numpy as np
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import FLIGHT
+from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics import estimates, verdict
 from fptsweep.statistics.curves import curves
@@ -30,8 +31,8 @@ from fptsweep.statistics.tail import (
 )
 from fptsweep.statistics.tally import Histogram, Tally
 from fptsweep.theory.discretisation import continuum_gap
-from fptsweep.theory.functions import has_law, law_of
-from fptsweep.theory.half_line import SPARRE_ANDERSEN, tail_exponent
+from fptsweep.theory.functions import law_of
+from fptsweep.theory.half_line import tail_exponent
 from fptsweep.theory.law import Law
 
 Row = dict[str, Any]
@@ -51,14 +52,13 @@ class Comparison:
         self.horizon = point.last_clock
         self.unit = self.model.dt or 1.0
         self.law: Law | None = None
-        self.why_no_law = "no exact law is known for a stepped flight on an interval."
+        self.why_no_law = ""
         self.median = self.mean = self.never = math.nan
         self.ended, self.pending = np.full(2, math.nan), math.nan
-        if has_law(self.model):
-            try:
-                self._solve(law_of(self.model))
-            except NoExactLawError as error:
-                self.why_no_law = str(error)
+        try:
+            self._solve(law_of(self.model))
+        except NoExactLawError as error:
+            self.why_no_law = str(error)
 
     def _solve(self, law: Law) -> None:
         late = np.zeros(2)

@@ -4,8 +4,8 @@ The thresholds are fixed, and strict enough for a whole sweep: at 1e-5 a row, a 
 1,000 rows raises a false alarm in one run of a hundred.
 """
 
+from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.statistics.tail import OK, Z95, TailFit
-from fptsweep.theory.half_line import SPARRE_ANDERSEN
 
 AGREES, DISAGREES, INCONCLUSIVE = "agrees", "disagrees", "inconclusive"
 FEWEST_EVENTS = 100

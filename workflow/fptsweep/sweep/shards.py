@@ -15,7 +15,6 @@ import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
-from fptsweep.sampling.routes import columns_of, route_of
 from fptsweep.sweep.files import whole_file
 from fptsweep.version import __version__
 
@@ -76,12 +75,12 @@ def gaps(shards: list[Shard], first: int, stop: int) -> Iterator[tuple[int, int]
 
 
 def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) -> None:
-    route = route_of(point.model)
+    kind = point.model.kind
     metadata = {
         "format_version": FORMAT_VERSION,
         "package_version": __version__,
-        "sampler": route.name,
-        "sampler_revision": route.revision,
+        "sampler": kind.name,
+        "sampler_revision": kind.revision,
         "model": asdict(point.model),
         "t_max": point.t_max if math.isfinite(point.t_max) else None,
         "seed": point.seed,
@@ -89,15 +88,15 @@ def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) ->
         "first": shard.first,
         "stop": shard.stop,
     }
-    kinds = {
+    types = {
         "particle": pa.int64(),
         "absorbed": pa.bool_(),
         "wall": pa.dictionary(pa.int8(), pa.string()),
     }
     # A column that cannot be null is written and read faster.
     fields = [
-        pa.field(name, kinds.get(name, pa.float64()), nullable=name == "wall")
-        for name in columns_of(point.model)
+        pa.field(name, types.get(name, pa.float64()), nullable=name == "wall")
+        for name in kind.sample_columns
     ]
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(metadata)})
     options = {
@@ -149,8 +148,9 @@ def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> None:
             f"{shard.path} is foreign: it does not hold the point and particles that its name "
             f"says. {_MOVE}"
         )
-    if (revision := metadata.get("sampler_revision")) in route_of(point.model).retracted:
+    revision = metadata.get("sampler_revision", 1)
+    if cause := point.model.kind.retracted(point.model, revision):
         raise InputError(
             f"{shard.path} was drawn by revision {revision} of its sampler, which is known to be "
-            f"wrong. {_MOVE}"
+            f"wrong: {cause} {_MOVE}"
         )

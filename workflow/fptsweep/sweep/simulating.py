@@ -15,8 +15,7 @@ from pathlib import Path
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
-from fptsweep.sampling.routes import route_of
-from fptsweep.sampling.simulate import draw
+from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sweep.files import Layout, write_text
 from fptsweep.sweep.plan import Slice
 from fptsweep.sweep.shards import Shard, gaps, stored_shards, write_shard
@@ -77,7 +76,7 @@ def simulate_batch(
 
 @lru_cache(maxsize=64)
 def _sampler(point: Point) -> Sampler:
-    return route_of(point.model).sampler(point)
+    return sampler_of(point)
 
 
 def _seconds(piece: Slice, shard: Shard) -> float:

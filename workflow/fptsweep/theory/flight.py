@@ -12,7 +12,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gamma, poch
 
+from fptsweep.errors import NoExactLawError
+from fptsweep.model import Model
 from fptsweep.theory.law import Law
+from fptsweep.theory.walk import walk_law
 
 _STEP = 0.2  # in ln s
 _LATE, _EARLY = 0.25, -0.5  # Re w, on either side of the pole at 0 that gives S(0) = 1
@@ -102,3 +105,14 @@ class SparreAndersenLaw(Law):
 
     def capped_mean(self, cap: float) -> float:
         return 2 * cap * float(self.survival(np.array([cap]))[0]) * self.model.dt
+
+
+def flight_law(model: Model) -> Law:
+    if model.dt and (model.x0 or model.length):
+        raise NoExactLawError(
+            "no exact law is known for a stepped Lévy flight, except from x0 = 0 on the "
+            "half-line. The half-line has one for `dt: 0`."
+        )
+    if model.dt:
+        return SparreAndersenLaw(model)
+    return FlightLaw(model) if model.alpha < 1 else walk_law(model)  # both are Brownian at α = 1

@@ -8,28 +8,15 @@ from numpy.typing import ArrayLike
 
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, Model
-from fptsweep.theory.flight import FlightLaw, SparreAndersenLaw
+from fptsweep.model.kinds.kind import named
 from fptsweep.theory.law import Law
 from fptsweep.theory.position import walk_positions
-from fptsweep.theory.walk import FreeWalkLaw, WalkLaw
-
-
-def has_law(model: Model) -> bool:
-    return not (model.process == FLIGHT and model.dt and (model.x0 or model.length))
+from fptsweep.theory.walk import WalkLaw
 
 
 @lru_cache(maxsize=64)
 def law_of(model: Model) -> Law:
-    if not has_law(model):
-        raise NoExactLawError(
-            "no exact law is known for a stepped Lévy flight, except from x0 = 0 on the "
-            "half-line. The half-line has one for `dt: 0`."
-        )
-    if model.process == FLIGHT and model.dt:
-        return SparreAndersenLaw(model)
-    if model.process == FLIGHT and model.alpha < 1:  # at α = 1 both are Brownian motion
-        return FlightLaw(model)
-    return FreeWalkLaw(model) if model.free_half_line and not model.dt else WalkLaw(model)
+    return named("theory", model.kind.law)(model)
 
 
 def _array(name: str, numbers: ArrayLike) -> np.ndarray:

@@ -10,14 +10,10 @@ from scipy.special import digamma
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, WALK, Model, values
 
-SPARRE_ANDERSEN = 1.5
-
 
 def tail_exponent(model: Model) -> float:
     """The density's exponent, or NaN where the tail is no power law."""
-    if not model.free_half_line:
-        return math.nan
-    return 1 + 1 / (2 * model.alpha) if model.process == WALK else SPARRE_ANDERSEN
+    return model.kind.exponent(model.alpha) if model.free_half_line else math.nan
 
 
 def _log_z(model: Model, t: np.ndarray) -> np.ndarray:

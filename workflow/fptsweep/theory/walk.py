@@ -152,3 +152,7 @@ class FreeWalkLaw(WalkLaw):
 
     def mean(self) -> float:
         return half_line.mean(self.model.alpha, self.model.x0) / self.model.diffusivity
+
+
+def walk_law(model: Model) -> WalkLaw:
+    return FreeWalkLaw(model) if model.free_half_line and not model.dt else WalkLaw(model)

@@ -1,0 +1,24 @@
+"""The table of kinds: the one place that knows which code serves which model."""
+
+from typing import TYPE_CHECKING
+
+from fptsweep.errors import InputError
+from fptsweep.model.kinds import flights, walks
+from fptsweep.model.kinds.kind import Kind
+
+if TYPE_CHECKING:
+    from fptsweep.model.model import Model
+
+KINDS = (*walks.KINDS, *flights.KINDS)
+PROCESSES = tuple(dict.fromkeys(kind.process for kind in KINDS))
+METHODS = tuple(dict.fromkeys(kind.method for kind in KINDS))
+
+
+def kind_of(model: "Model") -> Kind:
+    """The first entry that covers the model."""
+    for kind in KINDS:
+        if (kind.process, kind.method) == (model.process, model.sampler) and kind.covers(model):
+            return kind
+    raise InputError(
+        f"`sampler: {model.sampler}` does not cover `process: {model.process}`. Use `sampler: auto`."
+    )

@@ -1,0 +1,53 @@
+"""The kinds of compounded walk."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fptsweep.errors import InputError
+from fptsweep.model.kinds.kind import WALK, Kind
+
+if TYPE_CHECKING:
+    from fptsweep.model.model import Model
+
+
+def _check(model: "Model") -> None:
+    if model.x0 == 0:
+        raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
+
+
+def _check_stepwise(model: "Model") -> None:
+    _check(model)
+    if not (model.dt and model.free_half_line):
+        raise InputError(
+            "the stepwise sampler covers only a walk with dt above 0, on the half-line and with no "
+            "potential. Use `sampler: auto`."
+        )
+
+
+CONTINUUM_WALK = Kind(
+    process=WALK,
+    method="auto",
+    covers=lambda model: not model.dt,
+    check=_check,
+    sampler="continuum:continuum_walk",
+    cost="walk_cost:continuum",
+    law="walk:walk_law",
+    exponent=lambda alpha: 1 + 1 / (2 * alpha),
+)
+LATTICE_WALK = replace(
+    CONTINUUM_WALK,
+    covers=lambda model: model.dt > 0,
+    sampler="walk:lattice_walk",
+    cost="walk_cost:lattice",
+    columns=("fpt_embedded",),
+)
+STEPWISE_WALK = replace(
+    CONTINUUM_WALK,
+    method="stepwise",
+    covers=lambda model: True,
+    check=_check_stepwise,
+    sampler="stepwise:stepwise_walk",
+    cost="walk_cost:stepwise",
+)
+
+KINDS = (CONTINUUM_WALK, LATTICE_WALK, STEPWISE_WALK)
