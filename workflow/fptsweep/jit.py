@@ -7,6 +7,7 @@ private, published by one rename, and never written again.
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -63,17 +64,22 @@ class Kernel:
             numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
 
     def _load(self) -> Any:
-        name = f"{self.function.__name__}-{_fingerprint()}"
-        for root in _cache_roots():
+        name = f"{self.function.__name__}-{_fingerprint(self.function.__module__)}"
+        for folder in (root / name for root in _cache_roots()):
             try:
-                return (
-                    self.compile(root / name)
-                    if (root / name).is_dir()
-                    else self._publish(root / name)
-                )
+                return self._copy_of(folder) if folder.is_dir() else self._publish(folder)
             except Exception:  # a damaged or unwritable cache only costs a compilation
                 continue
         return self.compile()
+
+    def _copy_of(self, folder: Path) -> Any:
+        """Numba passes over a folder that it cannot write to, for its own cache, which goes stale."""
+        with tempfile.TemporaryDirectory() as private:
+            for source in folder.glob("*/*"):
+                target = Path(private, source.relative_to(folder))
+                target.parent.mkdir(exist_ok=True)
+                shutil.copyfile(source, target)
+            return self.compile(Path(private))
 
     def _publish(self, folder: Path) -> Any:
         folder.parent.mkdir(parents=True, exist_ok=True)
@@ -100,16 +106,25 @@ def _cache_roots() -> list[Path]:
 
 
 @cache
-def _fingerprint() -> str:
+def _fingerprint(module: str) -> str:
     digest = hashlib.sha256()
     processor = binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_CPU"))
     digest.update(repr((sys.version, numba.__version__, processor, settings)).encode())
-    for path in [
-        Path(__file__),
-        *sorted(_PACKAGE.glob("sampling/*.py")),
-        *_PACKAGE.glob("diffusion/riccati.py"),
-    ]:
+    for path in sorted(_sources(module, set())):
         # Numba would rewrite its index after a change of path or time stamp alone.
         digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())
     return digest.hexdigest()[:20]
+
+
+def _sources(module: str, found: set[Path]) -> set[Path]:
+    """The module's file, and those from which it can take compiled code or constants."""
+    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    if path.is_file() and path not in found:
+        found.add(path)
+        text = path.read_text(encoding="utf-8")
+        for source, names in re.findall(r"(?m)^from (fptsweep[\w.]*) import (\([^)]*|.*)", text):
+            for name in (source, *(f"{source}.{word}" for word in re.findall(r"\w+", names))):
+                if not name.startswith("fptsweep.model"):  # a kernel gets its model as numbers
+                    _sources(name, found)
+    return found
