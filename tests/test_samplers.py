@@ -14,9 +14,9 @@ from fptsweep import InputError, Model, mean_fpt, position_density, simulate, si
 from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import fit_decay
+from fptsweep.statistics.times import exposure_of
 from trials import judged, tally_of
 from verify_samplers import SpitzerLaw
 
@@ -173,7 +173,7 @@ def test_a_flight_between_walls_tends_to_getoors_mean_and_the_published_rate():
     for dt in (0.2, 0.05, 0.004):
         samples = simulate(Model(0.5, 1, "levy", dt, length=2), 400_000)
         means.append(samples.fpt.mean() - 1)
-        rates.append(fit_decay(Exposure.from_times(samples.fpt, samples.absorbed, dt)))
+        rates.append(fit_decay(exposure_of(samples.fpt, samples.absorbed, dt)))
     assert means[0] > 2 * means[1] > 8 * means[2] and abs(means[2]) < 0.015
     assert rates[0].rate < rates[1].rate
     assert abs(rates[2].rate - 1.1577738) < 3.9 * rates[2].error < 0.08

@@ -17,6 +17,7 @@ from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
 from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.times import exposure_of
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 
@@ -59,7 +60,7 @@ def decay_trial(domain: str, alpha: float, dt: float, seed: int) -> list[dict]:
     samples = simulate(model, PARTICLES, seed)
     for name, lifetimes in LIFETIMES.items():
         end = math.ceil(4 * lifetimes / truth) / 4
-        fit = fit_decay(Exposure.from_times(*_cut(samples, end), dt))
+        fit = fit_decay(exposure_of(*_cut(samples, end), dt))
         rows.append(
             {"kind": f"Δt = {dt:g}" if dt else "continuum", "censoring": name, "alpha": alpha}
             | {"status": fit.status, "error": fit.rate / truth - 1}

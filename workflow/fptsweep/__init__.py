@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from fptsweep.model import Model
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
-    from fptsweep.statistics.tail import TailFit, fit_tail
+    from fptsweep.statistics.tail import TailFit
+    from fptsweep.statistics.times import fit_tail
     from fptsweep.theory.functions import density, mean_fpt, position_density, survival
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
 
@@ -20,7 +21,7 @@ _HOMES = {
     "simulate": "sampling.simulate",
     "simulate_positions": "sampling.positions",
     "TailFit": "statistics.tail",
-    "fit_tail": "statistics.tail",
+    "fit_tail": "statistics.times",
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",

@@ -2,18 +2,16 @@
 
 import argparse
 import io
-import json
 import os
 import sys
 from pathlib import Path
 
 from fptsweep.errors import InputError, located
-from fptsweep.model import values
+from fptsweep.measured import command
 from fptsweep.sweep import bundle
 from fptsweep.version import __version__
 
 _STARTING_FILES = ("config/config.yaml", "profiles/slurm/config.yaml")
-_PICTURES = (".png", ".pdf", ".svg")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -26,25 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("folder", type=Path, metavar="DIR")
     commands.add_parser("run", help="run the study in this folder; takes Snakemake's flags")
     fit = commands.add_parser("fit", help="fit measured first-passage times: walk or flight?")
-    fit.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, columns, Parquet or a samples folder"
-    )
-    fit.add_argument("--time-column", metavar="NAME", help="its name or number (default: fpt)")
-    fit.add_argument(
-        "--absorbed-column", metavar="NAME", help="its name or number (default: absorbed)"
-    )
-    fit.add_argument("--dt", help="the tick on which times were recorded; 0 for none")
-    fit.add_argument(
-        "--decimal", choices=("point", "comma"), help="the mark, if the file leaves doubt"
-    )
-    fit.add_argument("--json", action="store_true", help="print JSON")
-    fit.add_argument(
-        "--plot",
-        nargs="?",
-        const="",
-        metavar="PICTURE",
-        help="draw the fits (default: NAME.fit.png, here)",
-    )
+    command.add_arguments(fit)
     return parser
 
 
@@ -81,30 +61,6 @@ def run(flags: list[str]) -> None:
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *flags, *own])
 
 
-def fit(options: argparse.Namespace) -> None:
-    from fptsweep.measured.assessment import Assessment
-    from fptsweep.measured.columns import Wanted
-    from fptsweep.measured.reading import read_measurements
-
-    dt = None if options.dt is None else values.scale("--dt", options.dt, zero=True)
-    picture = Path(options.plot or f"{options.file.resolve().name}.fit.png")
-    if picture.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {picture}: the name must end in {', '.join(_PICTURES)}.")
-    with located(str(options.file)):
-        wanted = Wanted(options.time_column, options.absorbed_column)
-        data = read_measurements(
-            options.file, wanted, {"point": ".", "comma": ","}.get(options.decimal)
-        )
-        found = Assessment.of(data, dt)
-    print(json.dumps(found.as_json(), indent=2) if options.json else found)
-    if options.plot is not None:
-        from fptsweep.figures.style import save_as
-        from fptsweep.measured.plot import draw_assessment
-
-        save_as(draw_assessment(found, options.file.resolve().name), picture)
-        print(f"wrote {picture}", file=sys.stderr)
-
-
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every letter
@@ -116,6 +72,6 @@ def main(arguments: list[str] | None = None) -> None:
         if options.command == "init":
             init(options.folder)
         else:
-            fit(options)
+            command.fit(options)
     except InputError as error:
         sys.exit(str(error))

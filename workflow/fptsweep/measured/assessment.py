@@ -11,6 +11,7 @@ from fptsweep.measured.whole_law import LawFit, WholeLaw
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.tail import OK, TailFit, fit_power_law
+from fptsweep.statistics.times import exposure_of
 from fptsweep.statistics.verdict import FEWEST_EVENTS
 
 EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
@@ -43,7 +44,7 @@ class Assessment:
             notes.append(
                 f"Many times are equal. If they were recorded every {step:.6g}, give --dt {step:.6g}."
             )
-        rows = Exposure.from_times(data.times, data.absorbed, dt)
+        rows = exposure_of(data.times, data.absorbed, dt)
         laws, exponential = {}, False
         if rows.events.sum() >= FEWEST_EVENTS:
             whole = WholeLaw(rows)

@@ -16,7 +16,7 @@ from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper import formulas
 from fptsweep.sampling.positions import simulate_positions
 from fptsweep.sampling.simulate import simulate
-from fptsweep.statistics.tail import fit_tail
+from fptsweep.statistics.times import fit_tail
 from fptsweep.sweep.config import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, mean_fpt, survival

@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.hazard import Exponential, Fits, Form, PowerLaw, fit_above
@@ -55,15 +54,6 @@ class RateFit:
     error: float = math.nan
     t_min: float = math.nan
     n_tail: int = 0
-
-
-def fit_tail(fpt: ArrayLike, absorbed: ArrayLike | None = None, dt: float = 0.0) -> TailFit:
-    """Fit a power law to the tail of first-passage times.
-
-    A particle with `absorbed` false was still alive at its `fpt`. With dt > 0, a time m·dt means
-    some time in the tick that ends there.
-    """
-    return fit_power_law(Exposure.from_times(fpt, absorbed, dt))
 
 
 def fit_power_law(rows: Exposure) -> TailFit:

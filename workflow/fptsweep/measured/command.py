@@ -1,0 +1,57 @@
+"""`fptsweep fit`. The analysis is imported only once it runs, so that `--help` is quick."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from fptsweep.errors import InputError, located
+from fptsweep.model import values
+
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def add_arguments(fit: argparse.ArgumentParser) -> None:
+    fit.add_argument(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, columns, Parquet or a samples folder"
+    )
+    fit.add_argument("--time-column", metavar="NAME", help="its name or number (default: fpt)")
+    fit.add_argument(
+        "--absorbed-column", metavar="NAME", help="its name or number (default: absorbed)"
+    )
+    fit.add_argument("--dt", help="the tick on which times were recorded; 0 for none")
+    fit.add_argument(
+        "--decimal", choices=("point", "comma"), help="the mark, if the file leaves doubt"
+    )
+    fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="PICTURE",
+        help="draw the fits (default: NAME.fit.png, here)",
+    )
+
+
+def fit(options: argparse.Namespace) -> None:
+    from fptsweep.measured.assessment import Assessment
+    from fptsweep.measured.columns import Wanted
+    from fptsweep.measured.reading import read_measurements
+
+    dt = None if options.dt is None else values.scale("--dt", options.dt, zero=True)
+    picture = Path(options.plot or f"{options.file.resolve().name}.fit.png")
+    if picture.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot {picture}: the name must end in {', '.join(_PICTURES)}.")
+    with located(str(options.file)):
+        wanted = Wanted(options.time_column, options.absorbed_column)
+        data = read_measurements(
+            options.file, wanted, {"point": ".", "comma": ","}.get(options.decimal)
+        )
+        found = Assessment.of(data, dt)
+    print(json.dumps(found.as_json(), indent=2) if options.json else found)
+    if options.plot is not None:
+        from fptsweep.figures.style import save_as
+        from fptsweep.measured.plot import draw_assessment
+
+        save_as(draw_assessment(found, options.file.resolve().name), picture)
+        print(f"wrote {picture}", file=sys.stderr)
