@@ -1,17 +1,18 @@
 """All that one tally says about its point: a summary row and its curves."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import FLIGHT
 from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics import estimates, verdict
+from fptsweep.statistics.blind import at_risk_of_decay, restored
 from fptsweep.statistics.curves import curves
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exposure import Exposure
@@ -26,8 +27,6 @@ from fptsweep.statistics.tail import (
     Z95,
     RateFit,
     TailFit,
-    fit_decay,
-    fit_power_law,
 )
 from fptsweep.statistics.tally import Histogram, Tally
 from fptsweep.theory.discretisation import continuum_gap
@@ -84,10 +83,11 @@ class Comparison:
             ]
         return {"continuum_gap": gaps[0], "continuum_gap_lattice": gaps[1]}
 
-    def findings(self, tally: Tally) -> tuple[Row, dict[str, np.ndarray]]:
+    def findings(self, tally: Tally, fit: Row) -> tuple[Row, dict[str, np.ndarray]]:
+        """`fit` is `blind_fit` of the same tally."""
         histogram = tally.histogram(self.model.dt, self.horizon)
         lines = curves(self.model, histogram, self.law)
-        tail_fit, tail_columns = self._tail(histogram)
+        tail_fit, tail_columns = self._tail(histogram, restored(self.point, fit))
         p = goodness_of_fit(histogram, self.law) if self.law else math.nan
         answer, reason = self._verdict(p, histogram, tail_fit)
         return {
@@ -114,15 +114,15 @@ class Comparison:
             x0, length = model.start_site * model.dx, model.last_site * model.dx
         return {"x0_lattice": x0, "length_lattice": length if model.length else math.nan}
 
-    def _tail(self, histogram: Histogram) -> tuple[TailFit, Row]:
+    def _tail(self, histogram: Histogram, blind: TailFit | RateFit) -> tuple[TailFit, Row]:
         rate = self.law.decay_rate if self.law else math.nan
         decay = None
-        if self.model.free_half_line:
-            fit = self._power_law(histogram)
+        if isinstance(blind, TailFit):
+            fit = self._power_law(histogram, blind)
         elif self.model.length is not None or math.isfinite(rate):
             fit, decay = (
                 TailFit(f"{NOT_POWER_LAW}: the tail is exponential"),
-                self._decay(histogram),
+                self._decay(histogram, blind),
             )
         else:
             fit = TailFit(f"{NOT_POWER_LAW}: the force cuts the tail off exponentially")
@@ -141,23 +141,16 @@ class Comparison:
             "decay_status": decay.status if decay else None,
         }
 
-    def _power_law(self, histogram: Histogram) -> TailFit:
+    def _power_law(self, histogram: Histogram, fit: TailFit) -> TailFit:
         rows = Exposure.until_horizon(histogram)
-        fit = fit_power_law(rows)
         if fit.status == OK and self.law:
             best = 1 + noiseless_rate(rows, POWER_LAW, fit.t_min, self.law)
             if abs(best - tail_exponent(self.model)) > fit.high - fit.exponent:
                 return TailFit(NOT_REACHED)
         return fit
 
-    def _decay(self, histogram: Histogram) -> RateFit:
-        # The escaped are at no risk. They can be left out once nobody else can still be alive.
-        escapes = self.model.escapes
-        rows = Exposure.until_horizon(replace(histogram, alive=0) if escapes else histogram)
-        fit = fit_decay(rows)
-        lifetimes = fit.rate * (self.horizon * self.unit - fit.t_min)
-        if escapes and fit.n_tail * math.exp(-lifetimes) > 1:
-            return RateFit(NOT_REACHED)
+    def _decay(self, histogram: Histogram, fit: RateFit) -> RateFit:
+        rows = at_risk_of_decay(histogram, self.model.escapes)
         if fit.status == OK and self.law:
             best = noiseless_rate(rows, EXPONENTIAL, fit.t_min, self.law) / self.unit
             if abs(best - self.law.decay_rate) > Z95 * fit.error:
@@ -196,3 +189,8 @@ class Comparison:
         if self.model.free_half_line:
             return verdict.by_sparre_andersen(fit)
         return verdict.INCONCLUSIVE, f"Nothing to compare against: {self.why_no_law}"
+
+
+def findings_table(rows: list[Row]) -> pd.DataFrame:
+    """With the same types whichever cells are empty."""
+    return pd.DataFrame(rows).astype({"n_tail": "Int64", "decay_status": "string"})

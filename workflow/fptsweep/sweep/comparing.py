@@ -6,7 +6,8 @@ import pandas as pd
 
 from fptsweep.errors import located
 from fptsweep.model.point import Point
-from fptsweep.statistics.comparison import Comparison
+from fptsweep.statistics.blind import blind_fit
+from fptsweep.statistics.comparison import Comparison, findings_table
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.tallying import read_tallies
 
@@ -21,10 +22,11 @@ def compare_group(
             comparison = Comparison(point)
             for count in wanted:
                 key = {"point": point.name, "particles": count}
-                row, lines = comparison.findings(tallies[point.name, count])
+                tally = tallies[point.name, count]
+                row, lines = comparison.findings(tally, blind_fit(point, tally))
                 rows.append(key | row)
                 curves.append(pd.DataFrame(key | lines))
-    findings = pd.DataFrame(rows).astype({"n_tail": "Int64", "decay_status": "string"})
+    findings = findings_table(rows)
     for table, path in ((findings, rows_file), (pd.concat(curves), curves_file)):
         with whole_file(path) as partial:
             table.to_parquet(partial, index=False)

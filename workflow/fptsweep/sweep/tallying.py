@@ -4,18 +4,17 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
-from fptsweep.sampling.block import LEFT
 from fptsweep.statistics.tally import Tally
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Slice
 from fptsweep.sweep.shards import Shard, gaps, opened, stored_shards, verify
+from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_samples
 
 # A point's folder name, and the particle at which a stretch of it ends.
 Tallies = dict[tuple[str, int], Tally]
@@ -45,7 +44,7 @@ def _summed(parts: Iterable[tuple[tuple[str, int], Tally]], into: Tallies | None
 
 
 def _tally_shard(piece: Slice, shard: Shard) -> Iterator[tuple[tuple[str, int], Tally]]:
-    ends, dt, stop = (*piece.cuts, piece.stop), piece.point.model.dt, shard.first
+    ends, stop = (*piece.cuts, piece.stop), shard.first
     with opened(shard.path) as file:
         verify(piece.point, shard, file)
         for group in range(file.num_row_groups):
@@ -55,31 +54,16 @@ def _tally_shard(piece: Slice, shard: Shard) -> Iterator[tuple[tuple[str, int], 
                 continue
             # Every column is read, so that every page's checksum is checked.
             table = file.read_row_group(group, use_threads=False)
-            times, absorbed = table["fpt"].to_numpy(), table["absorbed"].to_numpy()
-            right = None
-            if piece.point.model.exits[1]:
-                walls = table["wall"].cast(pa.string())
-                right = pc.equal(walls, "right").fill_null(False).to_numpy()
             while begin < end:
                 cut = ends[bisect_right(ends, begin)]
-                part = slice(begin - first, min(cut, end) - first)
-                ended = absorbed[part]
-                clock = times[part][ended]
-                clock = np.rint(clock / dt) if dt else clock
-                wall = LEFT if right is None else right[part][ended]
-                yield (piece.point.name, cut), Tally.of(clock, wall, len(ended) - len(clock))
+                part = table[begin - first : min(cut, end) - first]
+                yield (piece.point.name, cut), tally_samples(piece.point.model, part)
                 begin = cut
 
 
 def _write(tallies: Tallies, output: str) -> None:
-    table = pa.table(
-        {
-            "point": [name for name, _ in tallies],
-            "stop": [stop for _, stop in tallies],
-            "alive": [tally.alive for tally in tallies.values()],
-            "first_bin": [tally.first for tally in tallies.values()],
-            "sums": [tally.sums.ravel() for tally in tallies.values()],
-        }
+    table = pa.Table.from_pylist(
+        [{"point": name, "stop": stop} | as_cells(tally) for (name, stop), tally in tallies.items()]
     )
     with whole_file(output) as partial:
         pq.write_table(table, partial, row_group_size=64, use_dictionary=False)
@@ -90,17 +74,16 @@ def read_tallies(paths: Iterable[str], counts: dict[str, list[int]]) -> Tallies:
     stretches: dict[str, Tallies] = defaultdict(dict)
     for path in paths:
         table = pq.read_table(path, filters=[("point", "in", list(counts))], use_threads=False)
-        for row, sums in zip(table.drop_columns("sums").to_pylist(), table["sums"], strict=True):
+        for row in table.to_pandas(use_threads=False).to_dict("records"):
             name = row["point"]
             count = next(n for n in counts[name] if n >= row["stop"])
-            tally = Tally(row["first_bin"], sums.values.to_numpy().reshape(3, 2, -1), row["alive"])
-            _summed([((name, count), tally)], stretches[name])
+            _summed([((name, count), from_cells(row))], stretches[name])
     nested: Tallies = {}
     for name, wanted in counts.items():
-        total = Tally.of(np.empty(0))
-        for count in wanted:
-            nested[name, count] = total = total + stretches[name][name, count]
-            if (found := total.alive + int(total.sums[0].sum())) != count:
+        totals = accumulate(stretches[name][name, count] for count in wanted)
+        for count, total in zip(wanted, totals, strict=True):
+            nested[name, count] = total
+            if (found := particles_in(total)) != count:
                 raise InputError(
                     f"the tallies of {name} hold {found} particles in place of {count}. "
                     "Delete results/work, which holds no samples, and run again."
