@@ -43,6 +43,7 @@ _OPERATIONS: dict[str, Callable[..., np.ndarray]] = FUNCTIONS | {
     "/": np.divide,
     "**": np.power,
     "negate": np.negative,
+    "sign": np.sign,  # only in derivatives
 }
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "**": 4}
 _STRAY = re.compile(r"[^A-Za-z0-9_+\-*/^(). ]")
@@ -68,7 +69,7 @@ class Formula:
         """The canonical text, which is part of a point's identity and so must never change."""
         if not self.parts:
             return plain(self.value) if self.kind == "number" else self.kind
-        if self.kind in FUNCTIONS:
+        if self.kind not in _BINDING:
             return f"{self.kind}({self.parts[0]})"
         binding = _BINDING[self.kind]
         if self.kind == "negate":
