@@ -24,6 +24,7 @@ class Model:
 
     `dt` is the tick, and 0 is the continuum limit. `length` adds a second wall.
     `potential` is V as a formula in x, felt at the inverse temperature `beta`.
+    With `target="point"` the particle must arrive at 0, and not merely pass it.
     """
 
     alpha: float
@@ -37,6 +38,7 @@ class Model:
     potential: str | None = None
     beta: float = 1.0
     sampler: str = "auto"
+    target: str = "wall"
 
     def __post_init__(self) -> None:
         for name in FIELDS:
@@ -178,6 +180,7 @@ _CHOICES = {
     "left": ("absorbing", "reflecting"),
     "right": ("absorbing", "reflecting"),
     "sampler": METHODS,
+    "target": ("wall", "point"),
 }
 
 

@@ -10,7 +10,7 @@ from fptsweep.model.point import read_count, read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
 _OPTIONAL = ("length", "potential", "t_max")
-_WORDS = ("process", "left", "right", "potential", "sampler")
+_WORDS = ("process", "left", "right", "potential", "sampler", "target")
 
 
 def check_keys(mapping: dict[Any, Any], known: tuple[str, ...]) -> None:

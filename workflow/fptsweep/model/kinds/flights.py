@@ -15,6 +15,8 @@ SPARRE_ANDERSEN = 1.5
 def _check(model: "Model") -> None:
     if model.x0 == 0 and not model.dt:
         raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
+    if model.target == "point":
+        raise InputError("a Lévy flight has no sampler for a point target. Use `target: wall`.")
     if model.potential is not None or "reflecting" in (model.left, model.right):
         raise InputError(
             "a Lévy flight has no path on which to feel a potential or a reflecting wall. "
