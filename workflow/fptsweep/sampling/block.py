@@ -10,7 +10,10 @@ ALIVE, LEFT, RIGHT = -1, 0, 1
 
 @dataclass(frozen=True)
 class Block:
-    """A stepped sampler writes `time` and `embedded` in ticks. Times of the alive are ignored."""
+    """A stepped sampler writes `time` and `embedded` in ticks. Times of the alive are ignored.
+
+    A kind whose own column is not `fpt_embedded` writes that to `embedded`, as it is to be stored.
+    """
 
     first: int
     time: np.ndarray

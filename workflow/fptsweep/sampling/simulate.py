@@ -72,7 +72,7 @@ def draw(point: Point, sampler: Sampler, first: int, count: int, threads: int = 
         "particle": particle,
         "fpt": whole.time,
         "absorbed": absorbed,
-        "fpt_embedded": whole.embedded,
+        **dict.fromkeys(point.model.kind.columns, whole.embedded),
         "wall": pd.Categorical.from_codes(whole.wall, WALLS, validate=False),
     }
     return pd.DataFrame({name: columns[name] for name in names}, copy=False)

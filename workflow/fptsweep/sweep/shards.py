@@ -95,7 +95,7 @@ def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) ->
     }
     # A column that cannot be null is written and read faster.
     fields = [
-        pa.field(name, types.get(name, pa.float64()), nullable=name == "wall")
+        pa.field(name, types.get(name, pa.float64()), nullable=name in ("wall", "leapover"))
         for name in kind.sample_columns
     ]
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(metadata)})
