@@ -17,7 +17,7 @@ import baselines
 from fptsweep import Model, fit_tail, simulate, simulate_positions
 from fptsweep.model.point import Point
 from fptsweep.sampling.continuum import fill_uniforms
-from fptsweep.sampling.cost import nanoseconds
+from fptsweep.sampling.cost import cost_of
 
 Work = Callable[[int], object]
 
@@ -48,7 +48,7 @@ def best_times(*works: tuple[Work, int], rounds: int = 5) -> list[float]:
 def ours(model: Model, seconds: float, threads: int = 1, t_max: float = T_MAX) -> tuple[Work, int]:
     end = t_max if model.dt else None
     simulate(model, 10, t_max=end)  # compiles
-    count = max(int(seconds * 1e9 / nanoseconds(Point.of(model, end))), 100)
+    count = max(int(seconds * 1e9 / cost_of(Point.of(model, end)).nanoseconds), 100)
     return partial(simulate, model, t_max=end, threads=threads), count
 
 

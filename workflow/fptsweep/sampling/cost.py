@@ -4,6 +4,8 @@ The constants are nanoseconds on the machine of docs/performance.md.
 """
 
 import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fptsweep.model import Model
 from fptsweep.model.kinds.kind import named
@@ -12,10 +14,20 @@ from fptsweep.model.point import Point
 _WRITE_AND_TALLY = 90
 
 
-def nanoseconds(point: Point) -> int:
-    """Rounded to a power of √2, so that every machine cuts a point into the same jobs."""
-    sampling = named("sampling", point.model.kind.cost)(point)
-    return round(2 ** (round(2 * math.log2(sampling + _WRITE_AND_TALLY)) / 2))
+@dataclass(frozen=True)
+class Cost:
+    nanoseconds: float  # to draw one particle
+    setup_seconds: float = 0.0  # to build the sampler's tables, in each job
+    law_seconds: float = 0.02  # to solve the exact law, and read all of a row's values from it
+    megabytes: float = 0.0  # that either takes beyond a plain point's
+
+
+@lru_cache(maxsize=2**17)
+def cost_of(point: Point) -> Cost:
+    """With writing and tallying. Rounded to powers of √2, so that every machine plans the same jobs."""
+    cost = named("sampling", point.model.kind.cost)(point)
+    cost = replace(cost, nanoseconds=cost.nanoseconds + _WRITE_AND_TALLY)
+    return Cost(*(2 ** (round(2 * math.log2(v)) / 2) if v else 0.0 for v in vars(cost).values()))
 
 
 def stored_bytes(model: Model) -> float:

@@ -1,25 +1,29 @@
-"""Nanoseconds a walker."""
+"""What walkers cost."""
 
 import math
 
 import numpy as np
 
 from fptsweep.model.point import Point
+from fptsweep.sampling.cost import Cost
 from fptsweep.sampling.exits import exit_tables
 
 
-def continuum(point: Point) -> float:
-    return 25 if point.model.free_half_line else 150
+def continuum(point: Point) -> Cost:
+    if point.model.potential:
+        return Cost(150, setup_seconds=0.5, law_seconds=0.5)
+    return Cost(25 if point.model.free_half_line else 150)
 
 
-def stepwise(point: Point) -> float:
-    return 50 * _free_work(point)[0]
+def stepwise(point: Point) -> Cost:
+    return Cost(50 * _free_work(point)[0])
 
 
-def lattice(point: Point) -> float:
+def lattice(point: Point) -> Cost:
     alpha = point.model.alpha
     ticks, sites = _forced_work(point) if point.model.potential else _free_work(point)
-    return 150 + 140 * sites + (0 if alpha == 1 else (1 + 12 * (1 - alpha) ** 3) * 2 * ticks)
+    clock = 0 if alpha == 1 else (1 + 12 * (1 - alpha) ** 3) * 2 * ticks
+    return Cost(150 + 140 * sites + clock, law_seconds=0.5 if point.model.potential else 0.02)
 
 
 def _free_work(point: Point) -> tuple[float, float]:

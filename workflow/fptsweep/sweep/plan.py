@@ -12,7 +12,7 @@ from typing import TypeVar
 from fptsweep.errors import InputError
 from fptsweep.model import limits
 from fptsweep.model.point import Point
-from fptsweep.sampling.cost import nanoseconds
+from fptsweep.sampling.cost import cost_of
 from fptsweep.sweep.config import Study
 from fptsweep.text import digest
 
@@ -61,7 +61,7 @@ class Plan:
         self.groups = {self._group_name(group): group for group in _packed(costs, _GROUP_SECONDS)}
 
     def analysis_seconds(self, point: Point) -> float:
-        return 0.02 + 0.025 * len(self.counts[point]) + (0.5 if point.model.potential else 0)
+        return cost_of(point).law_seconds + 0.025 * len(self.counts[point])
 
     def _group_name(self, group: list[Point]) -> str:
         return digest(analysis_version() + " ".join(f"{p.name}{self.counts[p]}" for p in group))
@@ -89,7 +89,7 @@ class Plan:
         job_seconds, rest = self.study.job_seconds, []
         shards = jobs = 0
         for point, counts in self.counts.items():
-            each = nanoseconds(point) * 1e-9
+            each = cost_of(point).nanoseconds * 1e-9
             fitting = min(_SHARD_SECONDS, job_seconds) / each
             shard = min(2 ** max(0, math.floor(math.log2(fitting))), _LARGEST_SHARD)
             size = shard * max(1, math.floor(job_seconds / (each * shard)))

@@ -24,7 +24,7 @@ class Kind:
     covers: "Callable[[Model], bool]"
     check: "Callable[[Model], None]"  # refuses the covered models that cannot be run
     sampler: str  # in sampling/: Point -> Sampler
-    cost: str  # in sampling/: Point -> nanoseconds a particle
+    cost: str  # in sampling/: Point -> Cost
     law: str  # in theory/: Model -> Law, or NoExactLawError
     exponent: Callable[[float], float]  # of the density's tail on the free half-line, from α
     columns: tuple[str, ...] = ()  # of the samples, beside those that every kind has
