@@ -70,20 +70,7 @@ def verdicts(replicates: int) -> pd.Series:
     ).round(3)
 
 
-def whole_laws(replicates: int) -> pd.DataFrame:
-    cases = product(trials.KINDS, (0.2, 0.4, 0.6, 0.8), range(max(replicates // 20, 1)))
-    groups = run(trials.whole_law_trial, cases).groupby("kind", sort=False)
-    return groups.agg(
-        fits=("right", "size"),
-        right_law=("right", "sum"),
-        rms_error=("error", lambda error: np.sqrt((error**2).mean())),
-        within_002=("error", lambda error: (error.abs() <= 0.02).sum()),
-        covered=("covered", "sum"),
-        width=("width", "median"),
-    ).round(3)
-
-
-PARTS = {part.__name__: part for part in (exponents, decay_rates, refusals, verdicts, whole_laws)}
+PARTS = {part.__name__: part for part in (exponents, decay_rates, refusals, verdicts)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from fptsweep import Model, NoExactLawError, fit_tail, simulate
-from fptsweep.measured.assessment import Assessment
-from fptsweep.measured.reading import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.model.point import Point
 from fptsweep.statistics import verdict
@@ -115,14 +113,3 @@ def shifted_trial(alpha: float, shift: float, dt: float, seed: int) -> list[dict
     model = Model(alpha, 2, dt=dt)
     samples = simulate(replace(model, alpha=alpha + shift), 10 * PARTICLES, seed, 1000)
     return [{"verdict": judged(model, samples, 1000)[0]}]
-
-
-def whole_law_trial(kind: str, alpha: float, seed: int) -> list[dict]:
-    process, dt = KINDS[kind]
-    samples = simulate(Model(alpha, 1.5, process, dt), 20_000, seed)
-    found = Assessment.of(Measurements(samples.fpt.to_numpy(), samples.absorbed.to_numpy(), dt, []))
-    value, low, high = found.alpha
-    return [
-        {"kind": kind, "right": found.preferred == process, "error": value - alpha}
-        | {"covered": low <= alpha <= high, "width": high - low}
-    ]
