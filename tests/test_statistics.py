@@ -10,7 +10,8 @@ from scipy import stats
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.model.point import Point
-from fptsweep.statistics.comparison import Comparison
+from fptsweep.statistics.columns import ESTIMATES, FINDINGS
+from fptsweep.statistics.comparison import Comparison, findings_table
 from fptsweep.statistics.curves import curves
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.tail import fit_decay
@@ -127,7 +128,7 @@ def test_tallies_add_and_their_edges_lie_on_ticks(ticks, cut):
 def test_gof_p_is_uniform_and_intervals_cover(model):
     comparison = Comparison(Point.of(model, 30))
     tallies = (trials.tally_of(simulate(model, 5000, seed, 30), model.dt) for seed in range(100))
-    rows = pd.DataFrame([comparison.findings(tally)[0] for tally in tallies])
+    rows = pd.DataFrame([trials.row_of(comparison, tally) for tally in tallies])
     assert stats.kstest(rows.gof_p, "uniform").pvalue > 1e-3
     for name in ("median", "capped_mean", "left_share", "absorbed_fraction"):
         exact = rows[f"{name}_theory"]
@@ -149,7 +150,7 @@ def test_correct_points_agree_and_shifted_ones_disagree():
 
 def row_of(model, n=20_000, t_max=None):
     tally = trials.tally_of(simulate(model, n, t_max=t_max), model.dt)
-    return pd.Series(Comparison(Point.of(model, t_max)).findings(tally)[0])
+    return pd.Series(trials.row_of(Comparison(Point.of(model, t_max)), tally))
 
 
 def test_a_mean_is_given_only_as_far_as_it_means_something():
@@ -170,7 +171,7 @@ def test_a_mean_is_given_only_as_far_as_it_means_something():
 def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
     tally = trials.tally_of(simulate(model, 100_000), 0)
     blind = fit_decay(Exposure.until_horizon(tally.histogram(0, np.inf)))
-    row = Comparison(Point.of(model)).findings(tally)[0]
+    row = trials.row_of(Comparison(Point.of(model)), tally)
     assert abs(blind.rate - row["decay_rate_theory"]) > 3 * blind.error
     assert (row["decay_status"], row["verdict"]) == ("tail not reached", "agrees")
     assert np.isnan(row["decay_rate"])
@@ -179,7 +180,7 @@ def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
 @pytest.mark.parametrize(("name", "domain"), [("exponent", {}), ("decay_rate", {"length": 2})])
 def test_a_fit_that_departs_from_the_theory_is_not_withheld(name, domain):
     tally = trials.tally_of(simulate(Model(0.9, 1, **domain), 100_000), 0)
-    row = Comparison(Point.of(Model(0.6, 1, **domain))).findings(tally)[0]
+    row = trials.row_of(Comparison(Point.of(Model(0.6, 1, **domain))), tally)
     assert abs(row[name] / row[f"{name}_theory"] - 1) > 0.1
     assert row["verdict"] == "disagrees"
 
@@ -212,3 +213,29 @@ def test_the_continuum_gap_is_the_greatest_over_all_ticks(alpha):
     t = 0.01 * np.arange(1, 2001)
     every = np.abs(survival(Model(alpha, 2, dt=0.01), t) - survival(Model(alpha, 2), t))
     assert continuum_gap(Model(alpha, 2, dt=0.01), 2000) == pytest.approx(every.max(), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(0.05, 2),
+        Model(1, 2, dt=0.125),
+        Model(0.7, 1, length=3),
+        Model(0.6, 2, potential="-x"),
+        Model(0.6, 2, "levy"),
+    ],
+    ids=repr,
+)
+def test_theory_alone_has_the_exact_cells_of_a_sampled_row_and_no_others(model):
+    row, curve = Comparison(Point.of(model)).theory_alone()
+    alone, sampled = findings_table([row, row_of(model, 500).to_dict()]).to_dict("records")
+    assert list(alone) == list(FINDINGS)
+    for name in ESTIMATES:
+        assert np.isnan([alone[name], alone[f"{name}_low"], alone[f"{name}_high"]]).all()
+        np.testing.assert_equal(alone[f"{name}_theory"], sampled[f"{name}_theory"])
+    assert np.isnan(curve["survival"]).all()
+    assert curve["survival_theory"] == pytest.approx(survival(model, curve["t"]))
+    assert curve["survival_theory"][0] > 0.99 or curve["t"][0] <= 4 * model.dt
+    assert curve["density_theory"] @ (curve["t"] - curve["t_start"]) == pytest.approx(
+        row["absorbed_fraction_theory"], rel=1e-5
+    )

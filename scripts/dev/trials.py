@@ -11,6 +11,8 @@ from fptsweep import Model, NoExactLawError, fit_tail, simulate
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.model.point import Point
 from fptsweep.statistics import verdict
+from fptsweep.statistics.blind import blind_fit
+from fptsweep.statistics.comparison import Comparison
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
@@ -83,6 +85,11 @@ def tally_of(samples: pd.DataFrame, dt: float) -> Tally:
     absorbed = samples.absorbed.to_numpy()
     times, right = samples.fpt.to_numpy()[absorbed], samples.wall.cat.codes.to_numpy()[absorbed]
     return Tally.of(np.rint(times / dt) if dt else times, right, len(samples) - len(times))
+
+
+def row_of(comparison: Comparison, tally: Tally) -> dict:
+    """The summary's row, by way of the fit and compare stages."""
+    return comparison.findings(tally, blind_fit(comparison.point, tally))[0]
 
 
 def judged(model: Model, samples: pd.DataFrame, t_max: float | None = None) -> tuple[str, float]:

@@ -1,4 +1,9 @@
-"""Findings that take several rows of one sweep."""
+"""Findings that take several rows of one sweep.
+
+`parameters` names the summary's columns that hold a potential's parameters.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,12 +19,13 @@ def _without(*names: str) -> list[str]:
 
 
 def largest_counts(summary: pd.DataFrame) -> pd.DataFrame:
-    most = summary.groupby(["sweep", "samples"]).particles.transform("max")
+    keys = [name for name in _without() if name in summary]
+    most = summary.groupby(keys, dropna=False).particles.transform("max")
     return summary[summary.particles == most]
 
 
-def walk_against_flight(summary: pd.DataFrame) -> pd.DataFrame:
-    keys = [*_without("process", "sampler"), "particles"]
+def walk_against_flight(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
+    keys = [*_without("process", "sampler"), *parameters, "particles"]
     measures = ["exponent", "exponent_low", "exponent_high", "exponent_theory", "median", "samples"]
     walks = summary.loc[summary.process == WALK, [*keys, "sampler", *measures]]
     flights = summary.loc[summary.process == FLIGHT, keys + measures]
@@ -54,7 +60,7 @@ def _with_order(rows: pd.DataFrame, keys: list[str], axis: str, error: pd.Series
     return rows.assign(series=series)[several].sort_values(["series", axis], kind="stable")
 
 
-def convergence_in_dt(summary: pd.DataFrame) -> pd.DataFrame:
+def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
     """A lattice's order is that of its exact gap at the sites, which is smooth in Δt. A flight has
     only its measured gap, which counts where it stands clear of the noise."""
     rows = largest_counts(summary[summary.dt > 0])
@@ -67,12 +73,13 @@ def convergence_in_dt(summary: pd.DataFrame) -> pd.DataFrame:
         "continuum_gap_lattice",
         "measured_gap",
     ]
-    table = _with_order(rows, _without("dt", "t_max"), "dt", error)
-    return table[["sweep", *POINT, "particles", *gaps, "order", "series", "samples"]]
+    table = _with_order(rows, [*_without("dt", "t_max"), *parameters], "dt", error)
+    return table[["sweep", *POINT, *parameters, "particles", *gaps, "order", "series", "samples"]]
 
 
-def convergence_in_particles(summary: pd.DataFrame) -> pd.DataFrame:
-    table = _with_order(summary, ["sweep", "samples"], "particles", summary.sampling_error)
+def convergence_in_particles(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
+    rows = summary[summary.particles > 0]
+    table = _with_order(rows, [*_without(), *parameters], "particles", rows.sampling_error)
     table = table.assign(order=-table.order, exponent_margin=table.exponent_high - table.exponent)
     errors = ["sampling_error", "exponent", "exponent_margin", "exponent_theory"]
-    return table[["sweep", *POINT, "particles", *errors, "order", "series", "samples"]]
+    return table[["sweep", *POINT, *parameters, "particles", *errors, "order", "series", "samples"]]

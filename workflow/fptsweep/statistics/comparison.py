@@ -13,7 +13,8 @@ from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics import estimates, verdict
 from fptsweep.statistics.blind import at_risk_of_decay, restored
-from fptsweep.statistics.curves import curves
+from fptsweep.statistics.columns import FINDINGS, NUMBER
+from fptsweep.statistics.curves import curves, exact_curves
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.goodness import goodness_of_fit
@@ -38,9 +39,8 @@ Row = dict[str, Any]
 _CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a normal interval
 
 
-def _columns(name: str, estimate: Estimate, exact: float) -> Row:
-    numbers = (*estimate, exact if math.isfinite(exact) else math.nan)
-    return dict(zip((name, f"{name}_low", f"{name}_high", f"{name}_theory"), numbers, strict=True))
+def _columns(name: str, estimate: Estimate) -> Row:
+    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=True))
 
 
 class Comparison:
@@ -83,6 +83,36 @@ class Comparison:
             ]
         return {"continuum_gap": gaps[0], "continuum_gap_lattice": gaps[1]}
 
+    @cached_property
+    def _exact(self) -> Row:
+        """A row with every cell that needs no sample, and the others empty."""
+        model, law = self.model, self.law
+        theory = {
+            "absorbed_fraction": self.ended.sum(),
+            "exponent": tail_exponent(model),
+            "decay_rate": law.decay_rate if law else math.nan,
+            "left_share": self.ended[0],
+            "escaped_share": self.never if model.escapes else math.nan,
+            "median": self.median,
+            "capped_mean": law.capped_mean(self._cap) if law else math.nan,
+            "mean": self.mean,
+        }
+        return {
+            **{name: math.nan if kind == NUMBER else None for name, kind in FINDINGS.items()},
+            **{f"{name}_theory": value for name, value in theory.items() if math.isfinite(value)},
+            **self._lattice(),
+            **self._gaps,
+            "exponent_sparre_andersen": SPARRE_ANDERSEN if model.free_half_line else math.nan,
+            "mean_cap": self._cap * self.unit,
+        }
+
+    def theory_alone(self) -> tuple[Row, dict[str, np.ndarray]]:
+        """The row and curves of a point with no particles. It has no verdict."""
+        reason = "Theory alone: nothing was simulated."
+        if not self.law:
+            reason = f"Nothing was simulated, and {self.why_no_law}"
+        return self._exact | {"reason": reason}, exact_curves(self.point, self.law)
+
     def findings(self, tally: Tally, fit: Row) -> tuple[Row, dict[str, np.ndarray]]:
         """`fit` is `blind_fit` of the same tally."""
         histogram = tally.histogram(self.model.dt, self.horizon)
@@ -91,18 +121,15 @@ class Comparison:
         p = goodness_of_fit(histogram, self.law) if self.law else math.nan
         answer, reason = self._verdict(p, histogram, tail_fit)
         return {
-            **self._lattice(),
+            **self._exact,
             **_columns(
-                "absorbed_fraction",
-                estimates.share(histogram.absorbed, histogram.particles),
-                self.ended.sum(),
+                "absorbed_fraction", estimates.share(histogram.absorbed, histogram.particles)
             ),
             **tail_columns,
             **self._shares(histogram),
             **self._averages(histogram),
             "gof_p": p,
             "sampling_error": np.abs(lines["survival"] - lines["survival_theory"]).max(),
-            **self._gaps,
             "measured_gap": np.abs(lines["survival"] - lines["survival_continuum"]).max(),
             "verdict": answer,
             "reason": reason,
@@ -130,14 +157,11 @@ class Comparison:
         margin = Z95 * decay.error if decay else math.nan
         value = decay.rate if decay else math.nan
         return fit, {
-            **_columns(
-                "exponent", Estimate(fit.exponent, fit.low, fit.high), tail_exponent(self.model)
-            ),
-            "exponent_sparre_andersen": SPARRE_ANDERSEN if self.model.free_half_line else math.nan,
+            **_columns("exponent", Estimate(fit.exponent, fit.low, fit.high)),
             "t_min": used.t_min,
             "n_tail": used.n_tail or None,
             "fit_status": fit.status,
-            **_columns("decay_rate", Estimate(value, value - margin, value + margin), rate),
+            **_columns("decay_rate", Estimate(value, value - margin, value + margin)),
             "decay_status": decay.status if decay else None,
         }
 
@@ -162,10 +186,8 @@ class Comparison:
         settled = escapes and self.pending * math.sqrt(count) < 0.01  # far inside the noise
         escaped = estimates.share(histogram.alive, count) if settled else Estimate()
         return {
-            **_columns(
-                "left_share", estimates.share(histogram.by_wall[0].sum(), count), self.ended[0]
-            ),
-            **_columns("escaped_share", escaped, self.never if escapes else math.nan),
+            **_columns("left_share", estimates.share(histogram.by_wall[0].sum(), count)),
+            **_columns("escaped_share", escaped),
         }
 
     def _averages(self, histogram: Histogram) -> Row:
@@ -175,12 +197,10 @@ class Comparison:
             mean = estimates.capped_mean(histogram, math.inf)
             if model.free_half_line and model.alpha >= 0.25:  # the variance is infinite
                 mean = Estimate(mean.value)
-        exact = self.law.capped_mean(self._cap) if self.law else math.nan
         return {
-            **_columns("median", estimates.median(histogram), self.median),
-            **_columns("capped_mean", estimates.capped_mean(histogram, self._cap), exact),
-            "mean_cap": self._cap * self.unit,
-            **_columns("mean", mean, self.mean),
+            **_columns("median", estimates.median(histogram)),
+            **_columns("capped_mean", estimates.capped_mean(histogram, self._cap)),
+            **_columns("mean", mean),
         }
 
     def _verdict(self, p: float, histogram: Histogram, fit: TailFit) -> tuple[str, str]:
@@ -193,4 +213,4 @@ class Comparison:
 
 def findings_table(rows: list[Row]) -> pd.DataFrame:
     """With the same types whichever cells are empty."""
-    return pd.DataFrame(rows).astype({"n_tail": "Int64", "decay_status": "string"})
+    return pd.DataFrame(rows).astype(FINDINGS)

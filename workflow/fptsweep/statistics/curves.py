@@ -6,6 +6,7 @@ import numpy as np
 
 from fptsweep.errors import InputError
 from fptsweep.model import Model
+from fptsweep.model.point import Point
 from fptsweep.statistics.estimates import wilson
 from fptsweep.statistics.tally import Histogram
 from fptsweep.theory.discretisation import continuum_of
@@ -13,6 +14,8 @@ from fptsweep.theory.functions import survival
 from fptsweep.theory.law import Law
 
 _FIRST_EVENTS, _LAST_EVENTS = 30, 5
+_EARLIEST, _LATEST = 1e-3, 1e-6  # the shares that arrive before and after an exact curve
+_WIDEST = 1e12  # its reach on either side of the median
 
 
 def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.ndarray]:
@@ -27,7 +30,7 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
         if not model.dt:  # the first few arrivals share one bin, from 0
             later = count - left >= min(_FIRST_EVENTS, histogram.absorbed)
             edges, left = np.append(0, edges[later]), np.append(count, left[later])
-        if model.on_lattice and model.alpha > 0.8 and edges[-1] > 8:
+        if _arrives_in_pairs(model) and edges[-1] > 8:
             # The wall is reached mostly on every second tick, so bins hold whole pairs.
             edges[0] -= edges[0] % 2
             edges[-1] = min(edges[-1] + edges[-1] % 2, histogram.horizon)
@@ -39,25 +42,73 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
         edges = end * np.append(0, np.geomspace(1e-2, 1, 5))
         edges = np.unique(np.ceil(edges)) if model.dt else edges
         left = np.full(len(edges), float(count))
-    times, events = edges * histogram.unit, -np.diff(left)
-    widths = np.diff(times)
+    events = -np.diff(left)
+    widths = np.diff(edges) * histogram.unit
+    (low, high), (fewest, most) = wilson(left[1:], count), wilson(events, count)
+    return _exact_at(model, edges, law) | {
+        "survival": left[1:] / count,
+        "survival_low": low,
+        "survival_high": high,
+        "density": events / count / widths,
+        "density_low": fewest / widths,
+        "density_high": most / widths,
+    }
+
+
+def exact_curves(point: Point, law: Law | None) -> dict[str, np.ndarray]:
+    """The same columns with nothing measured, at times that depend on the model and t_max alone."""
+    model = point.model
+    first, last = _span(point, law)
+    edges = np.geomspace(first, last, 120)
+    if not model.free_half_line:
+        edges = np.append(edges, np.linspace(first, last, 42)[1:-1])
+    if model.dt:
+        step = 2 if _arrives_in_pairs(model) and last > 8 else 1
+        edges = np.minimum(step * np.ceil(edges / step), point.last_clock)
+    return _exact_at(model, np.unique(np.append(0, edges)), law)
+
+
+def _arrives_in_pairs(model: Model) -> bool:
+    return model.on_lattice and model.alpha > 0.8
+
+
+def _span(point: Point, law: Law | None) -> tuple[float, float]:
+    """The clock's readings between which nearly all arrive."""
+    model = point.model
+    middle = law.median() if law and law.never < 0.5 else model.time_scale
+    middle = min(max(middle, model.dt) / (model.dt or 1.0), point.last_clock)
+
+    def pending(clock: float) -> float:
+        assert law is not None
+        return float(law.pending(np.array([np.ceil(clock) if model.dt else clock])).sum())
+
+    first, last = middle / 100, middle * 1000
+    if law:
+        arriving, first, last = law.shares.sum(), middle / 2, middle
+        floor = 1.0 if model.dt else middle / _WIDEST
+        while first > floor and pending(first) < (1 - _EARLIEST) * arriving:
+            first /= 2
+        while last < min(point.last_clock, middle * _WIDEST) and pending(last) > _LATEST * arriving:
+            last *= 2 if model.free_half_line or last > 100 * middle else 1.25
+    return max(first, 1.0) if model.dt else first, min(last, point.last_clock)
+
+
+def _exact_at(model: Model, edges: np.ndarray, law: Law | None) -> dict[str, np.ndarray]:
+    """Every column, with the measured ones empty."""
+    times = edges * (model.dt or 1.0)
     exact, limit = np.full((2, len(edges)), np.nan)
     if law is not None:
         exact[edges > 0], exact[edges == 0] = law.survival(edges[edges > 0]), 1.0
     if model.dt:
         with suppress(InputError):
             limit = survival(continuum_of(model), times)
-    (low, high), (fewest, most) = wilson(left[1:], count), wilson(events, count)
+    empty = np.full(len(edges) - 1, np.nan)
     return {
         "t_start": times[:-1],
         "t": times[1:],
-        "survival": left[1:] / count,
-        "survival_low": low,
-        "survival_high": high,
+        **dict.fromkeys(("survival", "survival_low", "survival_high"), empty),
         "survival_theory": exact[1:],
         "survival_continuum": limit[1:],
-        "density": events / count / widths,
-        "density_low": fewest / widths,
-        "density_high": most / widths,
-        "density_theory": np.maximum(-np.diff(exact), 0) / widths,
+        **dict.fromkeys(("density", "density_low", "density_high"), empty),
+        "density_theory": np.maximum(-np.diff(exact), 0) / np.diff(times),
     }
