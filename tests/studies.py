@@ -1,5 +1,6 @@
 """Real runs of the workflow, in a folder of their own."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -59,6 +60,12 @@ class Study:
 
     def samples(self):
         return {name: pd.read_parquet(self.folder / name) for name in self.table().samples.unique()}
+
+
+def jobs_of(output):
+    """The jobs of each rule, from Snakemake's own count."""
+    table = re.search(r"Job stats:\n.*\n.*\n((?:\w+ +\d+\n)+)", output)
+    return {rule: int(n) for rule, n in re.findall(r"(\w+) +(\d+)", table[1] if table else "")}
 
 
 def assert_same_results(first, second):

@@ -126,12 +126,12 @@ def test_the_api_refuses_in_the_same_words(load):
 
 def test_cheap_points_share_jobs_and_a_costly_one_is_split(load):
     cheap = Plan(load(sweep("alpha: {from: 0.1, to: 1, count: 1000}, x0: 1, particles: 1e4")))
-    assert len(cheap.batches) + len(cheap.groups) < 10
+    assert len(cheap.batches) + len(cheap.parts) < 10
     costly = Plan(load(sweep("alpha: 0.6, x0: 2, dt: 0.125, particles: [1e4, 1e11]")))
     pieces = sorted(
         (piece for batch in costly.batches.values() for piece in batch), key=lambda p: p.first
     )
-    assert len(pieces) > 20 and max(piece.seconds for piece in pieces) < 601
+    assert len(pieces) > 20 and max(piece.seconds() for piece in pieces) < 601
     assert [piece.first for piece in pieces] + [10**11] == [0] + [piece.stop for piece in pieces]
 
 

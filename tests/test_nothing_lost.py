@@ -18,7 +18,8 @@ from fptsweep.sweep.config import load_study
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan
 from fptsweep.sweep.survey import survey
-from studies import ROOT, SUMMARY, Study, assert_same_results
+from fptsweep.sweep.terminal import cost_of_missing
+from studies import ROOT, SUMMARY, Study, assert_same_results, jobs_of
 
 FIRST = "  - {name: first, alpha: [0.5, 0.8], x0: 2, dt: 0.125, particles: 4000}\n"
 SECOND = "  - {name: second, alpha: 0.5, x0: 2, dt: [0, 0.125], particles: 3000}\n"
@@ -76,12 +77,14 @@ def test_an_upgrade_redoes_the_analysis_and_no_shard(study, tmp_path):
     source.write_text(source.read_text().replace("revision: int = 1", "revision: int = 2"))
     before = study.shards()
     output = study.run(SUMMARY, env=os.environ | {"PYTHONPATH": str(package.parent)})
-    assert "rule compare" in output and "rule simulate" not in output
+    assert {"tally", "fit", "compare"} <= set(jobs_of(output)) and "simulate" not in jobs_of(output)
     assert study.shards() == before
 
 
 def test_bad_shards_are_all_named_and_the_cure_works(study, finished):
-    truncated, foreign, overlapped = (study.folder / name for name in study.shards())
+    truncated, foreign, overlapped = (
+        study.folder / n for n in study.shards() if n.name.startswith("0" * 14)
+    )
     shutil.copy(overlapped, foreign)
     truncated.write_bytes(truncated.read_bytes()[:-100])
     twin = shutil.copy(overlapped, overlapped.with_name(f"{10:014d}-{20:014d}.parquet"))
@@ -102,10 +105,12 @@ def test_a_flipped_byte_is_found(study):
     assert f"{path.name} is truncated or damaged" in study.refusal(SUMMARY)
 
 
+def planned(study):
+    return Plan(load_study(study.folder / "config/config.yaml"))
+
+
 def surveyed(study):
-    return survey(
-        Plan(load_study(study.folder / "config/config.yaml")), Layout(study.folder / "results")
-    )
+    return survey(planned(study), Layout(study.folder / "results"))
 
 
 def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, monkeypatch):
@@ -156,7 +161,7 @@ def test_one_failed_point_leaves_the_others(tmp_path, finished):
         and "The log is results/logs/simulate/" in output
     )
     before = study.shards()
-    assert len(before) == 2
+    assert len({name.parent for name in before}) == 2
     (tmp_path / blocked).unlink()
     study.run(SUMMARY)
     assert before.items() < study.shards().items()
@@ -186,7 +191,8 @@ def test_a_dry_run_says_what_it_would_cost(tmp_path, finished):
     assert "3 points, 4 rows, 11,000 particles" in output and "of CPU time" in output
     assert not (tmp_path / "results").exists()
     stored = sum((finished.folder / name).stat().st_size for name in finished.shards())
-    assert stored / 2 < surveyed(Study(tmp_path)).disk < 2 * stored
+    _, disk = cost_of_missing(planned(Study(tmp_path)), surveyed(Study(tmp_path)))
+    assert stored / 2 < disk < 2 * stored
 
 
 def test_a_restart_after_kill_9_equals_an_undisturbed_run(tmp_path):

@@ -14,6 +14,7 @@ from studies import ROOT
 
 PACKAGE = ROOT / "workflow" / "fptsweep"
 LAYERS = [
+    "model",
     "diffusion",
     "sampling",
     "theory",
@@ -29,7 +30,7 @@ LAYERS = [
 def test_imports_go_one_way():
     for place, layer in enumerate(LAYERS):
         banned = set(LAYERS[place + 1 :]) | ({"sampling"} if layer == "theory" else set())
-        for path in (PACKAGE / layer).glob("*.py"):
+        for path in (PACKAGE / layer).rglob("*.py"):
             assert not banned & set(re.findall(r"from fptsweep\.(\w+)", path.read_text())), path
     assert not [
         path
@@ -39,7 +40,7 @@ def test_imports_go_one_way():
 
 
 def test_help_and_planning_load_no_compiler():
-    code = "import sys, fptsweep.cli, fptsweep.stages, fptsweep.sweep.run; print('numba' in sys.modules)"
+    code = "import sys, fptsweep.cli, fptsweep.sweep.jobs; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 

@@ -1,22 +1,22 @@
 rule compare:
-    """Fit a group of points, and set them against their exact laws."""
+    """Set a part's samples and fits against their exact laws."""
     input:
-        lambda wildcards: expand(
-            "results/work/tallies/{batch}.parquet", batch=RUN.plan.batches_for(wildcards.group)
-        ),
+        unless_current("compare"),
+        tallies=lambda wildcards: RUN.tallies(wildcards.part),
+        fits=files.FITS,
     output:
-        rows="results/work/findings/{group}.rows.parquet",
-        curves="results/work/findings/{group}.curves.parquet",
+        **{kind: files.findings(kind) for kind in files.FINDINGS},
+        stamp=files.stamp("compare", "{part}"),
     log:
-        "results/logs/compare/{group}.log",
+        "results/logs/compare/{part}.log",
     conda:
         "../../envs/environment.yaml"
     threads: 1
     resources:
-        mem_mb=growing(lambda wildcards, threads: 900),
-        runtime=growing(lambda wildcards, threads: RUN.minutes_to_compare(wildcards.group)),
+        mem_mb=memory_for("compare"),
+        runtime=minutes_for("compare"),
     params:
-        stage="compare",
-        points=lambda wildcards: RUN.plan.described(wildcards.group),
+        recipe=recipe("compare"),
+        subjects=lambda wildcards: RUN.plan.parts[wildcards.part],
     script:
-        "../../scripts/stage.py"
+        "../../scripts/compare.py"

@@ -1,34 +1,64 @@
-rule sweep_figures:
-    """Draw, for each sweep, the plots that its axes allow."""
+rule draw_sweep:
+    """Draw the plots that one sweep's axes allow."""
     input:
-        bundle.drawing_code(),
-        tables=expand("results/tables/{table}.parquet", table=files.TABLES),
+        unless_current("draw_sweep"),
+        lambda wildcards: RUN.findings(wildcards.sweep),
     output:
-        report(
-            directory("results/figures/sweeps"),
-            patterns=["{sweep}/{plot}.png"],
+        folder=report(
+            directory(files.SWEEP_FIGURES + "/{sweep,[^/.]+}"),
+            patterns=["{plot}.png"],
             caption="../report/sweep.rst",
             category="Sweeps",
             subcategory="{sweep}",
         ),
+        stamp=files.stamp("draw_sweep", "{sweep}"),
     log:
-        "results/logs/sweep_figures.log",
+        "results/logs/draw_sweep/{sweep}.log",
     conda:
         "../../envs/environment.yaml"
-    threads: lambda wildcards: min(all_cores(wildcards), 8)
+    threads: threads_for("draw_sweep")
     resources:
-        mem_mb=growing(lambda wildcards, threads: RUN.megabytes_for_rows + 150 * threads),
-        runtime=growing(lambda wildcards, threads: RUN.minutes_for_rows),
+        mem_mb=memory_for("draw_sweep"),
+        runtime=minutes_for("draw_sweep"),
     params:
-        stage="sweep_figures",
+        recipe=recipe("draw_sweep"),
+        sweep=lambda wildcards: RUN.study.sweep(wildcards.sweep),
+        parts=lambda wildcards: {wildcards.sweep: RUN.plan.parts_of[wildcards.sweep]},
+        layout=RUN.layout,
     script:
-        "../../scripts/stage.py"
+        "../../scripts/draw_sweep.py"
+
+
+rule sweep_figures:
+    """Index the figures of all sweeps, and remove those of sweeps that have left the config."""
+    input:
+        unless_current("sweep_figures"),
+        SWEEP_FIGURES,
+    output:
+        f"{files.SWEEP_FIGURES}/{files.FIGURE_INDEX}",
+        stamp=files.stamp("sweep_figures"),
+    log:
+        "results/logs/sweep_figures.log",
+    localrule: True
+    run:
+        in_process(jobs.sweep_figures, input, output, log)
+
+
+rule sweep_figures_folder:
+    """Let the whole folder be a target. It cannot be an output, since it holds other jobs' outputs."""
+    input:
+        rules.sweep_figures.output,
+    log:
+        files.SWEEP_FIGURES,
+    localrule: True
+    run:
+        pass
 
 
 rule paper_figures:
     """Draw the paper's five figures."""
     input:
-        bundle.drawing_code(),
+        unless_current("paper_figures"),
         curves="results/tables/curves.parquet",
     output:
         expand("results/figures/paper/{name}.pdf", name=files.PAPER_FIGURES),
@@ -40,16 +70,17 @@ rule paper_figures:
             )
             for name in files.PAPER_FIGURES
         ],
+        stamp=files.stamp("paper_figures"),
     log:
         "results/logs/paper_figures.log",
     conda:
         "../../envs/environment.yaml"
     threads: 1
     resources:
-        mem_mb=growing(lambda wildcards, threads: RUN.megabytes_for_rows),
-        runtime=growing(lambda wildcards, threads: 10),
+        mem_mb=memory_for("paper_figures"),
+        runtime=minutes_for("paper_figures"),
     params:
-        stage="paper_figures",
+        recipe=recipe("paper_figures"),
         seed=RUN.study.seed,
     script:
-        "../../scripts/stage.py"
+        "../../scripts/paper_figures.py"

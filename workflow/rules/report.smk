@@ -1,25 +1,28 @@
 rule page:
     """Write the one-file report."""
     input:
-        bundle.drawing_code(),
+        unless_current("page"),
         summary=files.SUMMARY,
         pairs="results/tables/walk_against_flight.parquet",
-        sweeps="results/figures/sweeps",
+        index=rules.sweep_figures.output[0],
+        sweeps=SWEEP_FIGURES,
         paper=PAPER_FIGURES,
         claims=PAPER_CLAIMS,
     output:
-        "results/report.html",
+        files.REPORT,
+        stamp=files.stamp("page"),
     log:
         "results/logs/page.log",
+    localrule: LIGHT
     conda:
         "../../envs/environment.yaml"
     threads: 1
     resources:
-        mem_mb=growing(lambda wildcards, threads: RUN.megabytes_for_rows),
-        runtime=growing(lambda wildcards, threads: RUN.minutes_for_rows),
+        mem_mb=memory_for("page"),
+        runtime=minutes_for("page"),
     params:
-        stage="page",
+        recipe=recipe("page"),
         config=lambda wildcards: RUN.study.text,
         seed=RUN.study.seed,
     script:
-        "../../scripts/stage.py"
+        "../../scripts/page.py"

@@ -1,14 +1,29 @@
 rule simulate:
-    """Write the shards that a batch lacks, under results/samples."""
+    """Write the shards that a point lacks, under results/samples. Cheap points may share a job."""
     input:
-        lambda wildcards: RUN.markers(wildcards.batch),
+        unless_stored,
     output:
         files.RECEIPT,
     log:
-        "results/logs/simulate/{batch}.log",
-    threads: all_cores
+        "results/logs/simulate/{points}.log",
+    threads: threads_for("simulate")
     resources:
-        mem_mb=growing(lambda wildcards, threads: 600 + 100 * threads),
-        runtime=growing(lambda w, threads: RUN.minutes_to_simulate(w.batch, threads)),
+        mem_mb=memory_for("simulate"),
+        runtime=minutes_for("simulate"),
     run:
-        in_process(stages.simulate, wildcards.batch, threads, output[0], log[0], logger.info)
+        in_process(jobs.simulate, wildcards.points, threads, output, log)
+
+
+rule shard_list:
+    """List a point's shards, as a file on which other rules can depend."""
+    input:
+        unless_current("shard_list"),
+        lambda wildcards: receipts(RUN.slices_of(wildcards.point)),
+    output:
+        files.SHARD_LIST,
+        stamp=files.stamp("shard_list", "{point}"),
+    log:
+        "results/logs/shard_list/{point}.log",
+    localrule: True
+    run:
+        in_process(jobs.shard_list, wildcards.point, output, log)

@@ -1,14 +1,16 @@
 rule tally:
     """Stream a batch's samples into logarithmic bins."""
     input:
-        lambda wildcards: RUN.receipts(wildcards.batch),
+        unless_current("tally"),
+        lambda wildcards: receipts(RUN.batch(wildcards.batch)),
     output:
-        "results/work/tallies/{batch}.parquet",
+        files.TALLIES,
+        stamp=files.stamp("tally", "{batch}"),
     log:
         "results/logs/tally/{batch}.log",
-    threads: all_cores
+    threads: threads_for("tally")
     resources:
-        mem_mb=growing(lambda wildcards, threads: 600 + 100 * threads),
-        runtime=growing(lambda wildcards, threads: RUN.minutes_to_tally(wildcards.batch)),
+        mem_mb=memory_for("tally"),
+        runtime=minutes_for("tally"),
     run:
-        in_process(stages.tally, wildcards.batch, threads, output[0], log[0])
+        in_process(jobs.tally, wildcards.batch, threads, output, log)

@@ -1,4 +1,4 @@
-"""Each sweep's folder of plots, and an index of them with their captions."""
+"""A sweep's folder of plots, and an index of them with their captions."""
 
 import json
 import multiprocessing
@@ -13,7 +13,6 @@ from fptsweep.figures import convergence, curves, maps, style, tails
 from fptsweep.figures.style import Plot
 from fptsweep.statistics.across import largest_counts
 from fptsweep.sweep.files import FIGURE_INDEX, write_text
-from fptsweep.text import file_name
 
 Drawing = Callable[[], Iterator[Plot]]
 
@@ -38,28 +37,20 @@ def _drawings(tables: dict[str, pd.DataFrame]) -> list[Drawing]:
     ]
 
 
-def _draw(folder: Path, sweep: str, drawing: Drawing) -> list[dict[str, str]]:
+def _draw(folder: Path, drawing: Drawing) -> list[dict[str, str]]:
     entries = []
     for plot in drawing():
-        stem = f"{file_name(sweep)}/{plot.name}"
-        style.save(plot.figure, folder / stem)
-        entries.append({"sweep": sweep, "file": f"{stem}.png", "caption": plot.caption})
+        style.save(plot.figure, folder / plot.name)
+        entries.append({"file": f"{plot.name}.png", "caption": plot.caption})
     return entries
 
 
-def draw_sweeps(tables: dict[str, pd.DataFrame], folder: Path, workers: int) -> None:
-    sweeps: list[str] = []
-    drawings: list[Drawing] = []
-    for sweep in tables["summary"].sweep.unique():
-        own = _drawings({name: table[table.sweep == sweep] for name, table in tables.items()})
-        sweeps, drawings = sweeps + [sweep] * len(own), drawings + own
-    draw = partial(_draw, folder)
+def draw_sweep(tables: dict[str, pd.DataFrame], folder: Path, workers: int) -> None:
+    draw, drawings = partial(_draw, folder), _drawings(tables)
     if workers > 1:  # Matplotlib is not thread-safe
         with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-            drawn = list(pool.map(draw, sweeps, drawings))
+            drawn = list(pool.map(draw, drawings))
     else:
-        drawn = list(map(draw, sweeps, drawings))
-    write_text(
-        folder / FIGURE_INDEX,
-        json.dumps([entry for entries in drawn for entry in entries], indent=1),
-    )
+        drawn = list(map(draw, drawings))
+    entries = [entry for entries in drawn for entry in entries]
+    write_text(folder / FIGURE_INDEX, json.dumps(entries, indent=1))

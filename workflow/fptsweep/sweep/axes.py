@@ -1,6 +1,7 @@
 """One key of a sweep: a value, a list or a range."""
 
 import math
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +14,7 @@ _OPTIONAL = ("length", "potential", "t_max")
 _WORDS = ("process", "left", "right", "potential", "sampler", "target")
 
 
-def check_keys(mapping: dict[Any, Any], known: tuple[str, ...]) -> None:
+def check_keys(mapping: Mapping[Any, Any], known: tuple[str, ...]) -> None:
     for key in mapping:
         if key not in known:
             raise InputError(f"unknown key {shown(key)}. {suggestion(key, known)}")

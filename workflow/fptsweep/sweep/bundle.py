@@ -12,9 +12,3 @@ def root() -> Path:
 
 def shipped_config() -> Path:
     return root() / "config" / "config.yaml"
-
-
-def drawing_code() -> list[str]:
-    """The inputs by which a restyled figure or report is drawn again."""
-    folders = (_PACKAGE / "figures", _PACKAGE / "report")
-    return sorted(str(path) for folder in folders for path in folder.iterdir() if path.is_file())

@@ -1,32 +1,32 @@
-"""The compare job: a group of points' tallies against their theory."""
+"""The compare job: a part's tallies and fits against their theory."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 import pandas as pd
 
 from fptsweep.errors import located
-from fptsweep.model.point import Point
-from fptsweep.statistics.blind import blind_fit
 from fptsweep.statistics.comparison import Comparison, findings_table
 from fptsweep.sweep.files import whole_file
+from fptsweep.sweep.plan import Subject
 from fptsweep.sweep.tallying import read_tallies
 
 
-def compare_group(
-    counts: dict[Point, list[int]], tally_files: Iterable[str], rows_file: str, curves_file: str
+def compare_part(
+    subjects: list[Subject], tally_files: Iterable[str], fit_file: str, outputs: Mapping[str, str]
 ) -> None:
-    tallies = read_tallies(tally_files, {point.name: wanted for point, wanted in counts.items()})
+    tallies, fits = read_tallies(tally_files, subjects), json.loads(Path(fit_file).read_bytes())
     rows, curves = [], []
-    for point, wanted in counts.items():
-        with located(f"the point {point}"):
-            comparison = Comparison(point)
-            for count in wanted:
-                key = {"point": point.name, "particles": count}
-                tally = tallies[point.name, count]
-                row, lines = comparison.findings(tally, blind_fit(point, tally))
+    for subject in subjects:
+        name = subject.point.name
+        with located(f"the point {subject.point}"):
+            comparison = Comparison(subject.point)
+            for count in subject.counts:
+                key = {"point": name, "particles": count}
+                row, lines = comparison.findings(tallies[name, count], fits[name][str(count)])
                 rows.append(key | row)
                 curves.append(pd.DataFrame(key | lines))
-    findings = findings_table(rows)
-    for table, path in ((findings, rows_file), (pd.concat(curves), curves_file)):
-        with whole_file(path) as partial:
+    for kind, table in {"rows": findings_table(rows), "curves": pd.concat(curves)}.items():
+        with whole_file(outputs[kind]) as partial:
             table.to_parquet(partial, index=False)

@@ -5,6 +5,7 @@ import math
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep import yaml_file
 from fptsweep.sweep.axes import KEYS, check_keys, check_rows, read_axis
+from fptsweep.sweep.files import SWEEP_FIGURES
+from fptsweep.text import file_name
 
 PAPER_SWEEP: dict[str, Any] = {
     "name": "paper figure 4",
@@ -37,16 +40,49 @@ class Row:
     point: Point
     particles: int
 
+    def has(self, settings: Mapping[str, Any]) -> bool:
+        """Whether its sweep's name and its keys have these values, as a config would write them."""
+        check_keys(settings, ("sweep", *KEYS))
+        own = {name: getattr(self.point.model, name) for name in FIELDS}
+        own |= {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
+        return all(
+            self.sweep == value if key == "sweep" else own[key] in read_axis(key, value)
+            for key, value in settings.items()
+        )
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    rows: tuple[Row, ...]
+
+    @property
+    def folder(self) -> str:
+        return file_name(self.name)
+
 
 @dataclass(frozen=True)
 class Study:
-    """`text` is the config as it was written, for the report."""
+    """`text` is the config as it was written, for the report, and `source` says where it is."""
 
-    rows: tuple[Row, ...]
+    sweeps: tuple[Sweep, ...]
     seed: int
     paper_figures: bool
     job_seconds: float
     text: str = ""
+    source: str = ""
+    styles: tuple[Path, ...] = ()
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        return tuple(row for sweep in self.sweeps for row in sweep.rows)
+
+    def sweep(self, folder: str) -> Sweep:
+        for sweep in self.sweeps:
+            if sweep.folder == folder:
+                return sweep
+        known = "".join(f"\n  {shown(s.name)}: {SWEEP_FIGURES}/{s.folder}" for s in self.sweeps)
+        raise InputError(f"no sweep has the folder {shown(folder)}. The targets are:{known}")
 
 
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -54,8 +90,10 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
         text = yaml_file.read_text(path)
         content = yaml_file.load(text)
         if overrides and isinstance(content, dict):
-            return read_study(content | dict(overrides))
-        return read_study(content, text)
+            study = read_study(content | dict(overrides))
+        else:
+            study = read_study(content, text)
+    return replace(study, source=str(path))
 
 
 def read_study(content: object, text: str | None = None) -> Study:
@@ -84,9 +122,9 @@ def read_study(content: object, text: str | None = None) -> Study:
             grids[name] = _grids(sweep, seed)
             size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
             check_rows(size)
-    rows = [row for name, cases in grids.items() for row in _rows(name, cases)]
+    found = tuple(Sweep(name, tuple(_rows(name, cases))) for name, cases in grids.items())
     seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
-    study = Study(tuple(rows), seed, paper, seconds)
+    study = Study(found, seed, paper, seconds)
     return replace(study, text=text or yaml.dump(content, allow_unicode=True, sort_keys=False))
 
 

@@ -1,6 +1,7 @@
 """Where results live, and how a file gets there whole or not at all."""
 
 import os
+import shutil
 import time
 import traceback
 import uuid
@@ -13,6 +14,7 @@ from fptsweep.errors import InputError
 from fptsweep.model.point import Point
 
 TABLES = ("summary", "curves", "walk_against_flight", "convergence_dt", "convergence_particles")
+FINDINGS = ("rows", "curves")  # what the compare rule writes for each part
 PAPER_FIGURES = (
     "embedding",
     "interval_density",
@@ -22,10 +24,22 @@ PAPER_FIGURES = (
 )
 
 # As the rules name them. A workflow that imports ours as a module may add a prefix.
-RECEIPT = "results/work/simulated/{batch}.txt"
-SIGNATURE = "results/work/tables.txt"
+RECEIPT = "results/work/simulated/{points}.txt"
+SHARD_LIST = "results/work/shards/{point}.txt"
+TALLIES = "results/work/tallies/{batch}.parquet"
+FITS = "results/work/fits/{part}.json"
 SUMMARY = "results/tables/summary.parquet"
+SWEEP_FIGURES = "results/figures/sweeps"
+REPORT = "results/report.html"
 FIGURE_INDEX = "index.json"
+
+
+def stamp(rule: str, *name: str) -> str:
+    return "/".join(["results/work/stamps", rule, *name]) + ".json"
+
+
+def findings(table: str) -> str:
+    return f"results/work/findings/{{part}}.{table}.parquet"
 
 
 @dataclass(frozen=True)
@@ -81,3 +95,11 @@ def logged(path: str) -> Iterator[None]:
     finally:
         with suppress(InputError):  # on a full disk the job's own error says more
             write_text(path, f"after {time.monotonic() - began:.1f} s: {ending}\n")
+
+
+def remove(path: Path) -> None:
+    """A derived file or folder that the config no longer asks for."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

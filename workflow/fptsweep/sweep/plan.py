@@ -3,25 +3,24 @@ cluster job that builds the plan again finds the same work under its name."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
-from pathlib import Path
+from itertools import pairwise
 from typing import TypeVar
 
 from fptsweep.errors import InputError
 from fptsweep.model import limits
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.config import Study
-from fptsweep.text import digest
+from fptsweep.sweep.config import Study, Sweep
 
 Item = TypeVar("Item")
 
 _SHARD_SECONDS = 4.0  # the most that a kill can lose on each core
 _LARGEST_SHARD = 2**24
 _SECONDS_A_SLICE = 0.02  # opening, syncing and listing
-_GROUP_SECONDS = 30.0
+_SECONDS_A_ROW = 0.025
+_PART_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -33,83 +32,117 @@ class Slice:
     stop: int
     cuts: tuple[int, ...]
     shard_size: int
-    seconds_each: float
+    whole: bool  # whether it is all of the point
+
+    @property
+    def name(self) -> str:
+        return self.point.name + ("" if self.whole else f".{self.first}-{self.stop}")
+
+    def drawing_seconds(self, particles: int) -> float:
+        return particles * cost_of(self.point).nanoseconds * 1e-9
+
+    def seconds(self, particles: int | None = None) -> float:
+        count = self.stop - self.first if particles is None else particles
+        return self.drawing_seconds(count) + cost_of(self.point).setup_seconds + _SECONDS_A_SLICE
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is fitted and compared: a point at each of its particle counts."""
+
+    point: Point
+    counts: tuple[int, ...]
 
     @property
     def seconds(self) -> float:
-        return (self.stop - self.first) * self.seconds_each + _SECONDS_A_SLICE
-
-    def __str__(self) -> str:
-        return f"{self.point.name}:{self.first}:{self.stop}:{self.cuts}"
+        return cost_of(self.point).law_seconds + _SECONDS_A_ROW * len(self.counts)
 
 
 class Plan:
-    """A batch is the slices that one job simulates, a group the points that one job compares."""
+    """`batches` are the slices that one job tallies, and `parts` what one job fits or compares.
+
+    Neither mixes the needs of different sweeps, so that a sweep can be run alone.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        counts = defaultdict(set)
-        for row in study.rows:
-            counts[row.point].add(row.particles)
-        self.counts = {p: sorted(counts[p]) for p in sorted(counts, key=lambda p: p.name)}
-        self.batches = {digest(" ".join(map(str, batch))): batch for batch in self._batches()}
-        self.batches_of: dict[Point, list[str]] = defaultdict(list)
-        for name, batch in self.batches.items():
-            for piece in batch:
-                self.batches_of[piece.point].append(name)
-        costs = ((point, self.analysis_seconds(point)) for point in self.counts)
-        self.groups = {self._group_name(group): group for group in _packed(costs, _GROUP_SECONDS)}
+        wanted = {sweep.folder: _counts(sweep) for sweep in study.sweeps}
+        needs: dict[Point, dict[str, list[int]]] = defaultdict(dict)
+        for folder, points in wanted.items():
+            for point, counts in points.items():
+                needs[point][folder] = counts
+        self.named = {point.name: point for point in needs}
+        self.batches: dict[str, list[Slice]] = {}
+        self._cut(needs)
+        self.slices = {piece.name: piece for batch in self.batches.values() for piece in batch}
+        self.batch_of = {p.name: name for name, batch in self.batches.items() for p in batch}
+        self.slices_of: dict[Point, list[Slice]] = defaultdict(list)
+        for piece in sorted(self.slices.values(), key=lambda piece: piece.first):
+            self.slices_of[piece.point].append(piece)
+        self.parts: dict[str, list[Subject]] = {}
+        self.parts_of: dict[str, list[str]] = {}
+        for folder, points in wanted.items():
+            subjects = [Subject(point, tuple(counts)) for point, counts in points.items()]
+            packs = _packed(subjects, lambda subject: subject.seconds, _PART_SECONDS)
+            parts = {f"{folder}.{number}": pack for number, pack in enumerate(packs, start=1)}
+            self.parts |= parts
+            self.parts_of[folder] = list(parts)
 
-    def analysis_seconds(self, point: Point) -> float:
-        return cost_of(point).law_seconds + 0.025 * len(self.counts[point])
-
-    def _group_name(self, group: list[Point]) -> str:
-        return digest(analysis_version() + " ".join(f"{p.name}{self.counts[p]}" for p in group))
-
-    def batch(self, name: str) -> list[Slice]:
-        return _planned(self.batches, name)
-
-    def group(self, name: str) -> list[Point]:
-        return _planned(self.groups, name)
-
-    def batches_for(self, group: str) -> list[str]:
-        return sorted({name for point in self.group(group) for name in self.batches_of[point]})
-
-    def described(self, group: str) -> list[tuple[str, list[int]]]:
-        return [(point.identity, self.counts[point]) for point in self.group(group)]
-
-    @cached_property
-    def signature(self) -> str:
-        """Changes whenever the tables or the report should."""
-        rows = [(row.sweep, row.point.name, row.particles) for row in self.study.rows]
-        return digest(ascii([rows, list(self.groups), self.study.text]), 32)
-
-    def _batches(self) -> Iterator[list[Slice]]:
-        """A full slice is a job of its own, whose name outlasts changes elsewhere in the config."""
-        job_seconds, rest = self.study.job_seconds, []
-        shards = jobs = 0
-        for point, counts in self.counts.items():
+    def _cut(self, needs: dict[Point, dict[str, list[int]]]) -> None:
+        """A full slice is a batch of its own. The rest share with others of the same sweeps."""
+        seconds, shards = self.study.job_seconds, 0
+        shared: dict[tuple[str, ...], list[Slice]] = defaultdict(list)
+        for point, by_sweep in needs.items():
+            counts = sorted({count for own in by_sweep.values() for count in own})
             each = cost_of(point).nanoseconds * 1e-9
-            fitting = min(_SHARD_SECONDS, job_seconds) / each
+            fitting = min(_SHARD_SECONDS, seconds) / each
             shard = min(2 ** max(0, math.floor(math.log2(fitting))), _LARGEST_SHARD)
-            size = shard * max(1, math.floor(job_seconds / (each * shard)))
-            shards, jobs = shards + counts[-1] // shard, jobs + counts[-1] // size
-            _check_size(shards, jobs)
-            for first in range(0, counts[-1], size):
-                stop = min(first + size, counts[-1])
-                piece = Slice(
-                    point, first, stop, tuple(n for n in counts if first < n < stop), shard, each
-                )
+            size = shard * max(1, math.floor(seconds / (each * shard)))
+            shards += counts[-1] // shard
+            _check_size(shards, len(self.batches) + counts[-1] // size)
+            edges = sorted({0, *range(0, counts[-1], size), *(c[-1] for c in by_sweep.values())})
+            for first, stop in pairwise(edges):
+                cuts = tuple(count for count in counts if first < count < stop)
+                piece = Slice(point, first, stop, cuts, shard, len(edges) == 2)
                 if stop - first == size:
-                    yield [piece]
+                    self.batches[piece.name] = [piece]
                 else:
-                    rest.append((piece, piece.seconds))
-        yield from _packed(rest, job_seconds)
+                    shared[tuple(f for f, own in by_sweep.items() if own[-1] >= stop)].append(piece)
+        numbers: dict[str, int] = defaultdict(int)
+        for (folder, *_), pieces in shared.items():
+            for pack in _packed(pieces, Slice.seconds, seconds):
+                numbers[folder] += 1
+                self.batches[f"{folder}.{numbers[folder]}"] = pack
+
+    def simulated_by(self, name: str) -> list[Slice]:
+        """A simulate job has the name of one slice, or of a batch."""
+        return [self.slices[name]] if name in self.slices else planned(self.batches, name)
+
+    def slices_for(self, part: str) -> list[Slice]:
+        return [
+            piece
+            for subject in planned(self.parts, part)
+            for piece in self.slices_of[subject.point]
+            if piece.stop <= subject.counts[-1]
+        ]
+
+    def batches_for(self, part: str) -> list[str]:
+        return list(dict.fromkeys(self.batch_of[piece.name] for piece in self.slices_for(part)))
 
 
-def _planned(jobs: dict[str, Item], name: str) -> Item:
+def _counts(sweep: Sweep) -> dict[Point, list[int]]:
+    counts = defaultdict(set)
+    for row in sweep.rows:
+        counts[row.point].add(row.particles)
+    return {point: sorted(own) for point, own in counts.items()}
+
+
+def planned(jobs: dict[str, Item], name: str) -> Item:
     if name not in jobs:
-        raise InputError("the config or the package changed during the run. Start the run again.")
+        raise InputError(
+            f'the config has no job "{name}". If it or the package changed during the run, start '
+            "the run again."
+        )
     return jobs[name]
 
 
@@ -125,24 +158,16 @@ def _check_size(shards: int, jobs: int) -> None:
         )
 
 
-def _packed(items: Iterable[tuple[Item, float]], room: float) -> Iterator[list[Item]]:
+def _packed(
+    items: Iterable[Item], size: Callable[[Item], float], room: float
+) -> Iterator[list[Item]]:
     pack: list[Item] = []
     used = 0.0
-    for item, size in items:
-        if pack and used + size > room:
+    for item in items:
+        if pack and used + size(item) > room:
             yield pack
             pack, used = [], 0.0
         pack.append(item)
-        used += size
+        used += size(item)
     if pack:
         yield pack
-
-
-@cache
-def analysis_version() -> str:
-    """Any change to the code behind the tables renames them, and so has them made again."""
-    package = Path(__file__).parents[1]
-    sources = [
-        p for p in sorted(package.rglob("*.py")) if p.parent.name not in ("figures", "report")
-    ]
-    return digest("".join(path.read_text(encoding="utf-8") for path in sources))

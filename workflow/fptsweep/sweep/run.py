@@ -1,34 +1,18 @@
 """One run of the workflow: all that its rules need to ask."""
 
-import math
 import sys
-from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-from fptsweep.errors import InputError, located
-from fptsweep.sweep import files
-from fptsweep.sweep.bundle import shipped_config
-from fptsweep.sweep.config import Study, load_study, read_study
+from fptsweep.errors import InputError, shown
+from fptsweep.sweep import files, interrupt, recipes, terminal
+from fptsweep.sweep.config import Study
 from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.survey import Outstanding, announcement, survey
-from fptsweep.text import digest
+from fptsweep.sweep.plan import Plan, Slice, planned
+from fptsweep.sweep.stamps import Stamps
+from fptsweep.sweep.survey import survey
 
-
-def choose_study(
-    given: Sequence[Path], overrides: Mapping[str, Any], imported: Any = None
-) -> Study:
-    """An importing workflow's config, else --configfile, else the run folder's, else the shipped."""
-    if imported:
-        with located("the module's config"):
-            return read_study(dict(imported))
-    if len(given) > 1:
-        raise InputError("config files are never merged. Give one --configfile.")
-    own, misnamed = Path("config/config.yaml"), Path("config/config.yml")
-    if not given and not own.exists() and misnamed.exists():
-        raise InputError(f"{misnamed} is not read. Rename it to {own}.")
-    return load_study(given[0] if given else own if own.exists() else shipped_config(), overrides)
+_MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job
 
 
 class Run:
@@ -36,55 +20,60 @@ class Run:
 
     def __init__(self, study: Study, root: str, *, main: bool) -> None:
         self.study, self.plan, self.layout = study, Plan(study), Layout(Path(root))
-        self.work = survey(self.plan, self.layout) if main else Outstanding()
+        self.recipe = cache(lambda rule, *name: recipes.recipe(self.plan, rule, *name))
+        self.main, self.missing, self._stamps = main, {}, Stamps()
+        self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
+        self.progress = terminal.Progress()
+        interrupt.listen()
         if main:
-            print(announcement(self.plan, self.work), file=sys.stderr)
-            self._mark_outdated()
+            print(f"fptsweep: using {study.source}", file=sys.stderr)
+            self.missing = survey(self.plan, self.layout)
+            lines = [
+                terminal.announcement(self.plan, self.missing),
+                *terminal.moved_by_lattice(study),
+            ]
+            print(*lines, sep="\n", file=sys.stderr)
 
-    def _mark_outdated(self) -> None:
-        """Snakemake cannot see that a batch lacks shards, or that the tables are another config's.
-        So those jobs get a marker, newer than any result, as an input."""
-        if not any((self.layout.root / name).exists() for name in ("work", "tables")):
-            return
-        signature, names = self.layout.located(files.SIGNATURE), list(self.work.seconds)
-        if not signature.is_file() or signature.read_text() != self.plan.signature:
-            names.append("tables")
-        for name in names:
-            files.write_text(self._marker(name), "")
+    def is_current(self, rule: str, *name: str) -> bool:
+        self.asked.append((rule, *name))
+        stamp = self.layout.located(files.stamp(rule, *name))
+        return self._stamps.holds(stamp, self.recipe(rule, *name))
 
-    def _marker(self, name: str) -> Path:
-        return Path(
-            ".snakemake", "outdated", f"{digest(str(self.layout.root), 6)}-{name}"
-        ).absolute()
+    def lacks_particles(self, points: str) -> bool:
+        lacking = [piece for piece in self.plan.simulated_by(points) if piece.name in self.missing]
+        self.progress.due[points] = sum(p.drawing_seconds(self.missing[p.name]) for p in lacking)
+        return bool(lacking)
 
-    def markers(self, name: str) -> list[str]:
-        return [str(self._marker(name))] if self._marker(name).exists() else []
+    def receipts(self, slices: list[Slice], *, cheap_jobs: bool) -> list[str]:
+        """Of the simulate jobs behind these slices. Shards that are all there need no job."""
+        apart = cheap_jobs and len(self.plan.slices) <= _MOST_JOBS
+        names = (piece.name if apart else self.plan.batch_of[piece.name] for piece in slices)
+        return [
+            files.RECEIPT.format(points=name)
+            for name in dict.fromkeys(names)
+            if any(piece.name in self.missing for piece in self.plan.simulated_by(name))
+            or self.layout.located(files.RECEIPT.format(points=name)).exists()
+        ]
 
-    def receipts(self, batch: str) -> list[str]:
-        """A batch whose shards were all made under other names needs no simulate job."""
-        receipt = files.RECEIPT.format(batch=batch)
-        wanted = batch in self.work.seconds or self.layout.located(receipt).exists()
-        return [receipt] * wanted
+    def batch(self, name: str) -> list[Slice]:
+        return planned(self.plan.batches, name)
 
-    def minutes_to_simulate(self, batch: str, threads: int) -> int:
-        return _minutes(sum(piece.seconds for piece in self.plan.batch(batch)) / threads)
+    def slices_of(self, point: str) -> list[Slice]:
+        return self.plan.slices_of[planned(self.plan.named, point)]
 
-    def minutes_to_tally(self, batch: str) -> int:
-        return _minutes(sum(0.05 + 2e-7 * (p.stop - p.first) for p in self.plan.batch(batch)))
+    def tallies(self, part: str) -> list[str]:
+        return [files.TALLIES.format(batch=batch) for batch in self.plan.batches_for(part)]
 
-    def minutes_to_compare(self, group: str) -> int:
-        reading = 0.05 * len(self.plan.batches_for(group))
-        return _minutes(reading + 4 * sum(map(self.plan.analysis_seconds, self.plan.group(group))))
+    def findings(self, *folders: str) -> list[str]:
+        """What the compare rule writes for these sweeps."""
+        parts = (part for f in folders for part in self.plan.parts_of[self.study.sweep(f).folder])
+        return [files.findings(kind).format(part=part) for part in parts for kind in files.FINDINGS]
 
-    @property
-    def minutes_for_rows(self) -> int:
-        return _minutes(0.02 * len(self.study.rows) + 10 * len({r.sweep for r in self.study.rows}))
-
-    @property
-    def megabytes_for_rows(self) -> int:
-        return 700 + len(self.study.rows) // 20
-
-
-def _minutes(seconds: float) -> int:
-    """Room for a slower node, and for start-up and compilation."""
-    return 5 + math.ceil(4 * seconds / 60)
+    def shard_lists(self, **settings: object) -> list[str]:
+        """The declared files of the points whose rows have these values, such as alpha=0.6."""
+        names = [row.point.name for row in self.study.rows if row.particles and row.has(settings)]
+        if not names:
+            given = ", ".join(f"{key} = {shown(value)}" for key, value in settings.items())
+            raise InputError(f"shard_lists: no simulated point of the config has {given}.")
+        paths = (self.layout.located(files.SHARD_LIST.format(point=name)) for name in names)
+        return list(dict.fromkeys(path.as_posix() for path in paths))

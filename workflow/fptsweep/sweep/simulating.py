@@ -4,7 +4,7 @@ Shards are not the job's declared outputs. Snakemake deletes those before a reru
 failure, and a finished shard must outlive both.
 """
 
-import time
+import threading
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -16,32 +16,34 @@ from fptsweep.errors import InputError
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.simulate import draw, sampler_of
+from fptsweep.sweep import interrupt
 from fptsweep.sweep.files import Layout, write_text
 from fptsweep.sweep.plan import Slice
 from fptsweep.sweep.shards import Shard, gaps, stored_shards, write_shard
 
 ROW_GROUP = 2**19
-_PROGRESS_SECONDS = 5.0
 
 
-def simulate_batch(
-    batch: list[Slice], layout: Layout, threads: int, log: str, show: Callable[[str], None]
+def simulate_slices(
+    batch: list[Slice], layout: Layout, threads: int, log: str, done: Callable[[float], None]
 ) -> None:
-    """A point that fails does not stop the others. It is named once they are done."""
+    """A point that fails does not stop the others. It is named once they are done.
+
+    `done` is told the planned seconds of each finished shard.
+    """
     tasks = [(piece, shard) for piece in batch for shard in _missing(piece, layout)]
     tasks.sort(key=lambda task: -_seconds(*task))  # long ones first, so that the cores end together
     failures: dict[Point, str] = {}
-    lines, done, shown = [], 0.0, time.monotonic()
-    total = sum(_seconds(*task) for task in tasks)
+    lines, building = [], {piece.point: threading.Lock() for piece in batch}
 
     def fill(point: Point, shard: Shard) -> str:
-        if point in failures:
+        if point in failures or interrupt.happened.is_set():
             return f"skipped {shard.path}"
         try:
+            with building[point]:
+                sampler = _sampler(point)
             starts = range(shard.first, shard.stop, ROW_GROUP)
-            blocks = (
-                draw(point, _sampler(point), s, min(ROW_GROUP, shard.stop - s)) for s in starts
-            )
+            blocks = (draw(point, sampler, s, min(ROW_GROUP, shard.stop - s)) for s in starts)
             write_shard(point, shard, blocks)
         except Exception as error:
             failures[point] = str(error) if isinstance(error, InputError) else repr(error)
@@ -56,31 +58,27 @@ def simulate_batch(
         }
         for future in as_completed(futures):
             lines.append(future.result())
-            done += futures[future]
-            if time.monotonic() - shown > _PROGRESS_SECONDS:
-                shown = time.monotonic()
-                show(
-                    f"Simulated {done / total:.0%} of this job: {len(lines)} of {len(tasks)} shards."
-                )
+            done(futures[future])
     finally:
         pool.shutdown(cancel_futures=True)
         with suppress(InputError):  # on a full disk the failure below says more
             write_text(log, "".join(line + "\n" for line in lines))
+    interrupt.check()
     if failures:
         named = [f"The point {point} failed: {cause}" for point, cause in failures.items()]
-        count = (
-            f"{len(failures)} of this job's {len(batch)} points failed, and the rest are stored."
+        rest = (
+            f"{len(failures)} of this job's {len(batch)} points failed, and the rest are stored. "
         )
-        raise InputError("\n".join([*named[:10], f"{count} The log is {log}."]))
+        raise InputError("\n".join([*named[:10], rest * (len(batch) > 1) + f"The log is {log}."]))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=8)
 def _sampler(point: Point) -> Sampler:
     return sampler_of(point)
 
 
 def _seconds(piece: Slice, shard: Shard) -> float:
-    return (shard.stop - shard.first) * piece.seconds_each
+    return piece.drawing_seconds(shard.stop - shard.first)
 
 
 def _missing(piece: Slice, layout: Layout) -> Iterator[Shard]:

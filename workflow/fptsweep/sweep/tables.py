@@ -1,43 +1,60 @@
 """The tables job: findings put in the config's order, and written as Parquet and CSV."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from fptsweep.model import FIELDS
 from fptsweep.statistics import across
-from fptsweep.sweep.config import Study
+from fptsweep.sweep import files
+from fptsweep.sweep.config import Sweep
 from fptsweep.sweep.files import Layout, whole_file
+from fptsweep.sweep.plan import Plan
 from fptsweep.text import spreadsheet_text
 
 
-def write_tables(
-    study: Study, layout: Layout, row_files: Iterable[str], curve_files: Iterable[str]
-) -> None:
+def gather_tables(
+    sweeps: Sequence[Sweep], parts: Mapping[str, list[str]], layout: Layout
+) -> dict[str, pd.DataFrame]:
+    """Every table, for these sweeps. `parts` names the parts of each sweep's folder."""
     keys = pd.DataFrame(
         {"sweep": row.sweep, "process": row.point.model.process}
-        | asdict(row.point.model)
+        | {name: getattr(row.point.model, name) for name in FIELDS}
         | {"t_max": row.point.t_max, "seed": row.point.seed, "particles": row.particles}
         | {"point": row.point.name, "samples": layout.samples(row.point).as_posix()}
-        for row in study.rows
+        for sweep in sweeps
+        for row in sweep.rows
     ).astype({"length": float, "potential": "string"})
 
-    def joined(files: Iterable[str]) -> pd.DataFrame:
-        found = pd.concat([pd.read_parquet(path) for path in files])
-        table = keys.merge(found, on=["point", "particles"], how="left").drop(columns="point")
-        return table[[*table.columns.drop("samples"), "samples"]]
+    def joined(kind: str) -> pd.DataFrame:
+        found = pd.concat(
+            pd.read_parquet(layout.located(files.findings(kind).format(part=part))).assign(
+                sweep=sweep.name
+            )
+            for sweep in sweeps
+            for part in parts[sweep.folder]
+        )
+        table = keys.merge(found, on=["sweep", "point", "particles"])
+        return table[[*table.columns.drop(["point", "samples"]), "samples"]]
 
-    summary = joined(row_files)
-    tables = {
-        "curves": joined(curve_files),
+    summary = joined("rows")
+    return {
+        "curves": joined("curves"),
         "walk_against_flight": across.walk_against_flight(summary),
         "convergence_dt": across.convergence_in_dt(summary),
         "convergence_particles": across.convergence_in_particles(summary),
         "summary": summary,
     }
-    for name, table in tables.items():
-        write_table(table, layout.root / "tables" / name)
+
+
+def write_tables(plan: Plan, layout: Layout) -> None:
+    folder = layout.root / "tables"
+    for name, table in gather_tables(plan.study.sweeps, plan.parts_of, layout).items():
+        write_table(table, folder / name)
+    if not plan.study.paper_figures:
+        for path in folder.glob("paper_claims.*"):
+            files.remove(path)
 
 
 def write_table(table: pd.DataFrame, stem: Path) -> None:

@@ -11,8 +11,9 @@ import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
 from fptsweep.statistics.tally import Tally
+from fptsweep.sweep import interrupt
 from fptsweep.sweep.files import Layout, whole_file
-from fptsweep.sweep.plan import Slice
+from fptsweep.sweep.plan import Slice, Subject
 from fptsweep.sweep.shards import Shard, gaps, opened, stored_shards, verify
 from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_samples
 
@@ -20,15 +21,17 @@ from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_sam
 Tallies = dict[tuple[str, int], Tally]
 
 
-def tally_batch(batch: list[Slice], layout: Layout, threads: int, output: str) -> None:
-    tasks = []
-    for piece in batch:
-        shards = stored_shards(layout.samples(piece.point))
-        if gap := next(gaps(shards, piece.first, piece.stop), None):
-            raise InputError(
-                f"{layout.samples(piece.point)} lacks the particles {gap[0]} to {gap[1]}. Run again."
-            )
-        tasks += [(piece, s) for s in shards if s.first < piece.stop and s.stop > piece.first]
+def shards_of(piece: Slice, layout: Layout) -> list[Shard]:
+    """Those that hold the slice, which must be complete."""
+    shards = stored_shards(layout.samples(piece.point))
+    if gap := next(gaps(shards, piece.first, piece.stop), None):
+        raise InputError(
+            f"{layout.samples(piece.point)} lacks the particles {gap[0]} to {gap[1]}. Run again."
+        )
+    return [shard for shard in shards if shard.first < piece.stop and shard.stop > piece.first]
+
+
+def tally_shards(tasks: list[tuple[Slice, Shard]], threads: int, output: str) -> None:
     totals: Tallies = {}
     with ThreadPoolExecutor(threads) as pool:
         for parts in pool.map(lambda task: _summed(_tally_shard(*task)), tasks):
@@ -48,6 +51,7 @@ def _tally_shard(piece: Slice, shard: Shard) -> Iterator[tuple[tuple[str, int], 
     with opened(shard.path) as file:
         verify(piece.point, shard, file)
         for group in range(file.num_row_groups):
+            interrupt.check()
             first, stop = stop, stop + file.metadata.row_group(group).num_rows
             begin, end = max(first, piece.first), min(stop, piece.stop)
             if begin >= end:
@@ -69,23 +73,22 @@ def _write(tallies: Tallies, output: str) -> None:
         pq.write_table(table, partial, row_group_size=64, use_dictionary=False)
 
 
-def read_tallies(paths: Iterable[str], counts: dict[str, list[int]]) -> Tallies:
-    """For each point and count n, the tally of its first n particles."""
-    stretches: dict[str, Tallies] = defaultdict(dict)
+def read_tallies(paths: Iterable[str], subjects: list[Subject]) -> Tallies:
+    """For each subject and count n, the tally of its first n particles."""
+    names = [subject.point.name for subject in subjects]
+    stretches: dict[str, dict[int, Tally]] = defaultdict(dict)
     for path in paths:
-        table = pq.read_table(path, filters=[("point", "in", list(counts))], use_threads=False)
+        table = pq.read_table(path, filters=[("point", "in", names)], use_threads=False)
         for row in table.to_pandas(use_threads=False).to_dict("records"):
-            name = row["point"]
-            count = next(n for n in counts[name] if n >= row["stop"])
-            _summed([((name, count), from_cells(row))], stretches[name])
+            stretches[row["point"]][row["stop"]] = from_cells(row)
     nested: Tallies = {}
-    for name, wanted in counts.items():
-        totals = accumulate(stretches[name][name, count] for count in wanted)
-        for count, total in zip(wanted, totals, strict=True):
-            nested[name, count] = total
-            if (found := particles_in(total)) != count:
-                raise InputError(
-                    f"the tallies of {name} hold {found} particles in place of {count}. "
-                    "Delete results/work, which holds no samples, and run again."
-                )
+    for name, subject in zip(names, subjects, strict=True):
+        stops = sorted(stretches[name])
+        totals = zip(stops, accumulate(stretches[name][stop] for stop in stops), strict=True)
+        nested |= {(name, stop): total for stop, total in totals if stop in subject.counts}
+        if any(particles_in(nested[name, count]) != count for count in subject.counts):
+            raise InputError(
+                f"the tallies of {name} do not hold its particles. "
+                "Delete results/work, which holds no samples, and run again."
+            )
     return nested

@@ -1,0 +1,46 @@
+"""Which config a run uses."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fptsweep.errors import InputError, located
+from fptsweep.sweep.bundle import shipped_config
+from fptsweep.sweep.config import Study, load_study, read_study
+
+OWN = Path("config/config.yaml")
+
+
+def choose_study(
+    given: Sequence[Path],
+    overrides: Mapping[str, Any],
+    imported: Mapping[str, Any] | None = None,
+    snakefiles: Iterable[Path] = (),
+) -> Study:
+    """An importing workflow's config, else --configfile, else the run folder's, else the shipped."""
+    if imported:
+        with located("the module's config"):
+            return replace(read_study(dict(imported)), source="the module's config")
+    if len(given) > 1:
+        raise InputError("config files are never merged. Give one --configfile.")
+    if given:
+        return load_study(given[0], overrides)
+    path = OWN if OWN.exists() else shipped_config()
+    if path != OWN and imported is not None:
+        raise InputError(
+            "the module's config is empty. Give the module a `config:` with a `sweeps` list, or "
+            f"write {OWN}."
+        )
+    study = load_study(path, overrides)
+    folders = (Path(), OWN.parent, *(snakefile.parent for snakefile in snakefiles))
+    strays = (folder / name for folder in folders for name in ("config.yaml", "config.yml"))
+    stray = next((p for p in strays if p.is_file() and not p.samefile(path)), None)
+    if stray is None:
+        return study if path == OWN else replace(study, source=f"the shipped config, {path}")
+    if path.read_bytes() == shipped_config().read_bytes():
+        raise InputError(
+            f"{stray} is not read, and {path} would run in its place. Move it to {OWN}, or name "
+            "the one that you want with --configfile."
+        )
+    return replace(study, source=f"{path} (and not {stray})")

@@ -1,0 +1,20 @@
+"""The fit job: a part's tails, fitted blind to any theory."""
+
+import json
+from collections.abc import Iterable
+
+from fptsweep.statistics.blind import blind_fit
+from fptsweep.sweep import interrupt
+from fptsweep.sweep.files import write_text
+from fptsweep.sweep.plan import Subject
+from fptsweep.sweep.tallying import read_tallies
+
+
+def fit_part(subjects: list[Subject], tally_files: Iterable[str], output: str) -> None:
+    tallies = read_tallies(tally_files, subjects)
+    fits: dict[str, dict[int, object]] = {}
+    for subject in subjects:
+        interrupt.check()
+        name = subject.point.name
+        fits[name] = {n: blind_fit(subject.point, tallies[name, n]) for n in subject.counts}
+    write_text(output, json.dumps(fits, indent=1, default=lambda number: number.item()))

@@ -1,0 +1,76 @@
+"""The jobs that run in Snakemake's own process. Each imports only what it needs, once it runs."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from fptsweep.sweep import files
+from fptsweep.sweep.plan import planned
+from fptsweep.sweep.run import Run
+from fptsweep.sweep.stamps import stamped
+
+
+def _stamped(run: Run, rule: str, name: Iterable[str], read: Any, output: Any, log: Any) -> Any:
+    return stamped(output.stamp, run.recipe(rule, *name), read, output, log[0])
+
+
+def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None:
+    from fptsweep.sweep.simulating import simulate_slices
+
+    slices = run.plan.simulated_by(points)
+    simulate_slices(slices, run.layout, threads, log[0], run.progress.simulated)
+    files.write_text(output[0], "".join(f"{piece.name}\n" for piece in slices))
+
+
+def shard_list(run: Run, point: str, output: Any, log: Any) -> None:
+    from fptsweep.sweep.tallying import shards_of
+
+    slices = run.plan.slices_of[planned(run.plan.named, point)]
+    paths = sorted({shard.path for piece in slices for shard in shards_of(piece, run.layout)})
+    with _stamped(run, "shard_list", [point], paths, output, log):
+        files.write_text(output[0], "".join(f"{path.as_posix()}\n" for path in paths))
+
+
+def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
+    from fptsweep.sweep.tallying import shards_of, tally_shards
+
+    slices = planned(run.plan.batches, batch)
+    tasks = [(piece, shard) for piece in slices for shard in shards_of(piece, run.layout)]
+    with _stamped(run, "tally", [batch], [shard.path for _, shard in tasks], output, log):
+        tally_shards(tasks, threads, output[0])
+
+
+def fit(run: Run, part: str, tallies: Any, output: Any, log: Any) -> None:
+    from fptsweep.sweep.fitting import fit_part
+
+    with _stamped(run, "fit", [part], tallies, output, log):
+        fit_part(run.plan.parts[part], tallies, output[0])
+
+
+def tables(run: Run, findings: Any, output: Any, log: Any) -> None:
+    import pyarrow
+
+    from fptsweep.sweep.tables import write_tables
+
+    pyarrow.set_cpu_count(1)  # it would otherwise use the whole node
+    with _stamped(run, "tables", [], findings, output, log):
+        write_tables(run.plan, run.layout)
+
+
+def sweep_figures(run: Run, folders: Any, output: Any, log: Any) -> None:
+    """Index all sweeps' figures, and remove those that the config no longer asks for."""
+    index, entries = Path(output[0]), []
+    with _stamped(run, "sweep_figures", [], folders, output, log):
+        for sweep in run.study.sweeps:
+            own = json.loads((index.parent / sweep.folder / files.FIGURE_INDEX).read_bytes())
+            entries += [
+                entry | {"sweep": sweep.name, "file": f"{sweep.folder}/{entry['file']}"}
+                for entry in own
+            ]
+        for path in index.parent.iterdir():
+            if path.name not in run.plan.parts_of:
+                files.remove(path)
+        if not run.study.paper_figures:
+            files.remove(index.parents[1] / "paper")
+        files.write_text(index, json.dumps(entries, indent=1))

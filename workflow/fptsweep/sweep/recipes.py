@@ -1,0 +1,72 @@
+"""Each stage's recipe: a digest of all that decides its result, beside the files that it reads."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from fptsweep.sweep import bundle
+from fptsweep.sweep.config import Sweep
+from fptsweep.sweep.plan import Plan, planned
+from fptsweep.text import digest
+
+_PACKAGE = Path(__file__).parents[1]
+_DRAWING = ("figures", "report")
+
+
+def recipe(plan: Plan, stage: str, *name: str) -> str:
+    draws, settings = _STAGES[stage]
+    styles = [path.read_bytes() for path in plan.study.styles] if draws else []
+    return digest(ascii([_code(draws), styles, settings(plan, *name)]), 32)
+
+
+@cache
+def _code(draws: bool) -> str:
+    root = bundle.root()
+    paths = [
+        *(p for p in sorted(_PACKAGE.rglob("*.py")) if p.parent.name not in _DRAWING),
+        *sorted(root.glob("workflow/rules/*.smk")),
+        *sorted(root.glob("scripts/*.py")),
+    ]
+    libraries = ["numpy", "scipy", "pandas", "pyarrow"]
+    if draws:
+        folders = (*(_PACKAGE / name for name in _DRAWING), root / "workflow/report")
+        paths += sorted(path for folder in folders for path in folder.glob("*.*"))
+        libraries.append("matplotlib")
+    return digest(ascii([*map(Path.read_bytes, paths), *map(version, libraries)]), 32)
+
+
+def _batch(plan: Plan, name: str) -> object:
+    return [(p.point.name, p.first, p.stop, p.cuts) for p in planned(plan.batches, name)]
+
+
+def _part(plan: Plan, name: str) -> object:
+    subjects = [(subject.point.name, subject.counts) for subject in planned(plan.parts, name)]
+    return subjects, plan.batches_for(name)
+
+
+def _rows(sweep: Sweep) -> object:
+    return sweep.name, [(row.point.name, row.particles) for row in sweep.rows]
+
+
+def _drawn(plan: Plan, folder: str) -> object:
+    return _rows(plan.study.sweep(folder)), plan.parts_of[folder]
+
+
+def _all_rows(plan: Plan) -> object:
+    return [*map(_rows, plan.study.sweeps)], plan.parts_of, plan.study.paper_figures
+
+
+# For each rule: whether it draws, and its part of the config.
+_STAGES: dict[str, tuple[bool, Callable[..., object]]] = {
+    "shard_list": (False, lambda plan, name: plan.slices_of[planned(plan.named, name)][-1].stop),
+    "tally": (False, _batch),
+    "fit": (False, _part),
+    "compare": (False, _part),
+    "tables": (False, _all_rows),
+    "paper_claims": (False, lambda plan: plan.study.seed),
+    "draw_sweep": (True, _drawn),
+    "sweep_figures": (True, lambda plan: (list(plan.parts_of), plan.study.paper_figures)),
+    "paper_figures": (True, lambda plan: plan.study.seed),
+    "page": (True, lambda plan: (plan.study.text, plan.study.seed, plan.study.paper_figures)),
+}

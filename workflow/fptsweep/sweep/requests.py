@@ -1,0 +1,72 @@
+"""The threads, memory and time that each job asks for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fptsweep.sampling.cost import cost_of
+from fptsweep.sweep.plan import Plan, planned
+
+_LIGHT_ROWS = 1000  # fits and tables then take seconds, and can stay on a login node
+
+
+@dataclass(frozen=True)
+class Request:
+    seconds: float  # on one core
+    megabytes: float
+    most_threads: int = 1
+
+    def minutes(self, threads: int, attempt: int) -> int:
+        """Room for a slower node, and for start-up and compilation."""
+        return attempt * (4 + math.ceil(2 * self.seconds / threads / 60))
+
+    def memory(self, threads: int, attempt: int) -> int:
+        return round(self.megabytes + 100 * threads) * 2 ** (attempt - 1)
+
+
+def request(plan: Plan, rule: str, *name: str) -> Request:
+    return _REQUESTS[rule](plan, *name)
+
+
+def is_light(plan: Plan) -> bool:
+    return len(plan.study.rows) <= _LIGHT_ROWS
+
+
+def _simulate(plan: Plan, points: str) -> Request:
+    slices = plan.simulated_by(points)
+    tables = max(cost_of(piece.point).megabytes for piece in slices)
+    return Request(
+        sum(piece.seconds() for piece in slices),
+        600 + tables * min(len(slices), 8),
+        sum(math.ceil((piece.stop - piece.first) / piece.shard_size) for piece in slices),
+    )
+
+
+def _tally(plan: Plan, batch: str) -> Request:
+    seconds = sum(0.01 + 1e-7 * (p.stop - p.first) for p in planned(plan.batches, batch))
+    return Request(2 * seconds, 600, math.ceil(seconds / 2))
+
+
+def _part(plan: Plan, part: str) -> Request:
+    subjects = planned(plan.parts, part)
+    seconds = 0.05 * len(plan.batches_for(part)) + 8 * sum(subject.seconds for subject in subjects)
+    return Request(seconds, 800 + 2 * max(cost_of(subject.point).megabytes for subject in subjects))
+
+
+def _rows(plan: Plan) -> Request:
+    return Request(60 + 0.04 * len(plan.study.rows), 700 + len(plan.study.rows) / 20)
+
+
+def _drawing(plan: Plan, folder: str) -> Request:
+    rows = len(plan.study.sweep(folder).rows)
+    return Request(120 + 0.04 * rows, 800 + rows / 20, 8 // len(plan.study.sweeps) or 1)
+
+
+_REQUESTS: dict[str, Callable[..., Request]] = {
+    "simulate": _simulate,
+    "tally": _tally,
+    "fit": _part,
+    "compare": _part,
+    "draw_sweep": _drawing,
+    **dict.fromkeys(("tables", "paper_claims", "paper_figures", "page"), _rows),
+}

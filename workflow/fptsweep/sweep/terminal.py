@@ -1,0 +1,150 @@
+"""What a run says at the terminal: its cost, warnings, progress and findings."""
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import pyarrow.parquet as pq
+
+from fptsweep.errors import shown
+from fptsweep.model import Model
+from fptsweep.sampling.cost import stored_bytes
+from fptsweep.sweep import files
+from fptsweep.sweep.config import Study
+from fptsweep.sweep.files import Layout
+from fptsweep.sweep.plan import Plan
+from fptsweep.text import counted
+
+_FIXED_SECONDS, _SECONDS_A_SWEEP, _PAPER_SECONDS = 8.0, 5.0, 15.0
+_BYTES_A_ROW, _BYTES_A_SWEEP = 30e3, 2e6
+_MOVED = 0.03
+_PROGRESS_SECONDS = 5.0
+_MOST_NAMED = 5
+
+
+def announcement(plan: Plan, missing: Mapping[str, int]) -> str:
+    study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
+    counts = (
+        f"fptsweep: {counted(len(plan.named), 'point')}, {counted(len(study.rows), 'row')}, "
+        f"{counted(total, 'particle')}."
+    )
+    if not missing:
+        return f"{counts} All are stored: 0 simulation jobs."
+    seconds, disk = cost_of_missing(plan, missing)
+    seconds += sum(subject.seconds for part in plan.parts.values() for subject in part)
+    seconds += _FIXED_SECONDS + _SECONDS_A_SWEEP * len(study.sweeps)
+    seconds += _PAPER_SECONDS * study.paper_figures
+    disk += _BYTES_A_ROW * len(study.rows) + _BYTES_A_SWEEP * len(study.sweeps)
+    return (
+        f"{counts} To simulate: {counted(sum(missing.values()), 'particle')}. "
+        f"Estimated: {duration(seconds)} of CPU time and {size(disk)} of disk."
+    )
+
+
+def cost_of_missing(plan: Plan, missing: Mapping[str, int]) -> tuple[float, float]:
+    """Seconds and bytes."""
+    slices = [(plan.slices[name], count) for name, count in missing.items()]
+    seconds = sum(piece.seconds(count) for piece, count in slices)
+    return seconds, sum(count * stored_bytes(piece.point.model) for piece, count in slices)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{math.ceil(seconds)} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} h"
+
+
+def size(count: float) -> str:
+    power = min(max(int(math.log10(count + 1)) // 3, 1), 4)
+    return f"{count / 1000**power:,.1f} {'kMGT'[power - 1]}B"
+
+
+def moved_by_lattice(study: Study) -> Iterator[str]:
+    """A warning for each sweep whose starts or walls are far from a site."""
+    for sweep in study.sweeps:
+        models = {row.point.model: None for row in sweep.rows if row.point.model.on_lattice}
+        moved = [(*move, model) for model in models if (move := _largest_move(model))[0] > _MOVED]
+        if moved:
+            _, words, model = max(moved, key=lambda move: move[0])
+            yield (
+                f"Warning: in sweep {shown(sweep.name)} the lattice moves a start or a wall by more "
+                f"than {_MOVED:.0%} in {counted(len(moved), 'model')}. At alpha = {model.alpha:g} and "
+                f"dt = {model.dt:g}, {words}. A smaller dt moves them less."
+            )
+
+
+def _largest_move(model: Model) -> tuple[float, str]:
+    start = model.start_site * model.dx
+    moves = [(start / model.x0 - 1, f"x0 = {model.x0:g} becomes {start:.3g}")]
+    if model.length is not None:
+        end = model.last_site * model.dx
+        moves.append((end / model.length - 1, f"length = {model.length:g} becomes {end:.3g}"))
+        if model.exits[1]:  # a start near that wall can move far, as seen from there
+            gap = model.length - model.x0
+            words = f"length - x0 = {gap:.3g} becomes {end - start:.3g}"
+            moves.append((abs((end - start) / gap - 1), words))
+    return max(moves)
+
+
+class Progress:
+    """One line now and then. `due` has the planned seconds of each simulate job."""
+
+    def __init__(self) -> None:
+        self.due: dict[str, float] = {}
+        self.show: Callable[[str], None] = lambda line: None
+        self._done, self._jobs = 0.0, ""
+        self._began = self._shown = time.monotonic()
+        self._lock = threading.Lock()
+
+    def simulated(self, seconds: float) -> None:
+        with self._lock:
+            self._done += seconds
+            self._perhaps_show()
+
+    def finished(self, done: int, total: int) -> None:
+        with self._lock:
+            self._jobs = f"{done:,} of {counted(total, 'job')} done"
+            self._perhaps_show()
+
+    def _perhaps_show(self) -> None:
+        now = time.monotonic()
+        if now - self._shown >= max(_PROGRESS_SECONDS, (now - self._began) / 20):
+            self._shown = now
+            share = self._done / (sum(self.due.values()) or math.inf)
+            words = [self._jobs, f"about {share:.0%} simulated" * (0 < share < 1)]
+            self.show(f"After {duration(now - self._began)}: {', '.join(filter(None, words))}")
+
+
+def findings(plan: Plan, layout: Layout, asked: Sequence[tuple[str, ...]]) -> Iterator[str]:
+    """The verdicts of the rows that this run was asked for, and where to read more."""
+    verdicts: Counter[str] = Counter()
+    wrong = []
+    for sweep in plan.study.sweeps:
+        found = {}
+        for part in plan.parts_of[sweep.folder]:
+            if ("compare", part) in asked:
+                path = layout.located(files.findings("rows").format(part=part))
+                cells = pq.read_table(path, columns=["point", "particles", "verdict"]).to_pylist()
+                found |= {(row["point"], row["particles"]): row["verdict"] for row in cells}
+        for row in sweep.rows:
+            if (key := (row.point.name, row.particles)) in found:
+                verdicts[found[key] if row.particles else "exact"] += 1
+                wrong += [row] * (found[key] == "disagrees")
+    if verdicts:
+        yield (
+            f"Of {counted(verdicts.total(), 'row')}: {verdicts['agrees']:,} agree with the theory, "
+            f"{verdicts['disagrees']:,} disagree, {verdicts['inconclusive']:,} inconclusive"
+            + f", {verdicts['exact']:,} theory alone" * bool(verdicts["exact"])
+            + "."
+        )
+    for row in wrong[:_MOST_NAMED]:
+        yield f"  Disagrees: sweep {shown(row.sweep)}, {row.point}, particles = {row.particles:,}"
+    if len(wrong) > _MOST_NAMED:
+        yield f"  And {len(wrong) - _MOST_NAMED:,} more."
+    if ("page",) in asked:
+        yield f"The report is {layout.located(files.REPORT).absolute()}"
+    elif drawn := [job[1] for job in asked if job[0] == "draw_sweep"]:
+        folder = layout.located(files.SWEEP_FIGURES).absolute()
+        yield f"The figures are in {folder / drawn[0] if len(drawn) == 1 else folder}"

@@ -1,0 +1,16 @@
+rule fit:
+    """Fit the tails of a part of a sweep, blind to any theory."""
+    input:
+        unless_current("fit"),
+        lambda wildcards: RUN.tallies(wildcards.part),
+    output:
+        files.FITS,
+        stamp=files.stamp("fit", "{part}"),
+    log:
+        "results/logs/fit/{part}.log",
+    localrule: LIGHT
+    resources:
+        mem_mb=memory_for("fit"),
+        runtime=minutes_for("fit"),
+    run:
+        in_process(jobs.fit, wildcards.part, input, output, log)
