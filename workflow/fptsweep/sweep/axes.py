@@ -7,7 +7,7 @@ from typing import Any
 
 from fptsweep.errors import InputError, located, shown, suggestion
 from fptsweep.model import FIELDS, limits, read_field, values
-from fptsweep.model.point import read_count, read_seed
+from fptsweep.model.point import read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
 _OPTIONAL = ("length", "potential", "t_max")
@@ -50,7 +50,7 @@ def _read_value(key: str, value: object) -> Any:
             raise InputError(f"{key} has no value. Give it one, or leave the key out.")
         return None
     if key == "particles":
-        return read_count(value)
+        return values.whole(key, value, 0, limits.MAX_PARTICLES)
     if key == "seed":
         return read_seed(value)
     return values.number(key, value, infinite=True) if key == "t_max" else read_field(key, value)

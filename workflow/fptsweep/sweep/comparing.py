@@ -24,7 +24,11 @@ def compare_part(
             comparison = Comparison(subject.point)
             for count in subject.counts:
                 key = {"point": name, "particles": count}
-                row, lines = comparison.findings(tallies[name, count], fits[name][str(count)])
+                row, lines = (
+                    comparison.findings(tallies[name, count], fits[name][str(count)])
+                    if count
+                    else comparison.theory_alone()
+                )
                 rows.append(key | row)
                 curves.append(pd.DataFrame(key | lines))
     for kind, table in {"rows": findings_table(rows), "curves": pd.concat(curves)}.items():

@@ -16,5 +16,5 @@ def fit_part(subjects: list[Subject], tally_files: Iterable[str], output: str) -
     for subject in subjects:
         interrupt.check()
         name = subject.point.name
-        fits[name] = {n: blind_fit(subject.point, tallies[name, n]) for n in subject.counts}
+        fits[name] = {n: blind_fit(subject.point, tallies[name, n]) for n in subject.sampled_counts}
     write_text(output, json.dumps(fits, indent=1, default=lambda number: number.item()))

@@ -54,6 +54,11 @@ class Subject:
     counts: tuple[int, ...]
 
     @property
+    def sampled_counts(self) -> list[int]:
+        """A count of 0 asks for the theory alone."""
+        return [count for count in self.counts if count]
+
+    @property
     def seconds(self) -> float:
         return cost_of(self.point).law_seconds + _SECONDS_A_ROW * len(self.counts)
 
@@ -70,7 +75,8 @@ class Plan:
         needs: dict[Point, dict[str, list[int]]] = defaultdict(dict)
         for folder, points in wanted.items():
             for point, counts in points.items():
-                needs[point][folder] = counts
+                if counts[-1]:
+                    needs[point][folder] = counts
         self.named = {point.name: point for point in needs}
         self.batches: dict[str, list[Slice]] = {}
         self._cut(needs)
@@ -122,7 +128,7 @@ class Plan:
         return [
             piece
             for subject in planned(self.parts, part)
-            for piece in self.slices_of[subject.point]
+            for piece in self.slices_of.get(subject.point, [])
             if piece.stop <= subject.counts[-1]
         ]
 

@@ -25,7 +25,7 @@ class Request:
 
 
 def request(plan: Plan, rule: str, *name: str) -> Request:
-    return _REQUESTS[rule](plan, *name)
+    return _REQUESTS.get(rule, _rows)(plan, *name)
 
 
 def is_light(plan: Plan) -> bool:
@@ -68,5 +68,4 @@ _REQUESTS: dict[str, Callable[..., Request]] = {
     "fit": _part,
     "compare": _part,
     "draw_sweep": _drawing,
-    **dict.fromkeys(("tables", "paper_claims", "paper_figures", "page"), _rows),
 }

@@ -86,7 +86,7 @@ def read_tallies(paths: Iterable[str], subjects: list[Subject]) -> Tallies:
         stops = sorted(stretches[name])
         totals = zip(stops, accumulate(stretches[name][stop] for stop in stops), strict=True)
         nested |= {(name, stop): total for stop, total in totals if stop in subject.counts}
-        if any(particles_in(nested[name, count]) != count for count in subject.counts):
+        if any(particles_in(nested[name, count]) != count for count in subject.sampled_counts):
             raise InputError(
                 f"the tallies of {name} do not hold its particles. "
                 "Delete results/work, which holds no samples, and run again."

@@ -27,7 +27,7 @@ _MOST_NAMED = 5
 def announcement(plan: Plan, missing: Mapping[str, int]) -> str:
     study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
     counts = (
-        f"fptsweep: {counted(len(plan.named), 'point')}, {counted(len(study.rows), 'row')}, "
+        f"fptsweep: {counted(len({row.point for row in study.rows}), 'point')}, {counted(len(study.rows), 'row')}, "
         f"{counted(total, 'particle')}."
     )
     if not missing:
@@ -122,7 +122,7 @@ def findings(plan: Plan, layout: Layout, asked: Sequence[tuple[str, ...]]) -> It
     verdicts: Counter[str] = Counter()
     wrong = []
     for sweep in plan.study.sweeps:
-        found = {}
+        found: dict[tuple[str, int], str] = {}
         for part in plan.parts_of[sweep.folder]:
             if ("compare", part) in asked:
                 path = layout.located(files.findings("rows").format(part=part))
