@@ -22,6 +22,15 @@ def check_keys(mapping: Mapping[Any, Any], known: tuple[str, ...]) -> None:
 
 def read_axis(key: str, entry: object) -> list[Any]:
     """The key's distinct values, in the order given."""
+    return list(dict.fromkeys(_read_value(key, value) for value in listed(key, entry)))
+
+
+def read_numbers(name: str, entry: object) -> list[float]:
+    return list(dict.fromkeys(values.number(name, value) for value in listed(name, entry)))
+
+
+def listed(key: str, entry: object) -> list[Any]:
+    """The values as they were written, with ranges expanded."""
     items = list(entry) if isinstance(entry, list | tuple) else [entry]
     if not items:
         raise InputError(f"{key} is an empty list. Give it a value, or leave the key out.")
@@ -33,7 +42,7 @@ def read_axis(key: str, entry: object) -> list[Any]:
         else:
             found.append(item)
         check_rows(len(found))
-    return list(dict.fromkeys(_read_value(key, value) for value in found))
+    return found
 
 
 def check_rows(count: float) -> None:
@@ -44,8 +53,12 @@ def check_rows(count: float) -> None:
         )
 
 
+def is_none(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in ("none", "null"))
+
+
 def _read_value(key: str, value: object) -> Any:
-    if value is None or (isinstance(value, str) and value.strip().lower() in ("none", "null")):
+    if is_none(value):
         if key not in _OPTIONAL:
             raise InputError(f"{key} has no value. Give it one, or leave the key out.")
         return None

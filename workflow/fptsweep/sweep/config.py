@@ -15,8 +15,9 @@ from fptsweep.errors import InputError, located, shown
 from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep import yaml_file
-from fptsweep.sweep.axes import KEYS, check_keys, check_rows, read_axis
+from fptsweep.sweep.axes import KEYS, check_keys, check_rows, is_none, listed, read_axis
 from fptsweep.sweep.files import SWEEP_FIGURES
+from fptsweep.sweep.parameters import check_formula, read_parameters, used_in, written_in
 from fptsweep.text import file_name
 
 PAPER_SWEEP: dict[str, Any] = {
@@ -36,17 +37,22 @@ Grid = dict[str, list[Any]]
 
 @dataclass(frozen=True)
 class Row:
+    """`formula` is the potential as it was written, if that has `parameters` in it."""
+
     sweep: str
     point: Point
     particles: int
+    formula: str | None = None
+    parameters: tuple[tuple[str, float], ...] = ()
 
     def has(self, settings: Mapping[str, Any]) -> bool:
         """Whether its sweep's name and its keys have these values, as a config would write them."""
-        check_keys(settings, ("sweep", *KEYS))
         own = {name: getattr(self.point.model, name) for name in FIELDS}
         own |= {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
+        own |= {"sweep": self.sweep, **dict(self.parameters)}
         return all(
-            self.sweep == value if key == "sweep" else own[key] in read_axis(key, value)
+            key in own
+            and own[key] in (read_axis(key, value) if key in KEYS else listed(key, value))
             for key, value in settings.items()
         )
 
@@ -55,6 +61,7 @@ class Row:
 class Sweep:
     name: str
     rows: tuple[Row, ...]
+    parameters: tuple[str, ...] = ()
 
     @property
     def folder(self) -> str:
@@ -122,7 +129,7 @@ def read_study(content: object, text: str | None = None) -> Study:
             grids[name] = _grids(sweep, seed)
             size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
             check_rows(size)
-    found = tuple(Sweep(name, tuple(_rows(name, cases))) for name, cases in grids.items())
+    found = tuple(_sweep(name, cases) for name, cases in grids.items())
     seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
     study = Study(found, seed, paper, seconds)
     return replace(study, text=text or yaml.dump(content, allow_unicode=True, sort_keys=False))
@@ -143,40 +150,77 @@ def _name(sweep: object, number: int) -> str:
 
 
 def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
-    """One grid for each case."""
-    check_keys(sweep, ("name", "cases", *KEYS))
-    shared = {key: read_axis(key, entry) for key, entry in sweep.items() if key in KEYS}
+    """One grid for each case. A parameter is one more axis, and a formula that has one stays text."""
+    check_keys(sweep, ("name", "cases", "parameters", *KEYS))
     cases = sweep.get("cases", [{}])
     if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):
         raise InputError("`cases` must be a list such as [{length: 2, x0: 1}, {length: 4, x0: 2}].")
-    grids, size = [], 0
+    shared, grids, size = _axes(sweep), [], 0
     for number, case in enumerate(cases, start=1):
         with located(f"case {number}"):
-            check_keys(case, KEYS)
-            if both := [key for key in case if key in shared]:
+            check_keys(case, ("parameters", *KEYS))
+            own = _axes(case)
+            if both := [key for key in own if key in shared]:
                 raise InputError(f"{both[0]} is also set for the whole sweep. Keep one of the two.")
-            grid: Grid = {"seed": [seed], "t_max": [None], **shared}
-            grid |= {key: read_axis(key, entry) for key, entry in case.items()}
+        grid: Grid = {"seed": [seed], "t_max": [None], "potential": [None], **shared, **own}
         if missing := [key for key in _REQUIRED if key not in grid]:
             raise InputError(f"{missing[0]} is missing. Every point needs alpha, x0 and particles.")
+        grid["potential"] = _potentials(grid["potential"], _parameters_of(grid))
         size += math.prod(map(len, grid.values()))
         check_rows(size)
         grids.append(grid)
+    for name in _parameters_of(*grids):
+        if not any(used_in(v, [name]) for grid in grids if name in grid for v in grid["potential"]):
+            raise InputError(
+                f"no potential uses the parameter {shown(name)}. Use it, or remove it."
+            )
     return grids
 
 
-def _rows(name: str, grids: list[Grid]) -> list[Row]:
+def _axes(mapping: dict[str, Any]) -> Grid:
+    axes = {
+        key: (listed if key == "potential" else read_axis)(key, entry)
+        for key, entry in mapping.items()
+        if key in KEYS
+    }
+    return axes | read_parameters(mapping.get("parameters", {}))
+
+
+def _parameters_of(*grids: Grid) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(key for grid in grids for key in grid if key not in KEYS))
+
+
+def _potentials(formulas: list[Any], names: tuple[str, ...]) -> list[str | None]:
+    found = []
+    for formula in formulas:
+        if not is_none(formula):
+            check_formula(formula, names)
+        found += [formula] if used_in(formula, names) else read_axis("potential", [formula])
+    return list(dict.fromkeys(found))
+
+
+def _sweep(name: str, grids: list[Grid]) -> Sweep:
     rows = []
     for grid in grids:
-        keys = [key for key in FIELDS if key in grid]
-        keys.sort(key=lambda key: key != "process")
-        for combination in itertools.product(*(grid[key] for key in keys)):
-            settings = dict(zip(keys, combination, strict=True))
+        keys = sorted((key for key in FIELDS if key in grid), key=lambda key: key != "process")
+        names = _parameters_of(grid)
+        for combination in itertools.product(*(grid[key] for key in (*keys, *names))):
+            settings = dict(zip((*keys, *names), combination, strict=True))
+            numbers = {key: settings[key] for key in used_in(settings["potential"], names)}
+            formula = settings["potential"] if numbers else None
+            fields = {key: settings[key] for key in keys}
             try:
-                model = Model(**settings)
+                model = Model(
+                    **fields | ({"potential": written_in(formula, numbers)} if formula else {})
+                )
                 points = [Point.of(model, t, s) for t in grid["t_max"] for s in grid["seed"]]
             except InputError as error:
-                where = ", ".join(f"{key} = {value}" for key, value in settings.items())
+                given = (item for item in (fields | numbers).items() if item != ("potential", None))
+                where = ", ".join(f"{key} = {value}" for key, value in given)
                 raise InputError(f"sweep {shown(name)}: at {where}: {error}") from None
-            rows += [Row(name, point, n) for point in points for n in sorted(grid["particles"])]
-    return list(dict.fromkeys(rows))
+            rows += [
+                Row(name, point, count, formula, tuple(numbers.items()))
+                for point in points
+                for count in sorted(grid["particles"])
+            ]
+    return Sweep(name, tuple(dict.fromkeys(rows)), _parameters_of(*grids))

@@ -46,7 +46,9 @@ def _part(plan: Plan, name: str) -> object:
 
 
 def _rows(sweep: Sweep) -> object:
-    return sweep.name, [(row.point.name, row.particles) for row in sweep.rows]
+    return sweep.name, [
+        (row.point.name, row.particles, row.formula, row.parameters) for row in sweep.rows
+    ]
 
 
 def _drawn(plan: Plan, folder: str) -> object:

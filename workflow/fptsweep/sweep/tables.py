@@ -5,10 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from fptsweep.model import FIELDS
 from fptsweep.statistics import across
 from fptsweep.sweep import files
-from fptsweep.sweep.config import Sweep
+from fptsweep.sweep.config import Row, Sweep
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Plan
 from fptsweep.text import spreadsheet_text
@@ -18,14 +17,8 @@ def gather_tables(
     sweeps: Sequence[Sweep], parts: Mapping[str, list[str]], layout: Layout
 ) -> dict[str, pd.DataFrame]:
     """Every table, for these sweeps. `parts` names the parts of each sweep's folder."""
-    keys = pd.DataFrame(
-        {"sweep": row.sweep, "process": row.point.model.process}
-        | {name: getattr(row.point.model, name) for name in FIELDS}
-        | {"t_max": row.point.t_max, "seed": row.point.seed, "particles": row.particles}
-        | {"point": row.point.name, "samples": layout.samples(row.point).as_posix()}
-        for sweep in sweeps
-        for row in sweep.rows
-    ).astype({"length": float, "potential": "string"})
+    parameters = list(dict.fromkeys(name for sweep in sweeps for name in sweep.parameters))
+    keys = _keys([row for sweep in sweeps for row in sweep.rows], parameters, layout)
 
     def joined(kind: str) -> pd.DataFrame:
         found = pd.concat(
@@ -41,11 +34,36 @@ def gather_tables(
     summary = joined("rows")
     return {
         "curves": joined("curves"),
-        "walk_against_flight": across.walk_against_flight(summary),
-        "convergence_dt": across.convergence_in_dt(summary),
-        "convergence_particles": across.convergence_in_particles(summary),
+        "walk_against_flight": across.walk_against_flight(summary, parameters),
+        "convergence_dt": across.convergence_in_dt(summary, parameters),
+        "convergence_particles": across.convergence_in_particles(summary, parameters),
         "summary": summary,
     }
+
+
+def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFrame:
+    """The columns that say which row is which."""
+    types = {"length": float, "potential": "string"} | dict.fromkeys(parameters, float)
+    named = ["formula", *parameters] if parameters else []
+    columns = [
+        "sweep",
+        *across.POINT[:-2],
+        *named,
+        "t_max",
+        "seed",
+        "particles",
+        "point",
+        "samples",
+    ]
+    cells = [
+        vars(row.point.model)
+        | dict(row.parameters)
+        | {"sweep": row.sweep, "formula": row.formula, "particles": row.particles}
+        | {"t_max": row.point.t_max, "seed": row.point.seed, "point": row.point.name}
+        | {"samples": layout.samples(row.point).as_posix()}
+        for row in rows
+    ]
+    return pd.DataFrame(cells, columns=columns).astype(types | dict.fromkeys(named[:1], "string"))
 
 
 def write_tables(plan: Plan, layout: Layout) -> None:

@@ -1,0 +1,82 @@
+"""Named numbers in a potential. A point's formula is the text with the numbers written in."""
+
+import keyword
+import re
+from collections.abc import Iterable, Mapping
+
+from fptsweep.errors import InputError, located, shown
+from fptsweep.model import values
+from fptsweep.model.formula import parse
+from fptsweep.statistics.columns import FINDINGS
+from fptsweep.sweep.axes import KEYS, read_numbers
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,29}")
+_WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e-3
+_ESTIMATED = ("survival", "density", "difference", "order", "leapover", "probability")
+_COLUMNS = {
+    *KEYS,
+    *FINDINGS,
+    *("sweep", "formula", "samples", "point", "seeds", "replicates", "particles_each"),
+    *("t", "t_start", "survival_continuum", "series", "distinguishable", "exponent_margin"),
+    *(name + end for name in _ESTIMATED for end in ("", "_low", "_high", "_theory")),
+    *(f"{side}_{name}" for side in ("walk", "flight") for name in (*FINDINGS, "samples")),
+}
+
+
+def read_parameters(entry: object) -> dict[str, list[float]]:
+    if not isinstance(entry, dict):
+        raise InputError("`parameters` must map names to numbers, such as {k: [0.5, 2]}.")
+    found = {}
+    for name, numbers in entry.items():
+        with located("parameters"):
+            _check_name(str(name))
+            found[name] = read_numbers(name, numbers)
+    return found
+
+
+def _check_name(name: str) -> None:
+    if not _NAME.fullmatch(name):
+        cause = "is not a name. Use up to 30 Latin letters, digits and _, starting with a letter"
+    elif name in _COLUMNS:
+        cause = "is already a column of the tables. Choose another name"
+    elif not keyword.iskeyword(name) and any(map(_is_formula, (name, f"{name}(x)"))):
+        cause = "already has a meaning in a formula. Choose another name"
+    else:
+        return
+    raise InputError(f"{shown(name)} {cause}.")
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        parse(text)
+    except InputError:
+        return False
+    return True
+
+
+def used_in(formula: object, names: Iterable[str]) -> list[str]:
+    words = _WORD.findall(formula) if isinstance(formula, str) else []
+    return [name for name in names if name in words]
+
+
+def check_formula(formula: object, names: Iterable[str]) -> None:
+    """With digits as long as each name, so that a refusal points at the right character."""
+    if not isinstance(formula, str):
+        return
+    known = set(names)
+    masked = _WORD.sub(lambda word: "1" * len(word[0]) if word[0] in known else word[0], formula)
+    try:
+        parse(masked)
+    except InputError as error:
+        first, *marked = str(error).split("\n")
+        if "unknown name" in first:
+            first += " A number of your own goes under `parameters`."
+        lines = ["    " + re.sub(r"\s", " ", formula).strip(), marked[-1]] if marked else []
+        raise InputError("\n".join([first, *lines])) from None
+
+
+def written_in(formula: str, numbers: Mapping[str, float]) -> str:
+    def number(word: re.Match[str]) -> str:
+        return f"({values.plain(numbers[word[0]])})" if word[0] in numbers else word[0]
+
+    return _WORD.sub(number, formula)
