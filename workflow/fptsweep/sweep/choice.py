@@ -7,7 +7,8 @@ from typing import Any
 
 from fptsweep.errors import InputError, located
 from fptsweep.sweep.bundle import shipped_config
-from fptsweep.sweep.config import Study, load_study, read_study
+from fptsweep.sweep.config import load_study, read_study
+from fptsweep.sweep.study import Study
 
 OWN = Path("config/config.yaml")
 

@@ -4,8 +4,7 @@ import itertools
 import math
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,8 @@ from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep import yaml_file
 from fptsweep.sweep.axes import KEYS, check_keys, check_rows, is_none, listed, read_axis
-from fptsweep.sweep.files import SWEEP_FIGURES
 from fptsweep.sweep.parameters import check_formula, read_parameters, used_in, written_in
-from fptsweep.text import file_name
+from fptsweep.sweep.study import Row, Study, Sweep
 
 PAPER_SWEEP: dict[str, Any] = {
     "name": "paper figure 4",
@@ -33,63 +31,6 @@ _REQUIRED = ("alpha", "x0", "particles")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 Grid = dict[str, list[Any]]
-
-
-@dataclass(frozen=True)
-class Row:
-    """`formula` is the potential as it was written, if that has `parameters` in it."""
-
-    sweep: str
-    point: Point
-    particles: int
-    formula: str | None = None
-    parameters: tuple[tuple[str, float], ...] = ()
-
-    def has(self, settings: Mapping[str, Any]) -> bool:
-        """Whether its sweep's name and its keys have these values, as a config would write them."""
-        own = {name: getattr(self.point.model, name) for name in FIELDS}
-        own |= {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
-        own |= {"sweep": self.sweep, **dict(self.parameters)}
-        return all(
-            key in own
-            and own[key] in (read_axis(key, value) if key in KEYS else listed(key, value))
-            for key, value in settings.items()
-        )
-
-
-@dataclass(frozen=True)
-class Sweep:
-    name: str
-    rows: tuple[Row, ...]
-    parameters: tuple[str, ...] = ()
-
-    @property
-    def folder(self) -> str:
-        return file_name(self.name)
-
-
-@dataclass(frozen=True)
-class Study:
-    """`text` is the config as it was written, for the report, and `source` says where it is."""
-
-    sweeps: tuple[Sweep, ...]
-    seed: int
-    paper_figures: bool
-    job_seconds: float
-    text: str = ""
-    source: str = ""
-    styles: tuple[Path, ...] = ()
-
-    @cached_property
-    def rows(self) -> tuple[Row, ...]:
-        return tuple(row for sweep in self.sweeps for row in sweep.rows)
-
-    def sweep(self, folder: str) -> Sweep:
-        for sweep in self.sweeps:
-            if sweep.folder == folder:
-                return sweep
-        known = "".join(f"\n  {shown(s.name)}: {SWEEP_FIGURES}/{s.folder}" for s in self.sweeps)
-        raise InputError(f"no sweep has the folder {shown(folder)}. The targets are:{known}")
 
 
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from fptsweep.sweep import bundle
-from fptsweep.sweep.config import Sweep
 from fptsweep.sweep.plan import Plan, planned
+from fptsweep.sweep.study import Sweep
 from fptsweep.text import digest
 
 _PACKAGE = Path(__file__).parents[1]

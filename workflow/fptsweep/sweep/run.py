@@ -6,10 +6,10 @@ from pathlib import Path
 
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep import files, interrupt, recipes, terminal
-from fptsweep.sweep.config import Study
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan, Slice, planned
 from fptsweep.sweep.stamps import Stamps
+from fptsweep.sweep.study import Study
 from fptsweep.sweep.survey import survey
 
 _MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job

@@ -7,9 +7,9 @@ import pandas as pd
 
 from fptsweep.statistics import across
 from fptsweep.sweep import files
-from fptsweep.sweep.config import Row, Sweep
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Plan
+from fptsweep.sweep.study import Row, Sweep
 from fptsweep.text import spreadsheet_text
 
 

@@ -1,0 +1,71 @@
+"""A study as the config describes it: sweeps of rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fptsweep.errors import InputError, shown
+from fptsweep.model import FIELDS
+from fptsweep.model.point import Point
+from fptsweep.sweep.axes import KEYS, listed, read_axis
+from fptsweep.sweep.files import SWEEP_FIGURES
+from fptsweep.text import file_name
+
+
+@dataclass(frozen=True)
+class Row:
+    """`formula` is the potential as it was written, if that has `parameters` in it."""
+
+    sweep: str
+    point: Point
+    particles: int
+    formula: str | None = None
+    parameters: tuple[tuple[str, float], ...] = ()
+
+    def has(self, settings: Mapping[str, Any]) -> bool:
+        """Whether its sweep's name and its keys have these values, as a config would write them."""
+        own = {name: getattr(self.point.model, name) for name in FIELDS}
+        own |= {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
+        own |= {"sweep": self.sweep, **dict(self.parameters)}
+        return all(
+            key in own
+            and own[key] in (read_axis(key, value) if key in KEYS else listed(key, value))
+            for key, value in settings.items()
+        )
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    rows: tuple[Row, ...]
+    parameters: tuple[str, ...] = ()
+
+    @property
+    def folder(self) -> str:
+        return file_name(self.name)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`text` is the config as it was written, for the report, and `source` says where it is."""
+
+    sweeps: tuple[Sweep, ...]
+    seed: int
+    paper_figures: bool
+    job_seconds: float
+    text: str = ""
+    source: str = ""
+    styles: tuple[Path, ...] = ()
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        return tuple(row for sweep in self.sweeps for row in sweep.rows)
+
+    def sweep(self, folder: str) -> Sweep:
+        for sweep in self.sweeps:
+            if sweep.folder == folder:
+                return sweep
+        known = "".join(f"\n  {shown(s.name)}: {SWEEP_FIGURES}/{s.folder}" for s in self.sweeps)
+        raise InputError(f"no sweep has the folder {shown(folder)}. The targets are:{known}")
