@@ -2,15 +2,20 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from fptsweep.errors import located
+from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.comparison import Comparison, findings_table
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.plan import Subject
 from fptsweep.sweep.tallying import read_tallies
+
+_comparison = lru_cache(maxsize=16)(Comparison)  # replicates share their exact values
 
 
 def compare_part(
@@ -19,9 +24,9 @@ def compare_part(
     tallies, fits = read_tallies(tally_files, subjects), json.loads(Path(fit_file).read_bytes())
     rows, curves = [], []
     for subject in subjects:
-        name = subject.point.name
+        name = subject.name
         with located(f"the point {subject.point}"):
-            comparison = Comparison(subject.point)
+            comparison = _comparison(replace(subject.point, seed=DEFAULT_SEED))
             for count in subject.counts:
                 key = {"point": name, "particles": count}
                 row, lines = (

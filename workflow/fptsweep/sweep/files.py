@@ -13,7 +13,15 @@ from pathlib import Path
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
 
-TABLES = ("summary", "curves", "walk_against_flight", "convergence_dt", "convergence_particles")
+TABLES = (
+    "summary",
+    "curves",
+    "walk_against_flight",
+    "convergence_dt",
+    "convergence_particles",
+    "pooled",
+    "pooled_curves",
+)
 FINDINGS = ("rows", "curves")  # what the compare rule writes for each part
 PAPER_FIGURES = (
     "embedding",

@@ -15,6 +15,6 @@ def fit_part(subjects: list[Subject], tally_files: Iterable[str], output: str) -
     fits: dict[str, dict[int, object]] = {}
     for subject in subjects:
         interrupt.check()
-        name = subject.point.name
+        name = subject.name
         fits[name] = {n: blind_fit(subject.point, tallies[name, n]) for n in subject.sampled_counts}
     write_text(output, json.dumps(fits, indent=1, default=lambda number: number.item()))

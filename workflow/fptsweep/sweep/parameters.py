@@ -16,7 +16,7 @@ _ESTIMATED = ("survival", "density", "difference", "order", "leapover", "probabi
 _COLUMNS = {
     *KEYS,
     *FINDINGS,
-    *("sweep", "formula", "samples", "point", "seeds", "replicates", "particles_each"),
+    *("sweep", "formula", "samples", "point", "seeds", "replicates"),
     *("t", "t_start", "survival_continuum", "series", "distinguishable", "exponent_margin"),
     *(name + end for name in _ESTIMATED for end in ("", "_low", "_high", "_theory")),
     *(f"{side}_{name}" for side in ("walk", "flight") for name in (*FINDINGS, "samples")),

@@ -12,7 +12,7 @@ from fptsweep.errors import InputError
 from fptsweep.model import limits
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.study import Study, Sweep
+from fptsweep.sweep.study import Row, Study, name_of
 
 Item = TypeVar("Item")
 
@@ -48,10 +48,18 @@ class Slice:
 
 @dataclass(frozen=True)
 class Subject:
-    """What is fitted and compared: a point at each of its particle counts."""
+    """What is fitted and compared: a point, or its replicates pooled, at each particle count."""
 
-    point: Point
+    points: tuple[Point, ...]
     counts: tuple[int, ...]
+
+    @property
+    def point(self) -> Point:
+        return self.points[0]
+
+    @property
+    def name(self) -> str:
+        return name_of(self.points)
 
     @property
     def sampled_counts(self) -> list[int]:
@@ -71,12 +79,18 @@ class Plan:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        wanted = {sweep.folder: _counts(sweep) for sweep in study.sweeps}
-        needs: dict[Point, dict[str, list[int]]] = defaultdict(dict)
-        for folder, points in wanted.items():
-            for point, counts in points.items():
-                if counts[-1]:
-                    needs[point][folder] = counts
+        needs: dict[Point, dict[str, tuple[int, ...]]] = defaultdict(dict)
+        self.parts: dict[str, list[Subject]] = {}
+        self.parts_of: dict[str, list[str]] = {}
+        for sweep in study.sweeps:
+            folder, subjects = sweep.folder, _subjects(sweep.rows)
+            for subject in subjects:
+                if subject.counts[-1]:
+                    needs[subject.point][folder] = subject.counts
+            packs = _packed(subjects + _subjects(sweep.pooled), lambda s: s.seconds, _PART_SECONDS)
+            parts = {f"{folder}.{number}": pack for number, pack in enumerate(packs, start=1)}
+            self.parts |= parts
+            self.parts_of[folder] = list(parts)
         self.named = {point.name: point for point in needs}
         self.batches: dict[str, list[Slice]] = {}
         self._cut(needs)
@@ -85,16 +99,8 @@ class Plan:
         self.slices_of: dict[Point, list[Slice]] = defaultdict(list)
         for piece in sorted(self.slices.values(), key=lambda piece: piece.first):
             self.slices_of[piece.point].append(piece)
-        self.parts: dict[str, list[Subject]] = {}
-        self.parts_of: dict[str, list[str]] = {}
-        for folder, points in wanted.items():
-            subjects = [Subject(point, tuple(counts)) for point, counts in points.items()]
-            packs = _packed(subjects, lambda subject: subject.seconds, _PART_SECONDS)
-            parts = {f"{folder}.{number}": pack for number, pack in enumerate(packs, start=1)}
-            self.parts |= parts
-            self.parts_of[folder] = list(parts)
 
-    def _cut(self, needs: dict[Point, dict[str, list[int]]]) -> None:
+    def _cut(self, needs: dict[Point, dict[str, tuple[int, ...]]]) -> None:
         """A full slice is a batch of its own. The rest share with others of the same sweeps."""
         seconds, shards = self.study.job_seconds, 0
         shared: dict[tuple[str, ...], list[Slice]] = defaultdict(list)
@@ -128,7 +134,8 @@ class Plan:
         return [
             piece
             for subject in planned(self.parts, part)
-            for piece in self.slices_of.get(subject.point, [])
+            for point in subject.points
+            for piece in self.slices_of.get(point, [])
             if piece.stop <= subject.counts[-1]
         ]
 
@@ -136,11 +143,11 @@ class Plan:
         return list(dict.fromkeys(self.batch_of[piece.name] for piece in self.slices_for(part)))
 
 
-def _counts(sweep: Sweep) -> dict[Point, list[int]]:
+def _subjects(rows: Iterable[Row]) -> list[Subject]:
     counts = defaultdict(set)
-    for row in sweep.rows:
-        counts[row.point].add(row.particles)
-    return {point: sorted(own) for point, own in counts.items()}
+    for row in rows:
+        counts[row.points].add(row.particles)
+    return [Subject(points, tuple(sorted(own))) for points, own in counts.items()]
 
 
 def planned(jobs: dict[str, Item], name: str) -> Item:

@@ -41,7 +41,7 @@ def _batch(plan: Plan, name: str) -> object:
 
 
 def _part(plan: Plan, name: str) -> object:
-    subjects = [(subject.point.name, subject.counts) for subject in planned(plan.parts, name)]
+    subjects = [(subject.name, subject.counts) for subject in planned(plan.parts, name)]
     return subjects, plan.batches_for(name)
 
 

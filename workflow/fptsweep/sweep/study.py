@@ -1,7 +1,8 @@
 """A study as the config describes it: sweeps of rows."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,32 @@ from fptsweep.model import FIELDS
 from fptsweep.model.point import Point
 from fptsweep.sweep.axes import KEYS, listed, read_axis
 from fptsweep.sweep.files import SWEEP_FIGURES
-from fptsweep.text import file_name
+from fptsweep.text import digest, file_name
+
+
+def name_of(points: tuple[Point, ...]) -> str:
+    """Of one point, or of several pooled."""
+    others = " ".join(point.name for point in points[1:])
+    return points[0].name + (f"+{digest(others)}" if others else "")
 
 
 @dataclass(frozen=True)
 class Row:
-    """`formula` is the potential as it was written, if that has `parameters` in it."""
+    """`formula` is the potential as it was written, if that has `parameters` in it.
+
+    A pooled row has `replicates`: the point at its other seeds, each with `particles` too.
+    """
 
     sweep: str
     point: Point
     particles: int
     formula: str | None = None
     parameters: tuple[tuple[str, float], ...] = ()
+    replicates: tuple[Point, ...] = ()
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return self.point, *self.replicates
 
     def has(self, settings: Mapping[str, Any]) -> bool:
         """Whether its sweep's name and its keys have these values, as a config would write them."""
@@ -45,6 +60,20 @@ class Sweep:
     @property
     def folder(self) -> str:
         return file_name(self.name)
+
+    @cached_property
+    def pooled(self) -> tuple[Row, ...]:
+        """One row for each set of rows that differ in the seed alone."""
+        alike = defaultdict(list)
+        for row in self.rows:
+            alike[
+                row.point.model, row.point.t_max, row.particles, row.formula, row.parameters
+            ].append(row)
+        return tuple(
+            replace(first, replicates=tuple(row.point for row in others))
+            for first, *others in alike.values()
+            if others and first.particles
+        )
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,11 @@ from fptsweep.statistics import across
 from fptsweep.sweep import files
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.study import Row, Sweep
+from fptsweep.sweep.study import Row, Sweep, name_of
 from fptsweep.text import spreadsheet_text
+
+_NUMBERS = ("alpha", "x0", "dt", "diffusivity", "length", "beta", "t_max")
+_KEY_TYPES = dict.fromkeys(_NUMBERS, float) | {"potential": "string", "seed": int, "particles": int}
 
 
 def gather_tables(
@@ -18,22 +21,29 @@ def gather_tables(
 ) -> dict[str, pd.DataFrame]:
     """Every table, for these sweeps. `parts` names the parts of each sweep's folder."""
     parameters = list(dict.fromkeys(name for sweep in sweeps for name in sweep.parameters))
-    keys = _keys([row for sweep in sweeps for row in sweep.rows], parameters, layout)
-
-    def joined(kind: str) -> pd.DataFrame:
-        found = pd.concat(
+    rows = [row for sweep in sweeps for row in sweep.rows]
+    pools = [row for sweep in sweeps for row in sweep.pooled]
+    keys, pooled_keys = (_keys(own, parameters, layout) for own in (rows, pools))
+    found = {
+        kind: pd.concat(
             pd.read_parquet(layout.located(files.findings(kind).format(part=part))).assign(
                 sweep=sweep.name
             )
             for sweep in sweeps
             for part in parts[sweep.folder]
         )
-        table = keys.merge(found, on=["sweep", "point", "particles"])
+        for kind in files.FINDINGS
+    }
+
+    def joined(keys: pd.DataFrame, kind: str) -> pd.DataFrame:
+        table = keys.merge(found[kind], on=["sweep", "point", "particles"])
         return table[[*table.columns.drop(["point", "samples"]), "samples"]]
 
-    summary = joined("rows")
+    summary, pooled_keys = joined(keys, "rows"), _with_seeds(pooled_keys, pools)
     return {
-        "curves": joined("curves"),
+        "curves": joined(keys, "curves"),
+        "pooled": _in_all(joined(pooled_keys, "rows")),
+        "pooled_curves": _in_all(joined(pooled_keys, "curves")),
         "walk_against_flight": across.walk_against_flight(summary, parameters),
         "convergence_dt": across.convergence_in_dt(summary, parameters),
         "convergence_particles": across.convergence_in_particles(summary, parameters),
@@ -43,7 +53,7 @@ def gather_tables(
 
 def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFrame:
     """The columns that say which row is which."""
-    types = {"length": float, "potential": "string"} | dict.fromkeys(parameters, float)
+    types = _KEY_TYPES | dict.fromkeys(parameters, float)
     named = ["formula", *parameters] if parameters else []
     columns = [
         "sweep",
@@ -59,11 +69,24 @@ def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFram
         vars(row.point.model)
         | dict(row.parameters)
         | {"sweep": row.sweep, "formula": row.formula, "particles": row.particles}
-        | {"t_max": row.point.t_max, "seed": row.point.seed, "point": row.point.name}
-        | {"samples": layout.samples(row.point).as_posix()}
+        | {"t_max": row.point.t_max, "seed": row.point.seed, "point": name_of(row.points)}
+        | {"samples": ";".join(layout.samples(point).as_posix() for point in row.points)}
         for row in rows
     ]
     return pd.DataFrame(cells, columns=columns).astype(types | dict.fromkeys(named[:1], "string"))
+
+
+def _with_seeds(keys: pd.DataFrame, pools: list[Row]) -> pd.DataFrame:
+    seeds = [" ".join(str(point.seed) for point in row.points) for row in pools]
+    keys = keys.rename(columns={"seed": "seeds"}).assign(seeds=pd.array(seeds, "string"))
+    counts = pd.array([len(row.points) for row in pools], "int64")
+    keys.insert(keys.columns.get_loc("particles"), "replicates", counts)
+    return keys
+
+
+def _in_all(pooled: pd.DataFrame) -> pd.DataFrame:
+    """A pooled row's `particles` counts those of all its seeds."""
+    return pooled.assign(particles=pooled.particles * pooled.replicates)
 
 
 def write_tables(plan: Plan, layout: Layout) -> None:

@@ -4,7 +4,9 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
 from itertools import accumulate
+from operator import add
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -74,21 +76,26 @@ def _write(tallies: Tallies, output: str) -> None:
 
 
 def read_tallies(paths: Iterable[str], subjects: list[Subject]) -> Tallies:
-    """For each subject and count n, the tally of its first n particles."""
-    names = [subject.point.name for subject in subjects]
+    """For each subject and count n, the tally of its first n particles at each seed."""
+    names = sorted({point.name for subject in subjects for point in subject.points})
     stretches: dict[str, dict[int, Tally]] = defaultdict(dict)
     for path in paths:
         table = pq.read_table(path, filters=[("point", "in", names)], use_threads=False)
         for row in table.to_pandas(use_threads=False).to_dict("records"):
             stretches[row["point"]][row["stop"]] = from_cells(row)
     nested: Tallies = {}
-    for name, subject in zip(names, subjects, strict=True):
+    for name in names:
         stops = sorted(stretches[name])
-        totals = zip(stops, accumulate(stretches[name][stop] for stop in stops), strict=True)
-        nested |= {(name, stop): total for stop, total in totals if stop in subject.counts}
-        if any(particles_in(nested[name, count]) != count for count in subject.sampled_counts):
-            raise InputError(
-                f"the tallies of {name} do not hold its particles. "
-                "Delete results/work, which holds no samples, and run again."
-            )
-    return nested
+        for stop, total in zip(stops, accumulate(stretches[name][s] for s in stops), strict=True):
+            nested[name, stop] = total
+    wanted: Tallies = {}
+    for subject in subjects:
+        for count in subject.sampled_counts:
+            total = reduce(add, (nested[point.name, count] for point in subject.points))
+            if particles_in(total) != count * len(subject.points):
+                raise InputError(
+                    f"the tallies of {subject.point.name} do not hold its particles. "
+                    "Delete results/work, which holds no samples, and run again."
+                )
+            wanted[subject.name, count] = total
+    return wanted
