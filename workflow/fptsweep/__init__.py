@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fptsweep.sampling.simulate import simulate
     from fptsweep.statistics.tail import TailFit
     from fptsweep.statistics.times import fit_tail
+    from fptsweep.sweep.stored import load
     from fptsweep.theory.functions import density, mean_fpt, position_density, survival
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
 
@@ -22,6 +23,7 @@ _HOMES = {
     "simulate_positions": "sampling.positions",
     "TailFit": "statistics.tail",
     "fit_tail": "statistics.times",
+    "load": "sweep.stored",
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",
@@ -39,6 +41,7 @@ __all__ = [
     "__version__",
     "density",
     "fit_tail",
+    "load",
     "mean_fpt",
     "optimal_alpha",
     "position_density",

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from fptsweep.sweep import files
-from fptsweep.sweep.plan import planned
 from fptsweep.sweep.run import Run
+from fptsweep.sweep.shards import holding
 from fptsweep.sweep.stamps import stamped
 
 
@@ -24,19 +24,21 @@ def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None
 
 
 def shard_list(run: Run, point: str, output: Any, log: Any) -> None:
-    from fptsweep.sweep.tallying import shards_of
-
-    slices = run.plan.slices_of[planned(run.plan.named, point)]
-    paths = sorted({shard.path for piece in slices for shard in shards_of(piece, run.layout)})
+    slices = run.slices_of(point)
+    paths = [s.path for s in holding(run.layout.samples(slices[0].point), 0, slices[-1].stop)]
     with _stamped(run, "shard_list", [point], paths, output, log):
         files.write_text(output[0], "".join(f"{path.as_posix()}\n" for path in paths))
 
 
 def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
-    from fptsweep.sweep.tallying import shards_of, tally_shards
+    from fptsweep.sweep.tallying import tally_shards
 
-    slices = planned(run.plan.batches, batch)
-    tasks = [(piece, shard) for piece in slices for shard in shards_of(piece, run.layout)]
+    slices = run.batch(batch)
+    tasks = [
+        (piece, shard)
+        for piece in slices
+        for shard in holding(run.layout.samples(piece.point), piece.first, piece.stop)
+    ]
     with _stamped(run, "tally", [batch], [shard.path for _, shard in tasks], output, log):
         tally_shards(tasks, threads, output[0])
 

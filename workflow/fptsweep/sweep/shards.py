@@ -74,6 +74,14 @@ def gaps(shards: list[Shard], first: int, stop: int) -> Iterator[tuple[int, int]
         yield first, stop
 
 
+def holding(folder: Path, first: int, stop: int) -> list[Shard]:
+    """The shards with the particles [first, stop), which must all be there."""
+    shards = stored_shards(folder)
+    if gap := next(gaps(shards, first, stop), None):
+        raise InputError(f"{folder} lacks the particles {gap[0]} to {gap[1]}. Run the study again.")
+    return [shard for shard in shards if shard.first < stop and shard.stop > first]
+
+
 def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) -> None:
     kind = point.model.kind
     metadata = {

@@ -14,23 +14,13 @@ import pyarrow.parquet as pq
 from fptsweep.errors import InputError
 from fptsweep.statistics.tally import Tally
 from fptsweep.sweep import interrupt
-from fptsweep.sweep.files import Layout, whole_file
+from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.plan import Slice, Subject
-from fptsweep.sweep.shards import Shard, gaps, opened, stored_shards, verify
+from fptsweep.sweep.shards import Shard, opened, verify
 from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_samples
 
 # A point's folder name, and the particle at which a stretch of it ends.
 Tallies = dict[tuple[str, int], Tally]
-
-
-def shards_of(piece: Slice, layout: Layout) -> list[Shard]:
-    """Those that hold the slice, which must be complete."""
-    shards = stored_shards(layout.samples(piece.point))
-    if gap := next(gaps(shards, piece.first, piece.stop), None):
-        raise InputError(
-            f"{layout.samples(piece.point)} lacks the particles {gap[0]} to {gap[1]}. Run again."
-        )
-    return [shard for shard in shards if shard.first < piece.stop and shard.stop > piece.first]
 
 
 def tally_shards(tasks: list[tuple[Slice, Shard]], threads: int, output: str) -> None:
