@@ -151,9 +151,10 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
             formula = settings["potential"] if numbers else None
             fields = {key: settings[key] for key in keys}
             try:
-                model = Model(
-                    **fields | ({"potential": written_in(formula, numbers)} if formula else {})
+                written: dict[str, Any] = (
+                    {"potential": written_in(formula, numbers)} if formula else {}
                 )
+                model = Model(**fields | written)
                 points = [Point.of(model, t, s) for t in grid["t_max"] for s in grid["seed"]]
             except InputError as error:
                 given = (item for item in (fields | numbers).items() if item != ("potential", None))

@@ -1,6 +1,8 @@
 """A finished study, opened for a user's own analysis."""
 
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,9 @@ import pyarrow as pa
 
 from fptsweep.errors import InputError
 from fptsweep.model import FIELDS, Model
-from fptsweep.model.point import Point
 from fptsweep.sweep import files
 from fptsweep.sweep.files import Layout
-from fptsweep.sweep.shards import holding, opened, verify
+from fptsweep.sweep.shards import holding, metadata_of, opened
 
 _TABLES = (*files.TABLES, "paper_claims")
 
@@ -48,23 +49,29 @@ class Results:
 
     def samples(self, row: Any) -> pd.DataFrame:
         """The row's own particles, and no later ones. A pooled row's have a `seed` column."""
-        cells, model = self._cells(row), self.model(row)
+        cells = self._cells(row)
         if not cells["particles"]:
             raise InputError("this row is theory alone, and has no samples. Raise its particles.")
-        if "seeds" not in cells:
-            return self._read(Point.of(model, cells["t_max"], cells["seed"]), cells["particles"])
-        points = [Point.of(model, cells["t_max"], seed) for seed in cells["seeds"].split()]
-        parts = [
-            self._read(p, cells["particles"] // len(points)).assign(seed=p.seed) for p in points
-        ]
+        names = [Path(path).name for path in cells["samples"].split(";")]
+        parts = [self._read(name, int(cells["particles"]) // len(names)) for name in names]
+        if "seeds" in cells:
+            seeds = map(int, cells["seeds"].split())
+            parts = [part.assign(seed=seed) for part, seed in zip(parts, seeds, strict=True)]
         return pd.concat(parts, ignore_index=True)
 
-    def _read(self, point: Point, count: int) -> pd.DataFrame:
+    def _read(self, name: str, count: int) -> pd.DataFrame:
         tables = []
-        for shard in holding(Layout(self.folder).samples(point), 0, int(count)):
+        for shard in holding(self.folder / "samples" / name, 0, count):
             with opened(shard.path) as file:
-                verify(point, shard, file)
-                tables.append(file.read()[: int(count) - shard.first])
+                metadata = metadata_of(file, shard.path)
+                tables.append(file.read()[: count - shard.first])
+            with suppress(InputError):  # what was stored still opens, even if it is refused today
+                if metadata:
+                    model = Model(**metadata["model"])
+                    if cause := model.kind.retracted(model, metadata["sampler_revision"]):
+                        warnings.warn(
+                            f"{shard.path} was drawn from a wrong law: {cause}", stacklevel=2
+                        )
         return pa.concat_tables(tables).to_pandas()
 
     def _cells(self, row: Any) -> Mapping[str, Any]:
@@ -77,7 +84,7 @@ class Results:
                 )
             row = row.iloc[0]
         cells = row._asdict() if hasattr(row, "_asdict") else row
-        needed = {"process", "alpha", "x0", "dt", "length", "potential", "t_max", "particles"}
+        needed = {"process", "alpha", "x0", "dt", "length", "potential", "particles", "samples"}
         if not isinstance(cells, Mapping | pd.Series) or not needed <= set(cells.keys()):
             raise InputError("expected a whole row of the summary, such as study.summary.iloc[0].")
         return dict(cells)

@@ -26,8 +26,9 @@ _MOST_NAMED = 5
 
 def announcement(plan: Plan, missing: Mapping[str, int]) -> str:
     study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
+    points = len({row.point for row in study.rows})
     counts = (
-        f"fptsweep: {counted(len({row.point for row in study.rows}), 'point')}, {counted(len(study.rows), 'row')}, "
+        f"fptsweep: {counted(points, 'point')}, {counted(len(study.rows), 'row')}, "
         f"{counted(total, 'particle')}."
     )
     if not missing:
