@@ -95,7 +95,7 @@ OK = "x0: 1, particles: 10"
             ),
             "limit is 100,000",
         ),
-        (sweep("alpha: 1, x0: 1, particles: 1e20"), "whole number from 1 to"),
+        (sweep("alpha: 1, x0: 1, particles: 1e20"), "whole number from 0 to"),
         (sweep(f"alpha: 1, dt: 1e-9, t_max: 1e9, {OK}"), "ticks, and the limit"),
         (sweep(f"alpha: 1, cases: [{{x0: 2}}], {OK}"), "case 1: x0 is also set"),
         (sweep(f"alpha: 1, length: [2, 0.5], {OK}"), "length = 0.5: x0 = 1 is not inside"),
