@@ -25,6 +25,7 @@ rule draw_sweep:
         sweep=lambda wildcards: RUN.study.sweep(wildcards.sweep),
         parts=lambda wildcards: {wildcards.sweep: RUN.plan.parts_of[wildcards.sweep]},
         layout=RUN.layout,
+        styles=list(RUN.study.styles),
     script:
         "../../scripts/draw_sweep.py"
 
@@ -82,5 +83,6 @@ rule paper_figures:
     params:
         recipe=recipe("paper_figures"),
         seed=RUN.study.seed,
+        styles=list(RUN.study.styles),
     script:
         "../../scripts/paper_figures.py"

@@ -19,6 +19,21 @@ def choose_study(
     imported: Mapping[str, Any] | None = None,
     snakefiles: Iterable[Path] = (),
 ) -> Study:
+    """The study, with the styles that lie in the run's folder, in config/ or beside its config."""
+    study = _chosen(given, overrides, imported, snakefiles)
+    folders = (Path(), OWN.parent, *(path.parent for path in given))
+    styles = (path for folder in folders for path in sorted(folder.glob("[!.]*.mplstyle")))
+    found = {path.resolve(): path for path in styles if path.is_file()}
+    changed = f", with --config {' '.join(overrides)}" if overrides and not imported else ""
+    return replace(study, source=study.source + changed, styles=tuple(found.values()))
+
+
+def _chosen(
+    given: Sequence[Path],
+    overrides: Mapping[str, Any],
+    imported: Mapping[str, Any] | None,
+    snakefiles: Iterable[Path],
+) -> Study:
     """An importing workflow's config, else --configfile, else the run folder's, else the shipped."""
     if imported:
         with located("the module's config"):

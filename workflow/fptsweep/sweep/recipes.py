@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from fptsweep.errors import InputError
 from fptsweep.sweep import bundle
 from fptsweep.sweep.plan import Plan, planned
 from fptsweep.sweep.study import Sweep
@@ -16,8 +17,15 @@ _DRAWING = ("figures", "report")
 
 def recipe(plan: Plan, stage: str, *name: str) -> str:
     draws, settings = _STAGES[stage]
-    styles = [path.read_bytes() for path in plan.study.styles] if draws else []
+    styles = [*map(_style, plan.study.styles)] if draws else []
     return digest(ascii([_code(draws), styles, settings(plan, *name)]), 32)
+
+
+def _style(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Make it readable.") from None
 
 
 @cache

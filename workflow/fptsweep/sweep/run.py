@@ -26,7 +26,8 @@ class Run:
         self.progress = terminal.Progress()
         interrupt.listen()
         if main:
-            print(f"fptsweep: using {study.source}", file=sys.stderr)
+            styled = f", styled by {', '.join(map(str, study.styles))}" if study.styles else ""
+            print(f"fptsweep: using {study.source}{styled}", file=sys.stderr)
             self.missing = survey(self.plan, self.layout)
             lines = [
                 terminal.announcement(self.plan, self.missing),
