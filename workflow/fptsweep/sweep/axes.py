@@ -1,6 +1,7 @@
 """One key of a sweep: a value, a list or a range."""
 
 import math
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -10,14 +11,45 @@ from fptsweep.model import FIELDS, limits, read_field, values
 from fptsweep.model.point import read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
+TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes")
 _OPTIONAL = ("length", "potential", "t_max")
 _WORDS = ("process", "left", "right", "potential", "sampler", "target")
+# The paper's symbols and other everyday names, in lower case and with no underscores.
+_SYMBOLS = {
+    "diffusivity": ("d", "dα", "dalpha", "kα", "kalpha", "diffusion", "diffusioncoefficient"),
+    "length": ("l", "width", "size"),
+    "potential": ("v", "u", "v(x)", "u(x)"),
+    "particles": ("n", "walkers", "samples", "trials", "realizations", "realisations"),
+    "alpha": ("α", "μ", "mu"),
+    "beta": ("β", "kt", "kbt", "temperature"),
+    "dt": ("δt", "∆t", "deltat", "timestep", "tick"),
+    "x0": ("x0", "x₀", "x", "start"),
+    "t_max": ("t", "tmax", "tend", "time", "cutoff"),
+    "seed": ("seeds",),
+}
+_MEANT = {symbol: key for key, symbols in _SYMBOLS.items() for symbol in symbols}
+_REMARKS = {
+    "beta": " It is the inverse temperature.",
+    "alpha": " A flight's order μ is 2 alpha.",
+}
 
 
 def check_keys(mapping: Mapping[Any, Any], known: tuple[str, ...]) -> None:
     for key in mapping:
         if key not in known:
-            raise InputError(f"unknown key {shown(key)}. {suggestion(key, known)}")
+            raise InputError(f"unknown key {shown(key)}. {_hint(key, known)}")
+
+
+def _hint(key: object, known: tuple[str, ...]) -> str:
+    word = re.sub(r"[\s_-]", "", str(key)).lower()
+    meant = key if key in KEYS else _MEANT.get(word)
+    if meant in known:
+        return f'Did you mean "{meant}"?' + _REMARKS.get(str(meant), "")
+    if meant and "sweeps" in known:
+        return f'Put "{meant}" inside a sweep, under `sweeps`.'
+    if key in TOP_KEYS and "cases" in known:
+        return "It belongs at the top level, with no indent."
+    return suggestion(key, known)
 
 
 def read_axis(key: str, entry: object) -> list[Any]:

@@ -14,7 +14,7 @@ from fptsweep.errors import InputError, located, shown
 from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep import yaml_file
-from fptsweep.sweep.axes import KEYS, check_keys, check_rows, is_none, listed, read_axis
+from fptsweep.sweep.axes import KEYS, TOP_KEYS, check_keys, check_rows, is_none, listed, read_axis
 from fptsweep.sweep.parameters import check_formula, read_parameters, used_in, written_in
 from fptsweep.sweep.study import Row, Study, Sweep
 
@@ -47,7 +47,12 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
 def read_study(content: object, text: str | None = None) -> Study:
     if not isinstance(content, dict):
         raise InputError("expected a mapping with a `sweeps` list. See config/README.md.")
-    check_keys(content, ("seed", "sweeps", "paper_figures", "job_minutes"))
+    check_keys(content, TOP_KEYS)
+    if isinstance(content.get("seed"), list | dict):
+        raise InputError(
+            "the top-level seed is one number. For replicates, put the list inside a sweep, as "
+            "`seed: [1, 2, 3]`."
+        )
     seed = read_seed(content.get("seed", DEFAULT_SEED))
     paper = _TRUTH.get(str(content.get("paper_figures", False)).strip().lower())
     if paper is None:
