@@ -60,7 +60,8 @@ def _rows(sweep: Sweep) -> object:
 
 
 def _drawn(plan: Plan, folder: str) -> object:
-    return _rows(plan.study.sweep(folder)), plan.parts_of[folder]
+    sweep = plan.study.sweep(folder)
+    return _rows(sweep), sweep.plots, plan.parts_of[folder]
 
 
 def _all_rows(plan: Plan) -> object:

@@ -12,6 +12,7 @@ from fptsweep.model import FIELDS
 from fptsweep.model.point import Point
 from fptsweep.sweep.axes import KEYS, listed, read_axis
 from fptsweep.sweep.files import SWEEP_FIGURES
+from fptsweep.sweep.plots import Plot
 from fptsweep.text import digest, file_name
 
 
@@ -56,6 +57,7 @@ class Sweep:
     name: str
     rows: tuple[Row, ...]
     parameters: tuple[str, ...] = ()
+    plots: tuple[Plot, ...] = ()
 
     @property
     def folder(self) -> str:
