@@ -25,9 +25,16 @@ class Point:
     seed: int
 
     @classmethod
-    def of(cls, model: Model, t_max: object = None, seed: object = DEFAULT_SEED) -> "Point":
-        """Check that the model can be sampled, and fill in the default end time."""
-        if model.alpha < limits.MIN_SAMPLED_ALPHA:
+    def of(
+        cls,
+        model: Model,
+        t_max: object = None,
+        seed: object = DEFAULT_SEED,
+        *,
+        sampled: bool = True,
+    ) -> "Point":
+        """Fill in the default end time. A point for the theory alone need not be fit to sample."""
+        if sampled and model.alpha < limits.MIN_SAMPLED_ALPHA:
             raise InputError(
                 f"alpha = {model.alpha:g} cannot be sampled: below {limits.MIN_SAMPLED_ALPHA} the "
                 "steps in one tick overflow a float. Raise alpha."
@@ -38,7 +45,7 @@ class Point:
     def from_identity(cls, identity: str) -> "Point":
         settings = json.loads(identity)
         t_max, seed = settings.pop("t_max"), settings.pop("seed")
-        return cls.of(Model(**settings), t_max, seed)
+        return cls.of(Model(**settings), t_max, seed, sampled=False)
 
     @property
     def ticks(self) -> int:
