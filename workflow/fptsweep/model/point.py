@@ -77,6 +77,8 @@ class Point:
             words.append(f"L{model.length:g}")
         if model.potential is not None:
             words.append("V")
+        if "entry" in model.kind.columns:  # such samples must not pass for plain ones
+            words.append("tail")
         words.append(f"seed{self.seed}")
         return "_".join(words).replace("+", "") + f"_{self.key():016x}"[:13]
 

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from fptsweep.errors import InputError
-from fptsweep.model.kinds import flights, walks
+from fptsweep.model.kinds import far_tails, flights, walks
 from fptsweep.model.kinds.kind import Kind
 
 if TYPE_CHECKING:
     from fptsweep.model.model import Model
 
-KINDS = (*walks.KINDS, *flights.KINDS)
+KINDS = (*walks.KINDS, *flights.KINDS, *far_tails.KINDS)
 PROCESSES = tuple(dict.fromkeys(kind.process for kind in KINDS))
 METHODS = tuple(dict.fromkeys(kind.method for kind in KINDS))
 
@@ -19,6 +19,8 @@ def kind_of(model: "Model") -> Kind:
     for kind in KINDS:
         if (kind.process, kind.method) == (model.process, model.sampler) and kind.covers(model):
             return kind
+    reason = far_tails.NOT_COVERED.get((model.process, model.sampler))
     raise InputError(
-        f"`sampler: {model.sampler}` does not cover `process: {model.process}`. Use `sampler: auto`."
+        f"`sampler: {model.sampler}` does not cover `process: {model.process}`"
+        f"{f': {reason}' if reason else ''}. Use `sampler: auto`."
     )

@@ -1,0 +1,45 @@
+"""The kinds of `sampler: tail`: walkers that are each made to outlive an entry time."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fptsweep.errors import InputError
+from fptsweep.model.kinds.kind import FLIGHT, WALK
+from fptsweep.model.kinds.walks import CONTINUUM_WALK
+
+if TYPE_CHECKING:
+    from fptsweep.model.model import Model
+
+TAIL = "tail"
+
+
+def can_sample_tail(model: "Model") -> bool:
+    """Whether the model could have `sampler: tail`, whichever sampler it has."""
+    return model.process == WALK and model.free_half_line
+
+
+def _check(model: "Model") -> None:
+    if not model.free_half_line:
+        obstacle = "a second wall" if model.potential is None else "a potential"
+        raise InputError(
+            f"`sampler: tail` draws from the power-law tail of the free half-line, and {obstacle} "
+            "changes that law. Use `sampler: auto`."
+        )
+    CONTINUUM_WALK.check(model)
+
+
+CONTINUUM_TAIL = replace(
+    CONTINUUM_WALK,
+    method=TAIL,
+    check=_check,
+    sampler="tail_continuum:continuum_tail",
+    cost="tail_cost:continuum",
+    columns=("entry",),
+    revision=1,
+)
+
+KINDS = (CONTINUUM_TAIL,)
+NOT_COVERED = {
+    (FLIGHT, TAIL): "it conditions the walk's clock, and a flight's exponent is 3/2 at every "
+    "alpha, within reach of plain samples"
+}
