@@ -12,10 +12,10 @@ from fptsweep.statistics.tally import Histogram, Tally
 
 def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:
     """The fit's fields, as the `fit` rule stores them: plain numbers and text."""
-    histogram = tally.histogram(point.model.dt, point.last_clock)
-    if point.model.free_half_line:
-        return asdict(fit_power_law(Exposure.until_horizon(histogram)))
-    return asdict(_decay(histogram, point.model.escapes))
+    model = point.model
+    if model.free_half_line:
+        return asdict(fit_power_law(Exposure.of_tally(tally, model.dt, point.last_clock)))
+    return asdict(_decay(tally.histogram(model.dt, point.last_clock), model.escapes))
 
 
 def restored(point: Point, fields: dict[str, Any]) -> TailFit | RateFit:

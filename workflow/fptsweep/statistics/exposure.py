@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.tally import SUMS, Binned, Histogram, Tally
 
 
 @dataclass(frozen=True)
@@ -18,27 +18,39 @@ class Exposure:
     dt: float
 
     @classmethod
-    def of(cls, histogram: Histogram, lost_at: np.ndarray, lost: np.ndarray) -> "Exposure":
+    def of(
+        cls,
+        histogram: Histogram,
+        lost_at: np.ndarray,
+        lost: np.ndarray,
+        entries: Binned | None = None,
+    ) -> "Exposure":
         """`lost` particles were last seen alive at the times `lost_at`.
 
+        `entries` bins the `entry_edge` of those that came late, and each of them outlives it.
         Ticks are taken in pairs, since near α = 1 a walk reaches its wall on every second one.
         """
-        edges, events = histogram.edges, histogram.counts
-        if histogram.dt and len(events):
-            wide = np.unique(2 * np.concatenate([np.floor(edges / 2), np.ceil(edges / 2)]))
-            events = np.bincount(np.searchsorted(wide, edges[1:]) - 1, events, len(wide) - 1)
-            edges, lost_at = wide, 2 * np.floor(lost_at / 2)
-            if edges[-1] > histogram.horizon:  # half a pair: its events only show who got there
-                edges[-1] -= 2
-                if edges[-1] == edges[-2]:
-                    lost_at, lost = np.append(lost_at, edges[-1]), np.append(lost, events[-1])
-                    edges, events = edges[:-1], events[:-1]
+        entries = entries or Binned()
+        entered_at, entered = (a[entries.values > 0] for a in (entries.edges[1:], entries.values))
+        edges = np.union1d(histogram.edges, entered_at)
+        if histogram.dt:
+            edges, lost_at = _paired(edges, histogram.horizon), 2 * np.floor(lost_at / 2)
+        events = np.bincount(
+            np.searchsorted(edges, histogram.edges[1:]) - 1, histogram.counts, len(edges)
+        )
+        if histogram.edges[-1] > edges[-1]:  # a last bin with half a pair shows only who got there
+            lost_at, lost = (
+                np.minimum(np.append(lost_at, np.inf), edges[-1]),
+                np.append(lost, events[-1]),
+            )
+        events = events[:-1]
         row = np.searchsorted(edges, lost_at, side="right") - 1
         seen = row >= 0
         row, lost_at, lost = row[seen], lost_at[seen], lost[seen]
         leaving = np.bincount(row, lost, len(edges))
         later = np.cumsum(leaving[::-1])[::-1][1:]
-        at_risk = np.cumsum(events[::-1])[::-1] + later
+        coming = np.bincount(np.searchsorted(edges, entered_at), entered, len(edges))
+        at_risk = np.cumsum((events - coming[1:])[::-1])[::-1] + later
         low, high = np.append(edges[:-1], edges[row]), np.append(edges[1:], lost_at)
         at_risk, events = np.append(at_risk, lost), np.append(events, np.zeros(len(lost)))
         order = np.flatnonzero((high > low) & (at_risk > 0))
@@ -52,6 +64,27 @@ class Exposure:
         )
 
     @classmethod
-    def until_horizon(cls, histogram: Histogram) -> "Exposure":
+    def until_horizon(cls, histogram: Histogram, entries: Binned | None = None) -> "Exposure":
         alive = np.array([histogram.alive] if histogram.alive else [], dtype=float)
-        return cls.of(histogram, np.full(len(alive), histogram.horizon), alive)
+        return cls.of(histogram, np.full(len(alive), histogram.horizon), alive, entries)
+
+    @classmethod
+    def of_tally(cls, tally: Tally, dt: float, horizon: float) -> "Exposure":
+        """Of all its particles, the late ones included."""
+        late = tally.late
+        sums = np.zeros((SUMS, 2, len(late.arrivals.values)))  # only the counts are used
+        sums[0, 0] = late.arrivals.values
+        alive = late.entries.total - late.arrivals.total
+        everyone = tally + Tally(late.arrivals.first, sums, alive)
+        return cls.until_horizon(everyone.histogram(dt, horizon), late.entries)
+
+    @property
+    def survival(self) -> np.ndarray:
+        """The product-limit estimate of S at each row's start, and then after the last."""
+        return np.append(1.0, np.cumprod(1 - self.events / self.at_risk))
+
+
+def _paired(edges: np.ndarray, horizon: float) -> np.ndarray:
+    """The even edges, reaching out to even ticks at both ends as far as the horizon allows."""
+    ends = np.array([edges[0] - edges[0] % 2, edges[-1] + edges[-1] % 2])
+    return np.union1d(edges[edges % 2 == 0], ends[ends <= horizon])

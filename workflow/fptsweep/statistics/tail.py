@@ -97,8 +97,8 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
         return math.nan, RateFit(NOT_REACHED)
     enough = good[(good > first) & (fits.error[good] >= _BACK_OFF * fits.error[first])]
     chosen = enough[0] if len(enough) else good[-1]
-    rate, tail = fits.rate[chosen], rows.after(thresholds[chosen])
-    surviving = (tail.at_risk.max() + tail.at_risk[-1] - tail.events[-1]) / (2 * rows.at_risk.max())
+    rate, survival = fits.rate[chosen], rows.survival
+    surviving = (survival[np.searchsorted(rows.low, thresholds[chosen])] + survival[-1]) / 2
     uncorrected = fit_above(rows, type(form)(), thresholds[[chosen]]).rate[0] if doubt else rate
     error = math.hypot(
         fits.error[chosen],
@@ -139,7 +139,7 @@ def _first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
 
 def _may_turn_heavy(rows: Exposure) -> bool:
     """Whether the hazard is falling at the end, or many particles outlive the data."""
-    if rows.at_risk[-1] - rows.events[-1] > 0.2 * rows.at_risk.max():
+    if rows.survival[-1] > 0.2:
         return True
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, Exponential(), thresholds[events <= events.max(initial=0) / 2])

@@ -5,11 +5,13 @@ every edge that matters is a whole tick. A bin's number is the top bits of the f
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 _SHIFT = 52 - 5
+SUMS = 4
+LARGEST = 1e300  # the bins end here: a later arrival counts as alive
 
 
 def bin_of(clock: np.ndarray) -> np.ndarray:
@@ -20,45 +22,120 @@ def low_edge(bins: np.ndarray) -> np.ndarray:
     return (np.asarray(bins, dtype=np.int64) << _SHIFT).view(float)
 
 
+def entry_edge(entry: np.ndarray, *, ticks: bool) -> np.ndarray:
+    """When a particle that enters late comes to be at risk: at the next edge, on an even tick.
+
+    One that does not outlive that edge is left out. The others are then exact samples from it on.
+    """
+    start = 2 * np.ceil(entry / 2 - 1e-9) if ticks else entry
+    return np.where(start > 0, low_edge(bin_of(start) + 1), 0.0)
+
+
+@dataclass(frozen=True)
+class Binned:
+    """The last axis of `values` runs over the bins from `first` on."""
+
+    first: int = 0
+    values: np.ndarray = field(default_factory=lambda: np.zeros(0))
+
+    @classmethod
+    def of(cls, numbers: np.ndarray) -> "Binned":
+        """How many of these positive numbers each bin holds."""
+        if not len(numbers):
+            return cls()
+        bins = bin_of(numbers)
+        return cls(int(bins.min()), np.bincount(bins - bins.min()).astype(float))
+
+    def __add__(self, other: "Binned") -> "Binned":
+        filled = [part for part in (self, other) if part.values.size]
+        first = min((part.first for part in filled), default=0)
+        end = max((part.first + part.values.shape[-1] for part in filled), default=0)
+        values = np.zeros((*self.values.shape[:-1], end - first))
+        for part in filled:
+            values[..., part.first - first :][..., : part.values.shape[-1]] += part.values
+        return Binned(first, values)
+
+    @property
+    def total(self) -> int:
+        return int(self.values.sum())
+
+    @property
+    def edges(self) -> np.ndarray:
+        return low_edge(self.first + np.arange(self.values.shape[-1] + 1))
+
+
+@dataclass(frozen=True)
+class Late:
+    """Particles that were made to outlive an entry time. Not all of them come to be at risk."""
+
+    particles: int = 0
+    entries: Binned = field(default_factory=Binned)  # each at its bin's upper edge
+    arrivals: Binned = field(default_factory=Binned)
+
+    @classmethod
+    def of(
+        cls, clock: np.ndarray, absorbed: np.ndarray, entry: np.ndarray, *, ticks: bool
+    ) -> "Late":
+        """The alive have the horizon as their `clock`."""
+        start = entry_edge(entry, ticks=ticks)
+        seen = clock > start
+        return cls(len(clock), Binned.of(start[seen]), Binned.of(clock[seen & absorbed]))
+
+    def __add__(self, other: "Late") -> "Late":
+        return Late(
+            self.particles + other.particles,
+            self.entries + other.entries,
+            self.arrivals + other.arrivals,
+        )
+
+
 @dataclass(frozen=True)
 class Tally:
-    """`sums[p, w, b]` is Σ T^p for p = 0, 1, 2, over the wall w and the bin `first` + b."""
+    """`sums[p, w, b]` is Σ T^p for p = 0, 1, 2, over the wall w and the bin `first` + b, and
+    `sums[3]` counts the odd ticks.
+
+    `sums` and `alive` count only particles watched from the start, which are a plain sample. So
+    nothing can take the `late` ones for such.
+    """
 
     first: int
     sums: np.ndarray
     alive: int
+    late: Late = field(default_factory=Late)
+    leapovers: Binned = field(default_factory=Binned)  # those above 0, at either wall
 
     @classmethod
     def of(cls, clock: np.ndarray, wall: np.ndarray | int = 0, alive: int = 0) -> "Tally":
         """From the absorbed particles' ticks or times, and their walls as 0 or 1."""
         if not len(clock):
-            return cls(0, np.zeros((3, 2, 0)), alive)
+            return cls(0, np.zeros((SUMS, 2, 0)), alive)
         bins = bin_of(clock)
         first = int(bins.min())
         size = int(bins.max()) - first + 1
         cells = (bins - first) * 2 + wall
+        odd = clock - 2 * np.floor(clock / 2) == 1
         with np.errstate(over="ignore"):
-            sums = [np.bincount(cells, w, 2 * size) for w in (None, clock, clock * clock)]
-        return cls(first, np.reshape(sums, (3, size, 2)).transpose(0, 2, 1), alive)
+            sums = [np.bincount(cells, w, 2 * size) for w in (None, clock, clock * clock, odd)]
+        return cls(first, np.reshape(sums, (SUMS, size, 2)).transpose(0, 2, 1), alive)
 
     def __add__(self, other: "Tally") -> "Tally":
-        filled = [tally for tally in (self, other) if tally.sums.size]
-        first = min((tally.first for tally in filled), default=0)
-        end = max((tally.first + tally.sums.shape[2] for tally in filled), default=0)
-        sums = np.zeros((3, 2, end - first))
-        for tally in filled:
-            sums[:, :, tally.first - first :][:, :, : tally.sums.shape[2]] += tally.sums
-        return Tally(first, sums, self.alive + other.alive)
+        both = Binned(self.first, self.sums) + Binned(other.first, other.sums)
+        return Tally(
+            both.first,
+            both.values,
+            self.alive + other.alive,
+            self.late + other.late,
+            self.leapovers + other.leapovers,
+        )
 
     def histogram(self, dt: float, horizon: float) -> "Histogram":
         """`horizon` is the last tick, or t_max."""
-        edges = low_edge(self.first + np.arange(self.sums.shape[2] + 1))
+        edges = Binned(self.first, self.sums).edges
         edges = np.minimum(np.floor(edges) if dt else edges, horizon)
         keep = np.diff(edges) > 0
         edges, sums = np.append(edges[0], edges[1:][keep]), self.sums[:, :, keep]
-        return Histogram(
-            edges, sums[0], sums[1].sum(axis=0), sums[2].sum(axis=0), self.alive, dt, horizon
-        )
+        totals, squares, odd = sums[1:].sum(axis=1)
+        return Histogram(edges, sums[0], totals, squares, odd, self.alive, dt, horizon)
 
 
 @dataclass(frozen=True)
@@ -69,6 +146,7 @@ class Histogram:
     by_wall: np.ndarray
     totals: np.ndarray
     squares: np.ndarray
+    odd: np.ndarray
     alive: int
     dt: float
     horizon: float
