@@ -53,6 +53,18 @@ def test_reference_means():
         assert mean_fpt(Model(1, x0, potential="x^2/2")) == close(mean, 1e-8)
 
 
+def test_the_best_alpha_of_an_array():
+    rows = reference("optimal_alpha")
+    starts, best = (np.array([float(row[key]) for row in rows]) for key in ("x0", "alpha"))
+    assert fptsweep.optimal_alpha(starts.reshape(2, -1)) == close(best.reshape(2, -1), 1e-10)
+    assert np.isnan(fptsweep.optimal_alpha([0.2, 0.6])).tolist() == [False, True]
+    assert fptsweep.optimal_alpha([]).shape == (0,)
+    assert type(fptsweep.optimal_alpha("0.2")) is float
+    for wrong in ([0.2, -1], [0.2, math.nan], [[0.1], [0.1, 0.2]], None):
+        with pytest.raises(fptsweep.InputError, match="x0 must be"):
+            fptsweep.optimal_alpha(wrong)
+
+
 @pytest.mark.parametrize(
     "model",
     [

@@ -1,6 +1,7 @@
 """Closed forms for the continuum on the half-line with no potential."""
 
 import math
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,16 +67,32 @@ def mean(alpha: float, x0: float) -> float:
     return x0 ** (2 * alpha) * float(np.sinc(alpha)) * math.gamma(1 - 2 * alpha)
 
 
-def optimal_alpha(x0: float) -> float:
-    """The α of least mean, the root of 2 ln(x0/2) = Ψ(½ − α) + Ψ(1 + α). D plays no part."""
-    x0 = values.scale("x0", x0)
+@overload
+def optimal_alpha(x0: float) -> float: ...
+@overload
+def optimal_alpha(x0: ArrayLike) -> np.ndarray: ...
+def optimal_alpha(x0: ArrayLike) -> float | np.ndarray:
+    """The α of least mean. D plays no part.
+
+    Where no α is best, a single x0 is refused and an array's entry is NaN.
+    """
+    starts = np.asarray(x0, dtype=object)
+    best = np.array([_best_alpha(values.scale("x0", start)) for start in starts.flat])
+    if starts.ndim:
+        return best.reshape(starts.shape)
+    if math.isnan(best[0]):
+        raise NoExactLawError(
+            f"for x0 = {values.scale('x0', starts.item()):g} no alpha is best: the mean falls all "
+            "the way to alpha = 0. A minimum exists only for x0 below "
+            f"{math.exp(-np.euler_gamma):.4f}."
+        )
+    return float(best[0])
+
+
+def _best_alpha(x0: float) -> float:
+    """The root of 2 ln(x0/2) = Ψ(½ − α) + Ψ(1 + α), or NaN."""
 
     def slope(alpha: float) -> float:
         return 2 * math.log(x0 / 2) - digamma(0.5 - alpha) - digamma(1 + alpha)
 
-    if slope(0) >= 0:
-        raise NoExactLawError(
-            f"for x0 = {x0:g} no alpha is best: the mean falls all the way to alpha = 0. "
-            f"A minimum exists only for x0 below {math.exp(-np.euler_gamma):.4f}."
-        )
-    return float(brentq(slope, 0, 0.5 - 1e-9, xtol=1e-15))
+    return brentq(slope, 0, 0.5 - 1e-9, xtol=1e-15) if slope(0) < 0 else math.nan
