@@ -24,8 +24,6 @@ from fptsweep.model.point import Point
         ({"length": 1}, "not inside the interval"),
         ({"right": "reflecting"}, "Set `length`"),
         ({"length": 2, "left": "reflecting", "right": "reflecting"}, "both walls reflect"),
-        ({"process": "levy", "potential": "x"}, "no path"),
-        ({"process": "levy", "length": 2}, "Set dt above 0"),
         ({"sampler": "stepwise"}, "stepwise sampler covers only"),
         (
             {"alpha": 1, "dt": 0.125, "x0": 1.8, "length": 2},
@@ -83,6 +81,11 @@ def test_refusals(fields, words):
 )
 def test_the_force_far_away(potential, slope):
     assert Model(0.5, 1, potential=potential).landscape.far_slope == pytest.approx(slope, rel=1e-6)
+
+
+def test_only_a_tabulated_continuum_shares_a_table_with_its_theory():
+    assert Model(0.6, 1, length=2).shared_table and Model(0.6, 1, potential="x").shared_table
+    assert not (Model(0.6, 1).shared_table or Model(0.6, 1, dt=0.1, potential="x").shared_table)
 
 
 def test_the_start_site_tolerates_rounding():

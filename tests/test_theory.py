@@ -260,8 +260,6 @@ def test_arrays_keep_their_shape():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: survival(Model(0.5, 1, "levy", 0.1), 1),
-        lambda: mean_fpt(Model(0.5, 1, "levy", 0.1, length=2)),
         lambda: position_density(Model(0.5, 1, "levy"), 1, 1),
         lambda: fptsweep.optimal_alpha(0.6),
     ],

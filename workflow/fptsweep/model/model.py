@@ -77,6 +77,15 @@ class Model:
         return self.potential is not None and self.landscape.far_slope < 0
 
     @property
+    def shared_table(self) -> str | None:
+        """What the sampler takes from the theory, and so what their agreement cannot check."""
+        if self.dt or self.free_half_line:
+            return None
+        if self.process == WALK:
+            return "the plain diffusion's exit times and walls"
+        return "the flight's exit times and walls"
+
+    @property
     def time_scale(self) -> float:
         return self.x0 ** (2 * self.alpha) / self.diffusivity
 
@@ -144,14 +153,17 @@ class Model:
     def _check_potential(self) -> None:
         if self.potential is None:
             return
-        depth = self.landscape.trap_depth(self.exits[0], self.exits[1] or self.escapes)
+        landscape = self.landscape
+        if self.process != WALK and self.alpha < 1:  # a flight leaps any barrier
+            return
+        depth = landscape.trap_depth(self.exits[0], self.exits[1] or self.escapes)
         if depth > limits.MAX_TRAP_DEPTH:
             raise InputError(
                 f'potential "{self.potential}" holds walkers behind a barrier of {depth:.3g}/β, '
                 f"and the limit is {limits.MAX_TRAP_DEPTH:g}/β. Lower the barrier or beta."
             )
         if self.length is None:
-            self.landscape.reach(self.x0)
+            landscape.reach(self.x0)
 
     def _check_lattice(self) -> None:
         log_sites = math.log(self.length or self.x0) - self._log_dx

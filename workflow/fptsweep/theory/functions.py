@@ -65,9 +65,14 @@ def density(model: Model, t: ArrayLike) -> np.ndarray:
 
 def mean_fpt(model: Model) -> float:
     """E T, which is infinite where it diverges or where some walkers escape."""
-    if model.process == FLIGHT and model.length is None:
+    if model.process == FLIGHT and model.free_half_line:
         return math.inf
-    return law_of(model).mean()
+    mean = law_of(model).mean()
+    if math.isnan(mean):
+        raise NoExactLawError(
+            "the mean is finite, but cannot be computed to 1e-5: long flights carry too much of it."
+        )
+    return mean
 
 
 def position_density(model: Model, x: ArrayLike, t: ArrayLike) -> np.ndarray:
