@@ -17,6 +17,7 @@ from fptsweep.model.point import Point
 
 DEEPEST = -math.log(1e-31)  # a decade past 1e-30, where the risk set must still be full
 LATEST = 1e130  # leaves room for the squares of the times that follow, which a tally sums
+LATTICE_ENVELOPE = 15 / 16  # the least C with C Γ(s + 1)/Γ(s + 3/2) ≥ √(2/πs) from s = 2 on
 _RUNG_BITS = 9
 _PLAIN_SHARE = 1 / 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
@@ -76,7 +77,7 @@ def best_tilts(model: Model, entries: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """
     powers, late = _TILTS * (0.5 / model.alpha), entries[:, None]
     if model.dt:
-        size, fall = model.start_site * math.gamma(1.5), np.log(poch(late + 1, powers))
+        size, fall = model.start_site * LATTICE_ENVELOPE, np.log(poch(late + 1, powers))
     else:
         size = model.x0 / math.sqrt(math.pi)
         fall = powers * (math.log(model.diffusivity) + np.log(np.maximum(late, 1e-300)))

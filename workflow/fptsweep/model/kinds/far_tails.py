@@ -37,8 +37,14 @@ CONTINUUM_TAIL = replace(
     columns=("entry",),
     revision=1,
 )
+LATTICE_TAIL = replace(
+    CONTINUUM_TAIL,
+    covers=lambda model: model.dt > 0,
+    sampler="tail_lattice:lattice_tail",
+    cost="tail_cost:lattice",
+)
 
-KINDS = (CONTINUUM_TAIL,)
+KINDS = (CONTINUUM_TAIL, LATTICE_TAIL)
 NOT_COVERED = {
     (FLIGHT, TAIL): "it conditions the walk's clock, and a flight's exponent is 3/2 at every "
     "alpha, within reach of plain samples"
