@@ -8,9 +8,11 @@ from functools import cached_property
 
 from fptsweep.errors import InputError
 from fptsweep.model import limits, values
+from fptsweep.model.kinds.kind import FLIGHT
 from fptsweep.model.model import Model
 
 DEFAULT_SEED = 1
+LAST_ARRIVAL = 1e300  # a flight can take longer to hit a point than a float holds
 
 
 def ticks_in(t: float, dt: float) -> int:
@@ -101,6 +103,8 @@ def _end_time(model: Model, t_max: object) -> float:
         raise InputError(f"t_max must be greater than 0, not {end:g}.")
     if math.isclose(end, default, rel_tol=1e-11):
         end = default
+    if model.process == FLIGHT and model.target == "point":
+        end = min(end, LAST_ARRIVAL)
     if model.dt:
         if math.isinf(end):
             raise InputError("t_max can be infinite only with `dt: 0`. Give a finite t_max.")
