@@ -38,12 +38,13 @@ def killed_and_restarted(folder, seconds):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
     survivors = study.shards()
+    assert len(list(folder.glob("results/samples/*/*"))) == len(survivors)
     for name in survivors:
         assert len(pd.read_parquet(folder / name))
     study.run("--unlock")
     study.run(SUMMARY)
     assert survivors.items() <= study.shards().items()
-    assert not list(folder.glob("results/samples/*/.*"))
+    assert not list(folder.glob("results/work/unfinished/*"))
     return study
 
 

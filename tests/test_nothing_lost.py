@@ -1,11 +1,13 @@
 """No finished shard is redone, deleted or miscounted, whatever happens to a run."""
 
+import errno
 import json
 import os
 import random
 import resource
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -14,9 +16,12 @@ import pytest
 import kill_trials
 from fptsweep import InputError, Model, simulate
 from fptsweep.model import FIELDS, kinds
+from fptsweep.model.point import Point
+from fptsweep.sweep import files
 from fptsweep.sweep.config import load_study
 from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan
+from fptsweep.sweep.shards import Shard, write_shard
 from fptsweep.sweep.survey import survey
 from fptsweep.sweep.terminal import cost_of_missing
 from studies import ROOT, SUMMARY, Study, assert_same_results, jobs_of
@@ -174,7 +179,32 @@ def test_a_write_that_runs_out_of_room_leaves_no_partial_shard(tmp_path):
 
     study = Study(tmp_path, "sweeps: [{alpha: 0.5, x0: 1, particles: 1e6}]")
     assert "Free some space" in study.refusal(SUMMARY, preexec_fn=small_files)
-    assert not list(tmp_path.glob("results/samples/*/*"))
+    assert not list(tmp_path.rglob("*.partial")) and not study.shards()
+
+
+@pytest.mark.parametrize("layout", ["plain", "another device", "a quota's boundary"])
+def test_a_reader_never_sees_a_shard_in_the_making(tmp_path, monkeypatch, layout):
+    place, point = Layout(tmp_path), Point.of(Model(0.5, 1))
+    folder, rename = place.samples(point), Path.replace
+
+    def refusing(source, target):
+        if "work" in source.parts[-3:]:
+            raise OSError(errno.EXDEV, "Invalid cross-device link")
+        return rename(source, target)
+
+    if layout != "plain":
+        monkeypatch.setattr(Path, "replace", refusing)
+    if layout == "another device":
+        monkeypatch.setattr(files, "_device", lambda path: "work" in path.parts[-2:])
+
+    def blocks():
+        yield simulate(point.model, 10)
+        assert not list(folder.iterdir())
+        assert [first for first, _ in place.half_written(point)] == [0]
+
+    write_shard(point, Shard(0, 10, folder), blocks(), place.staging(point))
+    pd.testing.assert_frame_equal(pd.read_parquet(folder), simulate(point.model, 10))
+    assert not list(tmp_path.rglob("*.partial"))
 
 
 def test_a_bad_config_touches_nothing(tmp_path):

@@ -1,5 +1,6 @@
 """Where results live, and how a file gets there whole or not at all."""
 
+import errno
 import os
 import shutil
 import time
@@ -57,24 +58,36 @@ class Layout:
     def samples(self, point: Point) -> Path:
         return self.root / "samples" / point.name
 
+    def staging(self, point: Point) -> Path:
+        """Where a shard is written: on its point's file system, but where no reader of samples looks."""
+        work, folder = self.root / "work" / "unfinished", self.samples(point)
+        return work if _device(work) == _device(folder) else _beside(folder)
+
+    def half_written(self, point: Point) -> Iterator[tuple[int, Path]]:
+        """Each unfinished shard, with its first particle. Format 1 also allows them among the shards."""
+        folder = self.samples(point)
+        for place in {folder, self.staging(point), _beside(folder)}:
+            start = "." if place == folder else f".{point.name}."
+            for path in place.glob(f"{start}{'[0-9]' * 14}-*.partial"):
+                yield int(path.name[len(start) :][:14]), path
+
     def located(self, name: str) -> Path:
         return self.root / name.removeprefix("results/")
 
 
 @contextmanager
-def whole_file(path: Path | str) -> Iterator[Path]:
-    """A hidden file that takes the name `path` once it is complete and on the disk.
-
-    Parquet readers pass over names that start with a dot.
-    """
+def whole_file(path: Path | str, staging: Path | None = None) -> Iterator[Path]:
+    """A hidden file, beside `path` or in `staging`, that takes its name once it is on the disk."""
     path = Path(path)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    name = f".{path.parent.name}.{path.name}.{uuid.uuid4().hex[:8]}.partial"
+    partial = (staging or path.parent) / name
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        for folder in (path.parent, partial.parent):
+            folder.mkdir(parents=True, exist_ok=True)
         yield partial
         with partial.open("rb") as file:
             os.fsync(file.fileno())
-        partial.replace(path)
+        _rename(partial, path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise InputError(
@@ -84,6 +97,24 @@ def whole_file(path: Path | str) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _rename(partial: Path, path: Path) -> None:
+    try:
+        partial.replace(path)
+    except OSError as error:  # a bind mount or a project quota can part two folders of one device
+        if error.errno != errno.EXDEV or partial.parent in (path.parent, _beside(path.parent)):
+            raise
+        with whole_file(path, _beside(path.parent)) as copy:
+            shutil.copyfile(partial, copy)
+
+
+def _beside(folder: Path) -> Path:
+    return folder.resolve().parent / ".unfinished"
+
+
+def _device(path: Path) -> int:
+    return next(p for p in (path, *path.absolute().parents) if os.access(p, os.F_OK)).stat().st_dev
 
 
 def write_text(path: Path | str, text: str) -> None:

@@ -82,7 +82,9 @@ def holding(folder: Path, first: int, stop: int) -> list[Shard]:
     return [shard for shard in shards if shard.first < stop and shard.stop > first]
 
 
-def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) -> None:
+def write_shard(
+    point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"], staging: Path
+) -> None:
     kind = point.model.kind
     metadata = {
         "format_version": FORMAT_VERSION,
@@ -114,7 +116,10 @@ def write_shard(point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"]) ->
         "write_statistics": ["particle"],
         "write_page_checksum": True,
     }
-    with whole_file(shard.path) as partial, pq.ParquetWriter(partial, schema, **options) as writer:
+    with (
+        whole_file(shard.path, staging) as partial,
+        pq.ParquetWriter(partial, schema, **options) as writer,
+    ):
         for block in blocks:
             arrays = [pa.array(block[f.name], type=f.type, from_pandas=f.nullable) for f in fields]
             writer.write_table(pa.Table.from_arrays(arrays, schema=schema))

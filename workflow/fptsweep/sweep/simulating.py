@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import lru_cache
-from pathlib import Path
 
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
@@ -44,7 +43,7 @@ def simulate_slices(
                 sampler = _sampler(point)
             starts = range(shard.first, shard.stop, ROW_GROUP)
             blocks = (draw(point, sampler, s, min(ROW_GROUP, shard.stop - s)) for s in starts)
-            write_shard(point, shard, blocks)
+            write_shard(point, shard, blocks, layout.staging(point))
         except Exception as error:
             failures[point] = str(error) if isinstance(error, InputError) else repr(error)
             detail = failures[point] if isinstance(error, InputError) else traceback.format_exc()
@@ -83,15 +82,15 @@ def _seconds(piece: Slice, shard: Shard) -> float:
 
 def _missing(piece: Slice, layout: Layout) -> Iterator[Shard]:
     folder, size = layout.samples(piece.point), piece.shard_size
-    _sweep_up(folder, piece)
+    _sweep_up(layout, piece)
     for first, stop in gaps(stored_shards(folder), piece.first, piece.stop):
         for start in range(first - first % size, stop, size):
             yield Shard(max(start, first), min(start + size, stop), folder)
 
 
-def _sweep_up(folder: Path, piece: Slice) -> None:
+def _sweep_up(layout: Layout, piece: Slice) -> None:
     """Remove what a killed job left half written in this slice."""
-    for path in folder.glob(f".{'[0-9]' * 14}-*.partial"):
-        if piece.first <= int(path.name[1:15]) < piece.stop:
+    for first, path in layout.half_written(piece.point):
+        if piece.first <= first < piece.stop:
             with suppress(OSError):
                 path.unlink()
