@@ -137,6 +137,24 @@ def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, mon
         surveyed(study)
 
 
+def test_every_overlap_is_named_at_once(study):
+    path = study.folder / next(iter(study.shards()))
+    twins = [shutil.copy(path, Shard(n, n + 10, path.parent).path) for n in (10, 30, 50)]
+    with pytest.raises(InputError) as refusal:
+        surveyed(study)
+    assert all(f"{path} and {twin} overlap" in str(refusal.value) for twin in twins)
+
+
+def test_a_shard_that_cannot_be_read_is_not_called_damaged(study):
+    path = study.folder / next(iter(study.shards()))
+    path.unlink()
+    path.symlink_to(path.name)  # permissions would not stop root
+    with pytest.raises(
+        InputError, match=r"cannot read .*symbolic links\. The shard may well be whole"
+    ):
+        surveyed(study)
+
+
 def test_format_1_opens_and_extends(tmp_path):
     study = Study(shutil.copytree(ROOT / "tests/data/format_1", tmp_path / "old"))
     before = study.shards()

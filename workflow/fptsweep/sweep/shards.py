@@ -2,11 +2,12 @@
 
 import json
 import math
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from itertools import pairwise
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,12 @@ class Shard:
         return self.folder / f"{self.first:014d}-{self.stop:014d}.parquet"
 
 
+def shard_at(path: Path) -> Shard | None:
+    match = _NAME.fullmatch(path.name)
+    first, stop = map(int, match.groups()) if match else (0, 0)
+    return Shard(first, stop, path.parent) if first < stop else None
+
+
 def stored_shards(folder: Path) -> list[Shard]:
     """By their names alone, in order. Strangers and overlaps are refused."""
     try:
@@ -48,19 +55,21 @@ def stored_shards(folder: Path) -> list[Shard]:
         return []
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}. Make it readable.") from None
-    shards = []
-    for name in names:
-        match = _NAME.fullmatch(name)
-        if not match or int(match[1]) >= int(match[2]):
-            raise InputError(f"{folder / name} is not a shard of this point. {_MOVE}")
-        shards.append(Shard(int(match[1]), int(match[2]), folder))
-    shards.sort()
-    for earlier, later in pairwise(shards):
-        if later.first < earlier.stop:
-            raise InputError(
-                f"{earlier.path} and {later.path} overlap, and no particle may count twice. "
-                "Move the smaller one out of the folder and run again."
-            )
+    shards, complaints = [], []
+    for name in sorted(names):
+        if shard := shard_at(folder / name):
+            shards.append(shard)
+        else:
+            complaints.append(f"{folder / name} is not a shard of this point. {_MOVE}")
+    furthest = list(accumulate(shards, lambda a, b: b if b.stop > a.stop else a))
+    complaints += [
+        f"{earlier.path} and {later.path} overlap, and no particle may count twice. "
+        "Move the smaller one out of the folder and run again."
+        for earlier, later in zip(furthest, shards[1:], strict=False)
+        if later.first < earlier.stop
+    ]
+    if complaints:
+        raise InputError("\n".join(complaints))
     return shards
 
 
@@ -131,6 +140,11 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             yield file
     except (OSError, pa.ArrowException) as error:
+        if number := getattr(error, "errno", None):  # the system's refusal, not the file's content
+            raise InputError(
+                f"cannot read {path}: {os.strerror(number)}. The shard may well be whole: make it "
+                "readable, and run again."
+            ) from None
         cause = str(error).splitlines()[0].rstrip(".")
         raise InputError(f"{path} is truncated or damaged ({cause}). {_MOVE}") from None
 

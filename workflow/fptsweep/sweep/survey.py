@@ -5,7 +5,7 @@ from fptsweep.sweep.files import Layout
 from fptsweep.sweep.plan import Plan
 from fptsweep.sweep.shards import gaps, opened, stored_shards, verify
 
-_MOST_COMPLAINTS = 20
+_MOST_COMPLAINTS = 100
 
 
 def survey(plan: Plan, layout: Layout) -> dict[str, int]:
@@ -15,7 +15,7 @@ def survey(plan: Plan, layout: Layout) -> dict[str, int]:
         try:
             stored[point] = stored_shards(layout.samples(point))
         except InputError as error:
-            complaints.append(str(error))
+            complaints += str(error).splitlines()
         for shard in stored.get(point, []):
             try:
                 with opened(shard.path) as file:
