@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -25,6 +26,9 @@ if "--target-jobs" in sys.orig_argv and "slurm-jobstep" not in sys.orig_argv:
     if sys.orig_argv[sys.orig_argv.index("--target-jobs") + 1].startswith("simulate"):
         ballast = b"x" * 750_000_000
         time.sleep(3)
+"""
+LATE_SQUEUE = """#!/bin/sh
+while [ -n "$({real} "$@")" ]; do sleep 1; done
 """
 
 
@@ -53,9 +57,10 @@ def test_a_study_spreads_over_both_nodes_and_equals_a_local_run(tmp_path, jobs):
     assert_same_results(local(tmp_path / "local", CONFIG), study)
 
 
-def test_a_cancelled_job_is_retried(tmp_path, jobs):
-    study = Study(tmp_path / "cluster", SMALL)
-    with subprocess.Popen(study.command(SUMMARY, *ON_CLUSTER, cores=None), cwd=ROOT) as run:
+def cancelled_once(study, *flags, env=None):
+    with subprocess.Popen(
+        study.command(SUMMARY, *ON_CLUSTER, *flags, cores=None), cwd=ROOT, env=env
+    ) as run:
         deadline, running = time.monotonic() + 120, []
         while not running and time.monotonic() < deadline:
             time.sleep(0.2)
@@ -64,7 +69,38 @@ def test_a_cancelled_job_is_retried(tmp_path, jobs):
             ).split()
         subprocess.run(["scancel", *running], check=True)
         assert run.wait(600) == 0
+
+
+def test_a_cancelled_job_is_retried(tmp_path, jobs):
+    study = Study(tmp_path / "cluster", SMALL)
+    cancelled_once(study)
     assert [job["JobState"] for job in jobs()][:2] == ["CANCELLED", "COMPLETED"]
+    assert_same_results(local(tmp_path / "local", SMALL), study)
+
+
+@pytest.fixture
+def forgetful_slurm():
+    config = Path("/etc/slurm/slurm.conf")  # the test cluster's own, in its mount namespace
+    before = config.read_text()
+    config.write_text(before + "MinJobAge=2\n")
+    subprocess.run(["scontrol", "reconfigure"], check=True)
+    yield
+    config.write_text(before)
+    subprocess.run(["scontrol", "reconfigure"], check=True)
+
+
+def test_jobs_that_slurm_forgets_are_not_waited_for(tmp_path, jobs, forgetful_slurm):
+    """With the flag that copied profiles have, and with no look until the jobs have left the queue."""
+    late = tmp_path / "bin" / "squeue"
+    late.parent.mkdir()
+    late.write_text(LATE_SQUEUE.format(real=shutil.which("squeue")))
+    late.chmod(0o755)
+    study = Study(tmp_path / "cluster", SMALL)
+    path = {"PATH": f"{late.parent}:{os.environ['PATH']}"}
+    cancelled_once(study, "--slurm-status-command", "squeue", env=os.environ | path)
+    assert [job["JobState"] for job in jobs()] == ["CANCELLED", "COMPLETED", "COMPLETED"]
+    (log,) = study.folder.glob(".snakemake/log/*")
+    assert "is no longer listed, and did not finish" in log.read_text()
     assert_same_results(local(tmp_path / "local", SMALL), study)
 
 
@@ -74,7 +110,8 @@ def test_a_job_over_its_memory_is_retried_with_more(tmp_path, jobs):
     study.run(SUMMARY, *ON_CLUSTER, cores=None, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     killed, retried, *_ = jobs()
     assert killed["JobState"] != "COMPLETED" and retried["JobState"] == "COMPLETED"
-    assert "mem=700M" in killed["Tres"] and "mem=1400M" in retried["Tres"]
+    first, second = (int(re.search(r"mem=(\d+)M", job["Tres"])[1]) for job in (killed, retried))
+    assert first < 750 and second == 2 * first
     assert any(
         "memory limit" in log.read_text()
         for log in study.folder.glob(".snakemake/slurm_logs/**/*.log")

@@ -4,11 +4,8 @@ default-resources:
   # slurm_account: my_account
   # slurm_partition: my_partition
   mem_mb: 900
-jobs: 200
-retries: 2  # each retry doubles the memory and the time asked for
+# resources:
+#   runtime: 30  # minutes that no job may ask for more than: your partition's time limit
+jobs: 200  # at most your site's MaxSubmitJobs: see `sacctmgr show assoc user=$USER`
+retries: 2  # each retry asks for more memory and time
 latency-wait: 60
-slurm-status-command: squeue  # works with and without accounting
-set-threads:  # one core a job schedules soonest; more make each job shorter
-  simulate: 1
-  tally: 1
-  sweep_figures: 1
