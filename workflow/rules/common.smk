@@ -7,7 +7,7 @@ from snakemake.exceptions import WorkflowError
 from fptsweep.errors import InputError
 from fptsweep.sweep import files, jobs
 from fptsweep.sweep.choice import choose_study
-from fptsweep.sweep.requests import is_light, request
+from fptsweep.sweep.requests import has_few_samples, is_light, request
 from fptsweep.sweep.run import Run
 
 

@@ -8,6 +8,7 @@ rule tally:
         stamp=files.stamp("tally", "{batch}"),
     log:
         "results/logs/tally/{batch}.log",
+    localrule: has_few_samples(RUN.plan)
     threads: threads_for("tally")
     resources:
         mem_mb=memory_for("tally"),

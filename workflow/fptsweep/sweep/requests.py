@@ -8,6 +8,7 @@ from fptsweep.sampling.cost import cost_of
 from fptsweep.sweep.plan import Plan, planned
 
 _LIGHT_ROWS = 1000  # fits and tables then take seconds, and can stay on a login node
+_LIGHT_PARTICLES = 10**8  # and so do tallies
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ def request(plan: Plan, rule: str, *name: str) -> Request:
 
 def is_light(plan: Plan) -> bool:
     return len(plan.study.rows) <= _LIGHT_ROWS
+
+
+def has_few_samples(plan: Plan) -> bool:
+    particles = sum(piece.stop - piece.first for piece in plan.slices.values())
+    return is_light(plan) and particles <= _LIGHT_PARTICLES
 
 
 def _simulate(plan: Plan, points: str) -> Request:
