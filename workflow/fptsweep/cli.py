@@ -8,10 +8,8 @@ from pathlib import Path
 
 from fptsweep.errors import InputError, located
 from fptsweep.measured import command
-from fptsweep.sweep import bundle
+from fptsweep.sweep import bundle, starting
 from fptsweep.version import __version__
-
-_STARTING_FILES = ("config/config.yaml", "profiles/slurm/config.yaml")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -29,21 +27,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def init(folder: Path) -> None:
-    for name in _STARTING_FILES:
-        target = folder / name
-        if os.path.lexists(target):
-            print(f"kept {target}")
-            continue
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with target.open("xb") as file:
-                file.write((bundle.root() / name).read_bytes())
-        except OSError as error:
-            raise InputError(
-                f"cannot write {target}: {error.strerror}. Choose another folder."
-            ) from None
-        print(f"wrote {target}")
-    print(f"Edit {folder / _STARTING_FILES[0]}, then run `fptsweep run --cores N` in {folder}.")
+    print(*starting.init(folder), sep="\n")
 
 
 def run(flags: list[str]) -> None:
@@ -58,7 +42,9 @@ def run(flags: list[str]) -> None:
     root = bundle.root()
     own = ["--snakefile", str(root / "workflow/Snakefile")]
     own += ["--workflow-profile", str(root / "profiles/default")]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *flags, *own])
+    os.execv(
+        sys.executable, [sys.executable, "-m", "snakemake", *own, *flags]
+    )  # the last flag wins
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from fptsweep.errors import InputError, located
 from fptsweep.sweep.bundle import shipped_config
 from fptsweep.sweep.config import load_study, read_study
+from fptsweep.sweep.starting import without_checkout
 from fptsweep.sweep.study import Study
 
 OWN = Path("config/config.yaml")
@@ -54,7 +55,8 @@ def _chosen(
     stray = next((p for p in strays if p.is_file() and not p.samefile(path)), None)
     if stray is None:
         return study if path == OWN else replace(study, source=f"the shipped config, {path}")
-    if path.read_bytes() == shipped_config().read_bytes():
+    shipped = shipped_config().read_text(encoding="utf-8")
+    if load_study(path).text in (shipped, without_checkout(shipped)):
         raise InputError(
             f"{stray} is not read, and {path} would run in its place. Move it to {OWN}, or name "
             "the one that you want with --configfile."
