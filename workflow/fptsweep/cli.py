@@ -1,8 +1,10 @@
 """The `fptsweep` command."""
 
 import argparse
+import contextlib
 import io
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -21,6 +23,14 @@ def _parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="start a study in a folder, overwriting nothing")
     init.add_argument("folder", type=Path, metavar="DIR")
     commands.add_parser("run", help="run the study in this folder; takes Snakemake's flags")
+    status = commands.add_parser("status", help="say what is stored, missing and no longer used")
+    clean = commands.add_parser("clean", help="list what the config no longer uses")
+    clean.add_argument("--delete", action="store_true", help="delete it, for good")
+    for sub in (status, clean):
+        sub.add_argument("-d", "--directory", type=Path, metavar="DIR", help="the study's folder")
+        sub.add_argument(
+            "--configfile", type=Path, metavar="FILE", help="in place of config/config.yaml"
+        )
     fit = commands.add_parser("fit", help="fit measured first-passage times: walk or flight?")
     command.add_arguments(fit)
     return parser
@@ -47,6 +57,22 @@ def run(flags: list[str]) -> None:
     )  # the last flag wins
 
 
+def take_stock(options: argparse.Namespace) -> None:
+    from fptsweep.sweep import inventory
+
+    config = options.configfile and options.configfile.absolute()
+    folder = options.directory or Path()
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give --directory a study's folder.")
+    with contextlib.chdir(folder):
+        if options.command == "status":
+            lines = inventory.status(config)
+        else:
+            lines = inventory.clean(config, options.delete)
+        for line in lines:
+            print(line)
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every letter
@@ -57,7 +83,15 @@ def main(arguments: list[str] | None = None) -> None:
         options = _parser().parse_args(arguments)
         if options.command == "init":
             init(options.folder)
-        else:
+        elif options.command == "fit":
             command.fit(options)
+        else:
+            take_stock(options)
+        sys.stdout.flush()
     except InputError as error:
         sys.exit(str(error))
+    except BrokenPipeError:  # Python would try to flush again as it ends
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)

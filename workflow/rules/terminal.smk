@@ -17,6 +17,8 @@ def worth_showing(record):
 
 
 onstart:
+    if RUN.main:
+        RUN.record_config()
     settings = workflow.output_settings
     if RUN.main and not (settings.verbose or settings.printshellcmds):
         RUN.progress.show = logger.info

@@ -21,6 +21,17 @@ def recipe(plan: Plan, stage: str, *name: str) -> str:
     return digest(ascii([_code(draws), styles, settings(plan, *name)]), 32)
 
 
+def jobs(plan: Plan) -> list[tuple[str, ...]]:
+    """The rule and wildcard of each stamped job in a whole run."""
+    paper = [("paper_claims",), ("paper_figures",)] * plan.study.paper_figures
+    return [
+        *(("tally", batch) for batch in plan.batches),
+        *((rule, part) for part in plan.parts for rule in ("fit", "compare")),
+        *(("draw_sweep", folder) for folder in plan.parts_of),
+        *[("tables",), ("sweep_figures",), ("page",), *paper],
+    ]
+
+
 def _style(path: Path) -> bytes:
     try:
         return path.read_bytes()

@@ -1,6 +1,7 @@
 """One run of the workflow: all that its rules need to ask."""
 
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -34,6 +35,11 @@ class Run:
                 *terminal.moved_by_lattice(study),
             ]
             print(*lines, sep="\n", file=sys.stderr)
+
+    def record_config(self) -> None:
+        """So that `fptsweep clean` cannot take another config for this folder's."""
+        with suppress(InputError):  # on a full disk the jobs' errors say more
+            files.write_text(self.layout.located(files.LAST_CONFIG), self.study.source)
 
     def is_current(self, rule: str, *name: str) -> bool:
         self.asked.append((rule, *name))
