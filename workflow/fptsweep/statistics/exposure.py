@@ -39,10 +39,8 @@ class Exposure:
             np.searchsorted(edges, histogram.edges[1:]) - 1, histogram.counts, len(edges)
         )
         if histogram.edges[-1] > edges[-1]:  # a last bin with half a pair shows only who got there
-            lost_at, lost = (
-                np.minimum(np.append(lost_at, np.inf), edges[-1]),
-                np.append(lost, events[-1]),
-            )
+            lost_at = np.minimum(np.append(lost_at, np.inf), edges[-1])
+            lost = np.append(lost, events[-1])
         events = events[:-1]
         row = np.searchsorted(edges, lost_at, side="right") - 1
         seen = row >= 0
@@ -56,12 +54,6 @@ class Exposure:
         order = np.flatnonzero((high > low) & (at_risk > 0))
         order = order[np.argsort(low[order], kind="stable")]
         return cls(low[order], high[order], at_risk[order], events[order], histogram.dt)
-
-    def after(self, start: float) -> "Exposure":
-        keep = self.low >= start
-        return Exposure(
-            self.low[keep], self.high[keep], self.at_risk[keep], self.events[keep], self.dt
-        )
 
     @classmethod
     def until_horizon(cls, histogram: Histogram, entries: Binned | None = None) -> "Exposure":
@@ -77,6 +69,25 @@ class Exposure:
         alive = late.entries.total - late.arrivals.total
         everyone = tally + Tally(late.arrivals.first, sums, alive)
         return cls.until_horizon(everyone.histogram(dt, horizon), late.entries)
+
+    def where(self, keep: np.ndarray) -> "Exposure":
+        return Exposure(
+            self.low[keep], self.high[keep], self.at_risk[keep], self.events[keep], self.dt
+        )
+
+    def after(self, start: float) -> "Exposure":
+        return self.where(self.low >= start)
+
+    def merged(self, most: int) -> "Exposure":
+        """About `most` rows. Those between which a particle enters or is lost stay apart."""
+        if len(self.low) <= most:
+            return self
+        left = self.at_risk - self.events
+        joins = (self.low[1:] == self.high[:-1]) & (self.at_risk[1:] == left[:-1])
+        joins[np.arange(1, len(self.low)) % -(-len(self.low) // most) == 0] = False
+        firsts, lasts = np.flatnonzero(np.append(True, ~joins)), np.append(~joins, True)
+        events = np.add.reduceat(self.events, firsts)
+        return Exposure(self.low[firsts], self.high[lasts], self.at_risk[firsts], events, self.dt)
 
     @property
     def survival(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Maximum-likelihood fits of a tail's hazard, above many thresholds at once.
 
-Over a row the cumulative hazard is H = rate · A + c · B. A is the tail's own form, and B the
+Over a row the cumulative hazard is H = A(rate) + c · B. A is the tail's own form, and B the
 form of the first correction to it, whose size c is fitted too. The row's events are binomial
 with probability 1 − exp(−H), which is exact for ticks and for censored particles.
 """
@@ -20,7 +20,8 @@ class Form(ABC):
         self.order = order
 
     @abstractmethod
-    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray: ...
+    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A and dA/d(rate)."""
 
     @abstractmethod
     def fading(
@@ -32,28 +33,34 @@ class Form(ABC):
 class PowerLaw(Form):
     """S ∝ t^(−γ).
 
-    On ticks t is shifted by (1 + γ)/2, which gives a Sibuya clock's hazard γ/(m + γ) in tick m.
+    On ticks S ∝ Γ(m + 1)/Γ(m + 1 + γ), which is a Sibuya clock's hazard γ/(m + γ) in tick m. That is
+    nearly a power of m + (1 + γ)/2, but not nearly enough where γ is large.
     """
 
-    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray:
-        return np.log1p((rows.high - rows.low) / (rows.low + self._shift(rows, rate)))
+    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not rows.dt:
+            slope = np.log1p((rows.high - rows.low) / rows.low) * np.ones_like(rate)
+            return rate * slope, slope
+        # Stirling: ln Γ(x + ½) = x ln x − x − 1/24x + a constant.
+        low, high = rows.low + 0.5, rows.high + 0.5
+        span = np.log1p((high - low) / (low + rate))
+        rest = [x * np.log1p(rate / x) + rate / (24 * x * (x + rate)) for x in (low, high)]
+        slope = span + ((high + rate) ** -2 - (low + rate) ** -2) / 24
+        return rate * span + rest[1] - rest[0], slope
 
     def fading(
         self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
-        shift = self._shift(rows, rate)
+        shift = (1 + rate) / 2 * bool(rows.dt)
         return -self.order * rate * np.log((t + shift) / (start + shift))
-
-    @staticmethod
-    def _shift(rows: Exposure, rate: np.ndarray) -> np.ndarray:
-        return (1 + rate) / 2 * bool(rows.dt)
 
 
 class Exponential(Form):
     """S ∝ exp(−rt)."""
 
-    def leading(self, rows: Exposure, rate: np.ndarray) -> np.ndarray:
-        return (rows.high - rows.low) * np.ones_like(rate)
+    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        slope = (rows.high - rows.low) * np.ones_like(rate)
+        return rate * slope, slope
 
     def fading(
         self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
@@ -78,7 +85,7 @@ def log_likelihood(rows: Exposure, hazard: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def fit_above(rows: Exposure, form: Form, thresholds: np.ndarray) -> Fits:
-    """Fisher scoring. The rate inside A and B follows the estimate, then is held."""
+    """Fisher scoring. A is linearised, and B is set, at estimates that are renewed a few times."""
     rows, start = rows.after(thresholds.min(initial=np.inf)), thresholds[:, None]
     used = rows.low >= start
 
@@ -87,16 +94,17 @@ def fit_above(rows: Exposure, form: Form, thresholds: np.ndarray) -> Fits:
 
     rate, size = np.ones_like(start), np.zeros_like(start)
     for _ in range(3):
-        a = form.leading(rows, rate)
-        rate = total(rows.events) / total((rows.at_risk - rows.events / 2) * a)
-    b = np.zeros_like(a)
+        leading, a = form.leading(rows, rate)
+        rate = rate * total(rows.events) / total((rows.at_risk - rows.events / 2) * leading)
+    b = base = np.zeros_like(a)
     for turn in range(14):
         if turn in (0, 2, 5):
-            a = form.leading(rows, rate)
+            leading, a = form.leading(rows, rate)
+            base = leading - rate * a
             if form.order and turn:
                 ends = [np.exp(form.fading(rows, t, rate, start)) for t in (rows.low, rows.high)]
                 b = ends[0] - ends[1]
-        hazard = rate * a + size * b
+        hazard = base + rate * a + size * b
         score, weight = (
             rows.events / -np.expm1(-hazard) - rows.at_risk,
             rows.at_risk / np.expm1(hazard),
@@ -116,5 +124,5 @@ def fit_above(rows: Exposure, form: Form, thresholds: np.ndarray) -> Fits:
         if turn > 5 and not (np.abs(step) > 1e-3 * np.sqrt(variance)).any():
             break
     settled = np.abs(step) < 0.05 * np.sqrt(variance)
-    fitted = total(log_likelihood(rows, rate * a + size * b))
+    fitted = total(log_likelihood(rows, base + rate * a + size * b))
     return Fits(np.where(settled, rate, np.nan)[:, 0], np.sqrt(variance)[:, 0], fitted[:, 0])

@@ -19,6 +19,7 @@ NOT_POWER_LAW = "not a power law"
 MIN_EVENTS = 300
 Z95 = 1.959963984540054
 _FEWEST_IN_A_FIT = 100
+_MOST_ROWS = 1500  # a tail over hundreds of decades needs no finer table
 _AGREEMENT = 3.0  # standard errors of the difference between two thresholds' estimates
 _LENIENCE = 0.7  # more of them for each factor e by which the higher one is noisier
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
@@ -59,6 +60,7 @@ class RateFit:
 def fit_power_law(rows: Exposure) -> TailFit:
     if rows.events.sum() < MIN_EVENTS:
         return TailFit(TOO_FEW)
+    rows = rows.merged(_MOST_ROWS)
     onset, fit = _fit(rows, POWER_LAW)
     if fit.status == OK:
         late = rows.high[np.searchsorted(np.cumsum(rows.events), rows.events.sum() - _LATE_EVENTS)]
@@ -66,7 +68,8 @@ def fit_power_law(rows: Exposure) -> TailFit:
             fit_above(rows, form, np.array([onset])).log_likelihood[0]
             for form in (POWER_LAW, Exponential())
         )
-        if late >= _LEAST_SPAN * onset and power > rival + _LEAST_EVIDENCE:
+        rival = np.nan_to_num(rival, nan=-np.inf)  # it fails on times spread over many decades
+        if late / _LEAST_SPAN >= onset and power > rival + _LEAST_EVIDENCE:
             exponent, margin = 1 + fit.rate, Z95 * fit.error
             return TailFit(
                 OK, exponent, exponent - margin, exponent + margin, fit.t_min, fit.n_tail
@@ -92,7 +95,7 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, form, thresholds)
     good = np.flatnonzero(np.isfinite(fits.rate + fits.error))
-    first = _first_agreeing(fits, good)
+    first = first_agreeing(fits, good)
     if first is None:
         return math.nan, RateFit(NOT_REACHED)
     enough = good[(good > first) & (fits.error[good] >= _BACK_OFF * fits.error[first])]
@@ -121,7 +124,7 @@ def _thresholds(rows: Exposure) -> tuple[np.ndarray, np.ndarray]:
     return edges, left[np.searchsorted(rows.low, edges)]
 
 
-def _first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
+def first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
     """The lowest threshold whose estimate agrees with those of all higher ones (Lepski).
 
     Among dozens of noisy far estimates one often strays, so those must stray further to count.
