@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.model import FIELDS, FLIGHT, WALK
+from fptsweep.statistics import orders
+from fptsweep.statistics.tally import LARGEST
 
 POINT = ["process", *(name for name in FIELDS if name != "process"), "t_max", "seed"]
-_NOISE_FLOOR = 4.0  # over √n: the largest gap that noise alone gives is about a third of it
+_TAILS, _ENDS = ("exponent", "decay_rate"), ("", "_low", "_high", "_theory")
+_CLEAR = 1 / 8  # a measured gap counts where its noise is under this share of it
 
 
 def _without(*names: str) -> list[str]:
@@ -25,47 +28,54 @@ def largest_counts(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def walk_against_flight(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
-    keys = [*_without("process", "sampler"), *parameters, "particles"]
-    measures = ["exponent", "exponent_low", "exponent_high", "exponent_theory", "median", "samples"]
-    walks = summary.loc[summary.process == WALK, [*keys, "sampler", *measures]]
-    flights = summary.loc[summary.process == FLIGHT, keys + measures]
-    pairs = walks.rename(columns={name: f"walk_{name}" for name in measures}).merge(
-        flights.rename(columns={name: f"flight_{name}" for name in measures}), on=keys
+    """Exponents are compared where the tails are power laws, and decay rates elsewhere."""
+    keys = [*_without("process", "sampler", "target", "t_max"), *parameters, "particles"]
+    measures = [*(f"{name}{end}" for name in _TAILS for end in _ENDS), "median", "samples"]
+    # A walk cannot leap, so it is the same for either target, and its times do not overflow.
+    summary = summary.assign(end=np.minimum(summary.t_max, LARGEST))
+    walks = summary.loc[summary.process == WALK, [*keys, "end", "sampler", *measures]]
+    flights = summary.loc[
+        summary.process == FLIGHT, [*keys, "end", "t_max", "target", "sampler", *measures]
+    ]
+    pairs = (
+        walks.drop_duplicates([*keys, "end", "sampler"])
+        .rename(columns={name: f"walk_{name}" for name in measures})
+        .merge(
+            flights.rename(columns={name: f"flight_{name}" for name in ("sampler", *measures)}),
+            on=[*keys, "end"],
+        )
     )
-    difference = pairs.walk_exponent - pairs.flight_exponent
-    margin = np.hypot(
-        pairs.walk_exponent_high - pairs.walk_exponent,
-        pairs.flight_exponent_high - pairs.flight_exponent,
+    first = [*_without("process", "sampler"), *parameters, "particles"]
+    pairs = pairs[[*first, *pairs.columns.drop([*first, "end"])]]
+    power = pairs.walk_exponent_theory.notna()
+    walk, flight = (
+        {
+            end: pairs[f"{who}_exponent{end}"].where(power, pairs[f"{who}_decay_rate{end}"])
+            for end in _ENDS
+        }
+        for who in ("walk", "flight")
     )
+    difference = walk[""] - flight[""]
+    margin = np.hypot(walk["_high"] - walk[""], flight["_high"] - flight[""])
     return pairs.assign(
+        compared=pd.array(np.where(power, *_TAILS), "string"),
         difference=difference,
         difference_low=difference - margin,
         difference_high=difference + margin,
-        difference_theory=pairs.walk_exponent_theory - pairs.flight_exponent_theory,
+        difference_theory=walk["_theory"] - flight["_theory"],
         distinguishable=(difference.abs() > margin).astype("boolean").mask(difference.isna()),
     )
 
 
-def _with_order(rows: pd.DataFrame, keys: list[str], axis: str, error: pd.Series) -> pd.DataFrame:
-    """Keep the series with two values of `axis` or more, and add the slope of ln error in each."""
-    series = rows.groupby(keys, dropna=False, sort=False).ngroup()
-    y = np.log(error.where(error > 0))
-    x = np.log(rows[axis].astype(float)).where(y.notna())
-    x, y = x - x.groupby(series).transform("mean"), y - y.groupby(series).transform("mean")
-    spread = (x * x).groupby(series).transform("sum")
-    rows = rows.assign(
-        order=(x * y).groupby(series).transform("sum") / spread.where(spread > 1e-20)
-    )
-    several = rows[axis].groupby(series).transform("nunique") > 1
-    return rows.assign(series=series)[several].sort_values(["series", axis], kind="stable")
-
-
 def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
-    """A lattice's order is that of its exact gap at the sites, which is smooth in Δt. A flight has
-    only its measured gap, which counts where it stands clear of the noise."""
+    """The order is that of the exact gap, taken at a lattice's sites, where it is smooth in Δt.
+    Without one it is that of the measured gap, which counts where it stands clear of the noise."""
     rows = largest_counts(summary[summary.dt > 0])
-    clear = rows.measured_gap.where(rows.measured_gap > _NOISE_FLOOR / np.sqrt(rows.particles))
-    error = rows.continuum_gap_lattice.where(rows.process == WALK, clear)
+    noise = 0.5 / np.sqrt(rows.particles) / rows.measured_gap  # S has a variance of 1/4n at most
+    exact = rows.continuum_gap_lattice.where(rows.x0_lattice.notna(), rows.continuum_gap)
+    error = exact.fillna(rows.measured_gap.where(noise < _CLEAR))
+    keys = [*_without("dt", "t_max"), *parameters]
+    table = orders.with_order(rows, keys, rows.dt, error, noise.where(exact.isna(), 0))
     gaps = [
         "x0_lattice",
         "length_lattice",
@@ -73,13 +83,24 @@ def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> 
         "continuum_gap_lattice",
         "measured_gap",
     ]
-    table = _with_order(rows, [*_without("dt", "t_max"), *parameters], "dt", error)
-    return table[["sweep", *POINT, *parameters, "particles", *gaps, "order", "series", "samples"]]
+    return _arranged(table, "dt", parameters, gaps)
 
 
 def convergence_in_particles(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
     rows = summary[summary.particles > 0]
-    table = _with_order(rows, [*_without(), *parameters], "particles", rows.sampling_error)
-    table = table.assign(order=-table.order, exponent_margin=table.exponent_high - table.exponent)
+    table = orders.with_order(
+        rows.assign(exponent_margin=rows.exponent_high - rows.exponent),
+        [*_without(), *parameters],
+        1 / rows.particles,
+        rows.sampling_error,
+        rows.sampling_error_scatter,
+    )
     errors = ["sampling_error", "exponent", "exponent_margin", "exponent_theory"]
-    return table[["sweep", *POINT, *parameters, "particles", *errors, "order", "series", "samples"]]
+    return _arranged(table, "particles", parameters, errors)
+
+
+def _arranged(
+    table: pd.DataFrame, axis: str, parameters: Sequence[str], errors: list[str]
+) -> pd.DataFrame:
+    names = ["sweep", *POINT, *parameters, "particles", *errors, *orders.COLUMNS]
+    return table.sort_values(["series", axis], kind="stable")[[*names, "series", "samples"]]
