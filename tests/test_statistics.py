@@ -83,7 +83,7 @@ def test_each_particle_may_be_lost_at_its_own_time():
 def test_the_last_bin_of_a_curve_holds_no_excess():
     model, ratios = Model(0.6, 2), []
     for seed in range(100):
-        histogram = trials.tally_of(simulate(model, 10_000, seed), 0).histogram(0, np.inf)
+        histogram = trials.tally_of(model, simulate(model, 10_000, seed)).histogram(0, np.inf)
         curve = curves(model, histogram, law_of(model))
         ratios.append(curve["density"][-1] / curve["density_theory"][-1])
     assert np.median(ratios) < 1.5
@@ -127,7 +127,7 @@ def test_tallies_add_and_their_edges_lie_on_ticks(ticks, cut):
 )
 def test_gof_p_is_uniform_and_intervals_cover(model):
     comparison = Comparison(Point.of(model, 30))
-    tallies = (trials.tally_of(simulate(model, 5000, seed, 30), model.dt) for seed in range(100))
+    tallies = (trials.tally_of(model, simulate(model, 5000, seed, 30)) for seed in range(100))
     rows = pd.DataFrame([trials.row_of(comparison, tally) for tally in tallies])
     assert stats.kstest(rows.gof_p, "uniform").pvalue > 1e-3
     for name in ("median", "capped_mean", "left_share", "absorbed_fraction"):
@@ -149,7 +149,7 @@ def test_correct_points_agree_and_shifted_ones_disagree():
 
 
 def row_of(model, n=20_000, t_max=None):
-    tally = trials.tally_of(simulate(model, n, t_max=t_max), model.dt)
+    tally = trials.tally_of(model, simulate(model, n, t_max=t_max))
     return pd.Series(trials.row_of(Comparison(Point.of(model, t_max)), tally))
 
 
@@ -169,7 +169,7 @@ def test_a_mean_is_given_only_as_far_as_it_means_something():
     ],
 )
 def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
-    tally = trials.tally_of(simulate(model, 100_000), 0)
+    tally = trials.tally_of(model, simulate(model, 100_000))
     blind = fit_decay(Exposure.until_horizon(tally.histogram(0, np.inf)))
     row = trials.row_of(Comparison(Point.of(model)), tally)
     assert abs(blind.rate - row["decay_rate_theory"]) > 3 * blind.error
@@ -179,7 +179,8 @@ def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
 
 @pytest.mark.parametrize(("name", "domain"), [("exponent", {}), ("decay_rate", {"length": 2})])
 def test_a_fit_that_departs_from_the_theory_is_not_withheld(name, domain):
-    tally = trials.tally_of(simulate(Model(0.9, 1, **domain), 100_000), 0)
+    other = Model(0.9, 1, **domain)
+    tally = trials.tally_of(other, simulate(other, 100_000))
     row = trials.row_of(Comparison(Point.of(Model(0.6, 1, **domain))), tally)
     assert abs(row[name] / row[f"{name}_theory"] - 1) > 0.1
     assert row["verdict"] == "disagrees"

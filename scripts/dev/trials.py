@@ -6,18 +6,17 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from fptsweep import Model, NoExactLawError, fit_tail, simulate
+from fptsweep import Model, fit_tail, simulate
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.model.point import Point
-from fptsweep.statistics import verdict
 from fptsweep.statistics.blind import blind_fit
 from fptsweep.statistics.comparison import Comparison
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.goodness import goodness_of_fit
-from fptsweep.statistics.tail import Z95, fit_decay, fit_power_law
+from fptsweep.statistics.tail import Z95, fit_decay
 from fptsweep.statistics.tally import Tally
 from fptsweep.statistics.times import exposure_of
+from fptsweep.sweep.tallies import tally_samples
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 
@@ -81,10 +80,8 @@ def refusal_trial(data: str, seed: int) -> list[dict]:
     return [{"data": data, "status": fit.status}]
 
 
-def tally_of(samples: pd.DataFrame, dt: float) -> Tally:
-    absorbed = samples.absorbed.to_numpy()
-    times, right = samples.fpt.to_numpy()[absorbed], samples.wall.cat.codes.to_numpy()[absorbed]
-    return Tally.of(np.rint(times / dt) if dt else times, right, len(samples) - len(times))
+def tally_of(model: Model, samples: pd.DataFrame) -> Tally:
+    return tally_samples(model, pa.Table.from_pandas(samples, preserve_index=False, nthreads=1))
 
 
 def row_of(comparison: Comparison, tally: Tally) -> dict:
@@ -94,13 +91,13 @@ def row_of(comparison: Comparison, tally: Tally) -> dict:
 
 def judged(model: Model, samples: pd.DataFrame, t_max: float | None = None) -> tuple[str, float]:
     """The verdict on samples that claim to be the model's, and the p-value if it has a law."""
-    histogram = tally_of(samples, model.dt).histogram(model.dt, Point.of(model, t_max).last_clock)
-    try:
-        p = goodness_of_fit(histogram, law_of(model))
-    except NoExactLawError:
-        fit = fit_power_law(Exposure.until_horizon(histogram))
-        return verdict.by_sparre_andersen(fit)[0], math.nan
-    return verdict.by_exact_law(p, histogram.absorbed)[0], p
+    row = row_of(comparison_of(model, t_max), tally_of(model, samples))
+    return row["verdict"], row["gof_p"]
+
+
+@cache
+def comparison_of(model: Model, t_max: float | None = None) -> Comparison:
+    return Comparison(Point.of(model, t_max))
 
 
 @cache

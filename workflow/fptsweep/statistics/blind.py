@@ -7,27 +7,24 @@ from typing import Any
 from fptsweep.model.point import Point
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.tail import NOT_REACHED, RateFit, TailFit, fit_decay, fit_power_law
-from fptsweep.statistics.tally import Histogram, Tally
+from fptsweep.statistics.tally import Tally
 
 
 def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:
     """The fit's fields, as the `fit` rule stores them: plain numbers and text."""
-    model = point.model
-    if model.free_half_line:
-        return asdict(fit_power_law(Exposure.of_tally(tally, model.dt, point.last_clock)))
-    return asdict(_decay(tally.histogram(model.dt, point.last_clock), model.escapes))
+    rows = life_table(point, tally)
+    if point.model.free_half_line:
+        return asdict(fit_power_law(rows))
+    fit = fit_decay(rows)
+    unseen = fit.n_tail * math.exp(-fit.rate * (point.t_max - fit.t_min))
+    return asdict(RateFit(NOT_REACHED) if point.model.escapes and unseen > 1 else fit)
 
 
 def restored(point: Point, fields: dict[str, Any]) -> TailFit | RateFit:
     return (TailFit if point.model.free_half_line else RateFit)(**fields)
 
 
-def at_risk_of_decay(histogram: Histogram, escapes: bool) -> Exposure:
+def life_table(point: Point, tally: Tally) -> Exposure:
     """The escaped are at no risk. They can be left out once nobody else can still be alive."""
-    return Exposure.until_horizon(replace(histogram, alive=0) if escapes else histogram)
-
-
-def _decay(histogram: Histogram, escapes: bool) -> RateFit:
-    fit = fit_decay(at_risk_of_decay(histogram, escapes))
-    lifetimes = fit.rate * (histogram.horizon * histogram.unit - fit.t_min)
-    return RateFit(NOT_REACHED) if escapes and fit.n_tail * math.exp(-lifetimes) > 1 else fit
+    at_risk = replace(tally, alive=0) if point.model.escapes else tally
+    return Exposure.of_tally(at_risk, point.model.dt, point.last_clock)

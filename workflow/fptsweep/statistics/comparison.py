@@ -1,214 +1,134 @@
 """All that one tally says about its point: a summary row and its curves."""
 
 import math
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fptsweep.errors import NoExactLawError
-from fptsweep.model import FLIGHT
-from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
+from fptsweep.model import WALK
 from fptsweep.model.point import Point
-from fptsweep.statistics import estimates, verdict
-from fptsweep.statistics.blind import at_risk_of_decay, restored
-from fptsweep.statistics.columns import FINDINGS, NUMBER
-from fptsweep.statistics.curves import curves, exact_curves
+from fptsweep.statistics import estimates, goodness, means, verdict
+from fptsweep.statistics.blind import life_table, restored
+from fptsweep.statistics.columns import FINDINGS
+from fptsweep.statistics.curves import curves, error_scatter, exact_curves, late_curves
 from fptsweep.statistics.estimates import Estimate
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.goodness import goodness_of_fit
-from fptsweep.statistics.reach import noiseless_rate
-from fptsweep.statistics.tail import (
-    EXPONENTIAL,
-    NOT_POWER_LAW,
-    NOT_REACHED,
-    OK,
-    POWER_LAW,
-    Z95,
-    RateFit,
-    TailFit,
-)
+from fptsweep.statistics.exact import Exact, Row
+from fptsweep.statistics.goodness import Goodness
+from fptsweep.statistics.reported import Reported, advice, decays, reported
+from fptsweep.statistics.tail import OK
 from fptsweep.statistics.tally import Histogram, Tally
-from fptsweep.theory.discretisation import continuum_gap
-from fptsweep.theory.functions import law_of
-from fptsweep.theory.half_line import tail_exponent
-from fptsweep.theory.law import Law
 
-Row = dict[str, Any]
-_CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a normal interval
-
-
-def _columns(name: str, estimate: Estimate) -> Row:
-    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=True))
+Findings = tuple[Row, dict[str, np.ndarray]]
 
 
 class Comparison:
-    """A point's exact values, worked out once for all of its particle counts."""
+    """A law that cannot be computed at the times that a row needs counts as no law, in that row."""
 
     def __init__(self, point: Point) -> None:
-        self.point, self.model = point, point.model
-        self.horizon = point.last_clock
-        self.unit = self.model.dt or 1.0
-        self.law: Law | None = None
-        self.why_no_law = ""
-        self.median = self.mean = self.never = math.nan
-        self.ended, self.pending = np.full(2, math.nan), math.nan
-        try:
-            self._solve(law_of(self.model))
-        except NoExactLawError as error:
-            self.why_no_law = str(error)
+        self.point, self.exact = point, Exact(point)
 
-    def _solve(self, law: Law) -> None:
-        late = np.zeros(2)
-        if math.isfinite(self.horizon):
-            late = law.pending(np.array([self.horizon]))[:, 0]
-        self.median, self.mean = law.median(), law.mean()
-        self.ended, self.pending, self.never = law.shares - late, float(late.sum()), law.never
-        self.law = law
-
-    @cached_property
-    def _cap(self) -> float:
-        """A power of two, which is an edge of the bins, or else the horizon."""
-        model = self.model
-        typical = self.median if math.isfinite(self.median) else max(model.time_scale, model.dt)
-        return min(2.0 ** math.ceil(math.log2(_CAP_IN_MEDIANS * typical / self.unit)), self.horizon)
-
-    @cached_property
-    def _gaps(self) -> Row:
-        gaps = [math.nan, math.nan]
-        if self.model.on_lattice:
-            gaps = [
-                continuum_gap(self.model, self.point.ticks, at_sites=at) for at in (False, True)
-            ]
-        return {"continuum_gap": gaps[0], "continuum_gap_lattice": gaps[1]}
-
-    @cached_property
-    def _exact(self) -> Row:
-        """A row with every cell that needs no sample, and the others empty."""
-        model, law = self.model, self.law
-        theory = {
-            "absorbed_fraction": self.ended.sum(),
-            "exponent": tail_exponent(model),
-            "decay_rate": law.decay_rate if law else math.nan,
-            "left_share": self.ended[0],
-            "escaped_share": self.never if model.escapes else math.nan,
-            "median": self.median,
-            "capped_mean": law.capped_mean(self._cap) if law else math.nan,
-            "mean": self.mean,
-        }
-        return {
-            **{name: math.nan if kind == NUMBER else None for name, kind in FINDINGS.items()},
-            **{f"{name}_theory": value for name, value in theory.items() if math.isfinite(value)},
-            **self._lattice(),
-            **self._gaps,
-            "exponent_sparre_andersen": SPARRE_ANDERSEN if model.free_half_line else math.nan,
-            "mean_cap": self._cap * self.unit,
-        }
-
-    def theory_alone(self) -> tuple[Row, dict[str, np.ndarray]]:
+    def theory_alone(self) -> Findings:
         """The row and curves of a point with no particles. It has no verdict."""
-        reason = "Theory alone: nothing was simulated."
-        if not self.law:
-            reason = f"Nothing was simulated, and {self.why_no_law}"
-        return self._exact | {"reason": reason}, exact_curves(self.point, self.law)
+        try:
+            return _theory_alone(self.exact)
+        except NoExactLawError as error:
+            return _theory_alone(Exact(self.point, str(error)))
 
-    def findings(self, tally: Tally, fit: Row) -> tuple[Row, dict[str, np.ndarray]]:
+    def findings(self, tally: Tally, fit: Row) -> Findings:
         """`fit` is `blind_fit` of the same tally."""
-        histogram = tally.histogram(self.model.dt, self.horizon)
-        lines = curves(self.model, histogram, self.law)
-        tail_fit, tail_columns = self._tail(histogram, restored(self.point, fit))
-        p = goodness_of_fit(histogram, self.law) if self.law else math.nan
-        answer, reason = self._verdict(p, histogram, tail_fit)
-        return {
-            **self._exact,
-            **_columns(
-                "absorbed_fraction", estimates.share(histogram.absorbed, histogram.particles)
-            ),
-            **tail_columns,
-            **self._shares(histogram),
-            **self._averages(histogram),
-            "gof_p": p,
-            "sampling_error": np.abs(lines["survival"] - lines["survival_theory"]).max(),
-            "measured_gap": np.abs(lines["survival"] - lines["survival_continuum"]).max(),
-            "verdict": answer,
-            "reason": reason,
-        }, lines
+        try:
+            return _findings(self.exact, tally, fit)
+        except NoExactLawError as error:
+            return _findings(Exact(self.point, str(error)), tally, fit)
 
-    def _lattice(self) -> Row:
-        model, x0, length = self.model, math.nan, math.nan
-        if model.on_lattice:
-            x0, length = model.start_site * model.dx, model.last_site * model.dx
-        return {"x0_lattice": x0, "length_lattice": length if model.length else math.nan}
 
-    def _tail(self, histogram: Histogram, blind: TailFit | RateFit) -> tuple[TailFit, Row]:
-        rate = self.law.decay_rate if self.law else math.nan
-        decay = None
-        if isinstance(blind, TailFit):
-            fit = self._power_law(histogram, blind)
-        elif self.model.length is not None or math.isfinite(rate):
-            fit, decay = (
-                TailFit(f"{NOT_POWER_LAW}: the tail is exponential"),
-                self._decay(histogram, blind),
-            )
-        else:
-            fit = TailFit(f"{NOT_POWER_LAW}: the force cuts the tail off exponentially")
-        used = decay or fit
-        margin = Z95 * decay.error if decay else math.nan
-        value = decay.rate if decay else math.nan
-        return fit, {
-            **_columns("exponent", Estimate(fit.exponent, fit.low, fit.high)),
-            "t_min": used.t_min,
-            "n_tail": used.n_tail or None,
-            "fit_status": fit.status,
-            **_columns("decay_rate", Estimate(value, value - margin, value + margin)),
-            "decay_status": decay.status if decay else None,
-        }
+def _theory_alone(exact: Exact) -> Findings:
+    reason = "Theory alone: nothing was simulated."
+    if not exact.law:
+        reason = f"Nothing was simulated, and {exact.why_no_law}"
+    return exact.cells | {"reason": reason}, exact_curves(exact.point, exact.law)
 
-    def _power_law(self, histogram: Histogram, fit: TailFit) -> TailFit:
-        rows = Exposure.until_horizon(histogram)
-        if fit.status == OK and self.law:
-            best = 1 + noiseless_rate(rows, POWER_LAW, fit.t_min, self.law)
-            if abs(best - tail_exponent(self.model)) > fit.high - fit.exponent:
-                return TailFit(NOT_REACHED)
-        return fit
 
-    def _decay(self, histogram: Histogram, fit: RateFit) -> RateFit:
-        rows = at_risk_of_decay(histogram, self.model.escapes)
-        if fit.status == OK and self.law:
-            best = noiseless_rate(rows, EXPONENTIAL, fit.t_min, self.law) / self.unit
-            if abs(best - self.law.decay_rate) > Z95 * fit.error:
-                return RateFit(NOT_REACHED)
-        return fit
+def _findings(exact: Exact, tally: Tally, fit: Row) -> Findings:
+    """Late entries count in the curves, the fit and the test. The rest is of the plain particles."""
+    model, law, late = exact.model, exact.law, tally.late.particles > 0
+    plain, rows = tally.histogram(model.dt, exact.horizon), life_table(exact.point, tally)
+    lines = (late_curves(model, rows, law) if late else None) or curves(model, plain, law)
+    tail, test = reported(exact, restored(exact.point, fit), rows), Goodness()
+    if law:
+        test = goodness.of_hazards(rows, law) if late else goodness.of_counts(plain, law)
+    events = plain.absorbed + tally.late.arrivals.total
+    answer, reason = _verdict(exact, test, events, tail)
+    row = exact.cells | tail.cells | _shares(exact, plain) | _averages(exact, plain)
+    notes = advice(exact, tail, plain.particles)
+    if row["mean_status"] == means.RARE_PATHS:
+        notes.append("The mean has no interval: slow paths too rare for this count carry it.")
+    if answer == verdict.AGREES and model.shared_table:
+        notes.append(
+            f"Sampler and theory share one table, of {model.shared_table}, so this does not check "
+            "that table. A row with dt above 0 does."
+        )
+    return row | {
+        "gof_p": test.p,
+        "detectable_gap": test.gap,
+        "sampling_error": np.abs(lines["survival"] - lines["survival_theory"]).max(),
+        "sampling_error_scatter": error_scatter(lines) if events >= 30 else math.nan,
+        "measured_gap": np.abs(lines["survival"] - lines["survival_continuum"]).max(),
+        "verdict": answer,
+        "reason": " ".join([reason, *notes]),
+    }, lines
 
-    def _shares(self, histogram: Histogram) -> Row:
-        count, escapes = histogram.particles, self.model.escapes
-        settled = escapes and self.pending * math.sqrt(count) < 0.01  # far inside the noise
-        escaped = estimates.share(histogram.alive, count) if settled else Estimate()
-        return {
-            **_columns("left_share", estimates.share(histogram.by_wall[0].sum(), count)),
-            **_columns("escaped_share", escaped),
-        }
 
-    def _averages(self, histogram: Histogram) -> Row:
-        model, mean = self.model, Estimate()
-        heavy = model.free_half_line and (model.process == FLIGHT or model.alpha >= 0.5)
-        if not (histogram.alive or heavy or model.escapes):  # else it would estimate nothing
-            mean = estimates.capped_mean(histogram, math.inf)
-            if model.free_half_line and model.alpha >= 0.25:  # the variance is infinite
-                mean = Estimate(mean.value)
-        return {
-            **_columns("median", estimates.median(histogram)),
-            **_columns("capped_mean", estimates.capped_mean(histogram, self._cap)),
-            **_columns("mean", mean),
-        }
+def _verdict(exact: Exact, test: Goodness, events: int, tail: Reported) -> tuple[str, str]:
+    if math.isfinite(tail.rival) and not test.p < goodness.ALARM:
+        return verdict.by_conflict(tail)
+    if exact.law:
+        return verdict.by_exact_law(test, events)
+    if exact.model.free_half_line:
+        return verdict.by_exponent(tail)
+    return verdict.INCONCLUSIVE, f"Nothing to compare against: {exact.why_no_law}"
 
-    def _verdict(self, p: float, histogram: Histogram, fit: TailFit) -> tuple[str, str]:
-        if self.law:
-            return verdict.by_exact_law(p, histogram.absorbed)
-        if self.model.free_half_line:
-            return verdict.by_sparre_andersen(fit)
-        return verdict.INCONCLUSIVE, f"Nothing to compare against: {self.why_no_law}"
+
+def _shares(exact: Exact, plain: Histogram) -> Row:
+    count, escaped = plain.particles, Estimate()
+    noise = math.sqrt(count * exact.never * max(1 - exact.never, 0) + 1)
+    if exact.model.escapes and exact.pending * count < 0.05 * noise:  # all others have arrived
+        escaped = estimates.share(plain.alive, count)
+    return {
+        **estimates.share(plain.absorbed, count).cells("absorbed_fraction"),
+        **estimates.share(plain.by_wall[0].sum(), count).cells("left_share"),
+        **escaped.cells("escaped_share"),
+    }
+
+
+def _averages(exact: Exact, plain: Histogram) -> Row:
+    median, status, mean = estimates.median(plain), _mean_status(exact, plain), Estimate()
+    cap = exact.cap(median.value if math.isnan(exact.median) else exact.median)
+    if status not in means.NO_VALUE:
+        mean = means.mean(plain) if status == OK else Estimate(means.mean(plain).value)
+    return {
+        **median.cells("median"),
+        **means.capped_mean(plain, cap).cells("capped_mean"),
+        "mean_cap": cap * exact.unit,
+        **mean.cells("mean"),
+        "mean_status": status,
+    }
+
+
+def _mean_status(exact: Exact, plain: Histogram) -> str:
+    model = exact.model
+    if exact.mean == math.inf or exact.exponent <= 2:
+        return means.DIVERGES
+    if plain.alive:
+        return means.UNFINISHED
+    if exact.exponent <= 3:
+        return means.NO_VARIANCE
+    if math.isfinite(exact.mean + exact.median):
+        return exact.mean_status(plain.particles)
+    if not (exact.law or model.process == WALK or decays(exact)):
+        return means.MAY_DIVERGE
+    return means.status_by_sample(plain, traps=model.potential is not None)
 
 
 def findings_table(rows: list[Row]) -> pd.DataFrame:

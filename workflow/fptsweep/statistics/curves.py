@@ -1,13 +1,16 @@
 """A sample's survival and density at a few dozen times, with bands, beside the exact ones."""
 
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
 from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
-from fptsweep.statistics.estimates import wilson
+from fptsweep.statistics.estimates import share_bounds
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.product_limit import product_limit
 from fptsweep.statistics.tally import Histogram
 from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.functions import survival
@@ -42,17 +45,44 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
         edges = end * np.append(0, np.geomspace(1e-2, 1, 5))
         edges = np.unique(np.ceil(edges)) if model.dt else edges
         left = np.full(len(edges), float(count))
-    events = -np.diff(left)
-    widths = np.diff(edges) * histogram.unit
-    (low, high), (fewest, most) = wilson(left[1:], count), wilson(events, count)
-    return _exact_at(model, edges, law) | {
-        "survival": left[1:] / count,
-        "survival_low": low,
-        "survival_high": high,
-        "density": events / count / widths,
-        "density_low": fewest / widths,
-        "density_high": most / widths,
-    }
+    survival, mass = ([n / count, *share_bounds(n, count)] for n in (left[1:], -np.diff(left)))
+    return _measured_at(model, edges, law, np.array(survival), np.array(mass))
+
+
+def late_curves(model: Model, rows: Exposure, law: Law | None) -> dict[str, np.ndarray] | None:
+    """The same from a life table with late entries, or None if too few are at risk for one."""
+    found = product_limit(rows)
+    return found and _measured_at(model, found[0], law, *found[1:])
+
+
+def _measured_at(
+    model: Model, edges: np.ndarray, law: Law | None, survival: np.ndarray, mass: np.ndarray
+) -> dict[str, np.ndarray]:
+    """`survival` and `mass` have three rows: the estimate, and the two ends of its band."""
+    lines = _exact_at(model, edges, law)
+    density = mass / (np.diff(edges) * (model.dt or 1.0))
+    for name, values in (("survival", survival), ("density", density)):
+        lines |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+    return lines
+
+
+def error_scatter(lines: dict[str, np.ndarray]) -> float:
+    """How ln max |measured − exact S| varies between seeds, or NaN without a law.
+
+    The error is S times a Brownian motion whose variance is read off the band: a Brownian bridge,
+    if no particle entered late.
+    """
+    seen = lines["survival_low"] > 0
+    spread = np.log(lines["survival_high"][seen] / lines["survival_low"][seen])
+    steps = np.sqrt(np.diff(np.maximum.accumulate(spread**2), prepend=0))
+    walks = np.cumsum(_normals()[:, : len(steps)] * steps, axis=1)
+    greatest = np.abs(walks * lines["survival_theory"][seen]).max(axis=1, initial=0)
+    return float(np.log(greatest).std()) if greatest.min() > 0 else np.nan
+
+
+@cache
+def _normals() -> np.ndarray:
+    return np.random.default_rng(0).standard_normal((400, 128))
 
 
 def exact_curves(point: Point, law: Law | None) -> dict[str, np.ndarray]:

@@ -1,13 +1,16 @@
-"""Shares, medians and means from a tally, each with its 95% interval."""
+"""Shares and medians from a tally, each with its 95% interval."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import betaincinv
 
 from fptsweep.statistics.tail import Z95
 from fptsweep.statistics.tally import Histogram
+
+_ROUGH = 0.3  # standard errors by which a straight line through a bin may misplace a quantile
 
 
 class Estimate(NamedTuple):
@@ -15,36 +18,75 @@ class Estimate(NamedTuple):
     low: float = math.nan
     high: float = math.nan
 
+    def cells(self, name: str) -> dict[str, float]:
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
 
-def wilson(count: ArrayLike, trials: int) -> tuple[np.ndarray, np.ndarray]:
-    """Wilson's interval for a share, which holds down to a count of 0."""
+
+def share_bounds(count: ArrayLike, trials: int) -> tuple[np.ndarray, np.ndarray]:
+    """Clopper and Pearson's interval. Shorter ones cover as little as 84% at small counts."""
     seen = np.asarray(count, dtype=float)
-    centre = (seen + Z95**2 / 2) / (trials + Z95**2)
-    half = Z95 * np.sqrt(seen * (trials - seen) / trials + Z95**2 / 4) / (trials + Z95**2)
-    return np.where(seen > 0, centre - half, 0.0), np.where(seen < trials, centre + half, 1.0)
+    low = betaincinv(seen, trials - seen + 1, 0.025)
+    high = betaincinv(seen + 1, trials - seen, 0.975)
+    return np.where(seen > 0, low, 0.0), np.where(seen < trials, high, 1.0)
 
 
 def share(count: float, trials: int) -> Estimate:
-    low, high = wilson(count, trials)
+    low, high = share_bounds(count, trials)
     return Estimate(count / trials, float(low), float(high))
 
 
 def median(histogram: Histogram) -> Estimate:
     """The interval lies between two order statistics. An end past t_max is NaN."""
-    half = Z95 / (2 * math.sqrt(histogram.particles))
-    return Estimate(*(histogram.quantile(q) for q in (0.5, 0.5 - half, 0.5 + half)))
+    middle, half = histogram.particles / 2, Z95 * math.sqrt(histogram.particles) / 2 + 0.5
+    return Estimate(*(_arrival(histogram, middle + side * half, side) for side in (0, -1, 1)))
 
 
-def capped_mean(histogram: Histogram, cap: float) -> Estimate:
-    """The mean of min(T, cap). The cap is an edge of the bins, the horizon, or infinite."""
-    below, count = histogram.edges[1:] <= cap, histogram.particles
-    total, squares = histogram.totals[below].sum(), histogram.squares[below].sum()
-    if beyond := count - histogram.counts[below].sum():
-        total, squares = total + beyond * cap, squares + beyond * cap * cap
-    mean = total / count
-    half = (
-        Z95 * math.sqrt(max(squares / count - mean * mean, 0) / (count - 1))
-        if count > 1
-        else math.nan
+def _arrival(histogram: Histogram, rank: float, side: int) -> float:
+    """The time by which `rank` particles are absorbed, or NaN if fewer ever are.
+
+    Inside a bin the density is taken as the straight line that has the bin's mean. Where the bin's
+    variance belies that, as when a strong drift puts a whole law in one bin, the time is bounded
+    from `side` by Cantelli's inequality, which holds for any shape.
+    """
+    if not 0 < rank <= histogram.absorbed:
+        return math.nan
+    counts = histogram.counts
+    reached = np.cumsum(counts)
+    b = int(np.searchsorted(reached, rank))
+    low, high, count = float(histogram.edges[b]), float(histogram.edges[b + 1]), float(counts[b])
+    if histogram.dt and high - low == 1:
+        return high * histogram.dt
+    part, mean = (rank - reached[b] + count) / count, min(histogram.totals[b] / count, high)
+    variance = max(float(histogram.squares[b]) / count - float(mean) * float(mean), 0.0)
+    misplaced = count * _roughness(mean, variance, low, high, ticks=histogram.dt > 0)
+    if misplaced > _ROUGH * math.sqrt(histogram.particles) / 2:
+        odds = part / max(1 - part, 1e-12)
+        time = mean + side * math.sqrt(variance * odds**side)
+        time = math.ceil(time - 0.5) if histogram.dt else time
+        return min(max(time, low + bool(histogram.dt)), high) * histogram.unit
+    if not histogram.dt:
+        return low + (high - low) * _place(part, (mean - low) / (high - low))
+    # Pairs of ticks are smooth, even where walkers arrive on every second one.
+    odd, pairs = histogram.odd[b] / count, math.ceil((high - low) / 2)
+    pair = pairs * _place(part, (mean + odd - low - 1) / (2 * pairs))
+    before = min(max(math.ceil(pair - 1e-9) - 1, 0), pairs - 1)
+    return (
+        min(low + 2 * before + (1 if pair - before <= odd + 1e-9 and odd else 2), high)
+        * histogram.dt
     )
-    return Estimate(*(float(value * histogram.unit) for value in (mean, mean - half, mean + half)))
+
+
+def _place(part: float, mean: float) -> float:
+    """The quantile of the straight density on (0, 1) that has this mean."""
+    tilt = min(max(6 * mean - 3, -1), 1)
+    return 2 * part / (1 - tilt + math.sqrt((1 - tilt) ** 2 + 4 * tilt * part))
+
+
+def _roughness(mean: float, variance: float, low: float, high: float, *, ticks: bool) -> float:
+    """The share of a bin that the line misplaces: from its curvature, and a tilt too steep."""
+    width = high - low
+    if not math.isfinite(variance) or (ticks and width == 2):
+        return 0.0
+    offset = (mean - (low + high + ticks) / 2) / width
+    curvature = 30 * (variance / width / width + offset**2 - (1 - ticks / width / width) / 12)
+    return 0.1 * abs(curvature) + max(6 * abs(offset) - 1, 0) / 4

@@ -4,7 +4,6 @@ A bin is (low, high], with 32 equal bins to each doubling. Stepped samples are b
 every edge that matters is a whole tick. A bin's number is the top bits of the float.
 """
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -180,20 +179,3 @@ class Histogram:
         by_line = np.searchsorted(self.edges, np.linspace(0, self.edges[-1], linear * most // 5))
         by_mass = np.searchsorted(np.cumsum(self.counts), np.linspace(0, self.absorbed, most // 5))
         return np.unique(np.minimum(np.concatenate([[0, last], by_time, by_line, by_mass]), last))
-
-    def quantile(self, share: float) -> float:
-        """The time by which `share` of all particles are absorbed, or NaN if fewer ever are.
-
-        Inside a bin the density is taken as the straight line that has the bin's mean.
-        """
-        wanted, reached = share * self.particles, np.cumsum(self.counts)
-        if not 0 < wanted <= self.absorbed:
-            return math.nan
-        b = int(np.searchsorted(reached, wanted))
-        low, width, count = self.edges[b], self.edges[b + 1] - self.edges[b], self.counts[b]
-        mean = (self.totals[b] / count - low - (0.5 if self.dt else 0)) / width
-        tilt, part = np.clip(6 * mean - 3, -1, 1), (wanted - reached[b] + count) / count
-        place = 2 * part / (1 - tilt + math.sqrt((1 - tilt) ** 2 + 4 * tilt * part))
-        return (
-            math.ceil(low + width * place - 1e-9) if self.dt else low + width * place
-        ) * self.unit
