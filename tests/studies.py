@@ -12,8 +12,8 @@ SUMMARY = "results/tables/summary.parquet"
 
 
 class Study:
-    def __init__(self, folder, config=None):
-        self.folder = Path(folder)
+    def __init__(self, folder, config=None, root=ROOT):
+        self.folder, self.root = Path(folder), root
         if config is not None:
             self.configure(config)
 
@@ -30,7 +30,7 @@ class Study:
     def attempt(self, *flags, cores=2, **options):
         done = subprocess.run(
             self.command(*flags, cores=cores),
-            cwd=ROOT,
+            cwd=self.root,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -59,7 +59,9 @@ class Study:
         return {p.relative_to(self.folder): (p.stat().st_ino, p.stat().st_mtime_ns) for p in paths}
 
     def samples(self):
-        return {name: pd.read_parquet(self.folder / name) for name in self.table().samples.unique()}
+        """Each point's particles, as far as a row uses them."""
+        counts = self.table().groupby("samples").particles.max()
+        return {name: pd.read_parquet(self.folder / name)[:count] for name, count in counts.items()}
 
 
 def jobs_of(output):

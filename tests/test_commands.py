@@ -1,0 +1,177 @@
+"""A study as it is met at the terminal: init, run, status and clean."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from fptsweep import InputError
+from fptsweep.cli import main
+from fptsweep.sweep.choice import choose_study
+from fptsweep.sweep.config import read_study
+from fptsweep.sweep.terminal import moved_by_lattice
+from studies import ROOT, SUMMARY, Study, jobs_of
+
+CONFIG = """\
+sweeps:
+  - {name: near, alpha: [0.5, 0.8], x0: 1, particles: 2e4}
+  - {name: far away, alpha: 0.5, x0: 9, particles: 1000}
+"""
+
+
+def fptsweep(*words, cwd):
+    command = [sys.executable, "-m", "fptsweep", *words]
+    done = subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert done.returncode == 0, done.stdout.decode()
+    return done.stdout.decode()
+
+
+@pytest.fixture(scope="module")
+def one_sweep(tmp_path_factory):
+    study = Study(tmp_path_factory.mktemp("one sweep"), CONFIG)
+    flags = "--cores", "2", "--", "results/figures/sweeps/near"
+    return study, fptsweep("run", *flags, cwd=study.folder)
+
+
+@pytest.fixture
+def study(one_sweep, tmp_path, monkeypatch):
+    study = Study(shutil.copytree(one_sweep[0].folder, tmp_path / "copy"))
+    monkeypatch.chdir(study.folder)
+    return study
+
+
+@pytest.fixture
+def says(capsys):
+    def command(*words):
+        main(list(words))
+        return capsys.readouterr().out
+
+    return command
+
+
+def test_one_sweep_runs_alone_with_a_job_for_each_point(one_sweep):
+    study, output = one_sweep
+    assert len(study.shards()) == 2 and not [n for n in study.shards() if "_x9_" in str(n)]
+    once = dict.fromkeys(["tally", "fit", "compare", "draw_sweep"], 1)
+    assert jobs_of(output) == once | {"simulate": 2, "total": 6}
+    assert "fptsweep: using config/config.yaml" in output and "rule simulate" not in output
+    assert "Of 2 rows: 2 agree with the theory, 0 disagree" in output
+
+
+def test_a_dry_run_names_each_point_and_takes_a_workflow_profile(tmp_path):
+    Study(tmp_path, CONFIG)
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/config.yaml").write_text("dry-run: true\nforce-use-threads: true\ncores: 1\n")
+    output = fptsweep("run", "--workflow-profile", "mine", cwd=tmp_path)
+    assert "wildcards: points=compounded_alpha0.8_x1_dt0_seed1" in output
+    assert not (tmp_path / "results").exists()
+
+
+def test_the_shipped_study_is_few_submissions(tmp_path):
+    output = Study(tmp_path).run("-n", "--profile", str(ROOT / "profiles/slurm"), cores=None)
+    assert "using the shipped config" in output
+    assert len(re.findall(r"(?m)^rule (?!default|all)", output)) <= 20  # the others are localrule
+
+
+def test_status_gives_what_is_stored_and_missing(study, says):
+    output = says("status")
+    assert '"near": 40,000 of 40,000 particles' in output and "out of date" in output
+    assert "Missing: 1,000 particles of 1 point, about 1 s" in output
+    assert re.search(r"target is results/figures/sweeps/far-away-\w+", output)
+
+
+def test_clean_deletes_only_when_told_and_only_what_is_unused(study, says):
+    assert "nothing to clean" in says("clean")
+    before = study.shards()
+    study.configure(CONFIG.replace("0.5, 0.8", "0.5").replace("2e4", "100"))
+    (unused,) = (name for name in before if "alpha0.8" in str(name))
+    mine = study.folder / unused.with_name("notes.txt")
+    mine.write_text("mine")
+    assert "No longer used: 1 shard" in says("status")
+    assert str(unused.parent) in says("clean") and study.shards() == before
+    says("clean", "--delete")
+    del before[unused]
+    assert study.shards() == before and mine.exists()
+
+
+def test_clean_refuses_where_it_could_take_samples_in_use(study, says, tmp_path):
+    before = study.shards()
+    study.configure(CONFIG.replace("x0: 1", "x0: 2"))
+    (study.folder / "results/work/last_config.txt").write_text("other.yaml")
+    with pytest.raises(SystemExit, match=r"the last run here used other\.yaml"):
+        says("clean", "--delete")
+    (study.folder / ".snakemake/locks").mkdir(exist_ok=True)
+    (study.folder / ".snakemake/locks/0.output.lock").touch()
+    with pytest.raises(SystemExit, match="holds this folder's lock"):
+        says("clean", "--delete", "--configfile", "config/config.yaml")
+    (study.folder / "config/config.yaml").unlink()
+    with pytest.raises(SystemExit, match="has no config/config"):
+        says("clean", "--delete")
+    assert study.shards() == before
+
+
+def test_init_gives_commands_that_work_there_and_overwrites_nothing(tmp_path, says):
+    says("init", str(tmp_path))
+    texts = [path.read_text() for path in tmp_path.rglob("*.*")]
+    assert not [text for text in texts if "snakemake --" in text or "](../" in text]
+    assert {"README.md", "examples"} < {path.name for path in (tmp_path / "config").iterdir()}
+    assert "executor: slurm" in (tmp_path / "profiles/slurm/config.yaml").read_text()
+    (tmp_path / "config/config.yaml").write_text("mine")
+    assert "kept" in says("init", str(tmp_path))
+    assert (tmp_path / "config/config.yaml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("started", [False, True])
+def test_the_shipped_study_never_runs_in_place_of_the_users(tmp_path, monkeypatch, says, started):
+    monkeypatch.chdir(tmp_path)
+    if started:
+        says("init", ".")
+    else:
+        with pytest.raises(InputError, match="the module's config is empty"):
+            choose_study([], {}, imported={})
+    (tmp_path / "config.yaml").write_text(CONFIG)
+    with pytest.raises(InputError, match=r"config\.yaml is not read"):
+        choose_study([], {})
+
+
+def test_a_start_that_the_lattice_moves_is_warned_of():
+    def warnings(x0):  # the sites are 0.25 apart, and a start is rounded up
+        sweep = {"alpha": 1, "x0": x0, "dt": 1 / 32, "particles": 1}
+        return list(moved_by_lattice(read_study({"sweeps": [sweep]})))
+
+    assert not warnings(0.5) and "x0 = 0.3 becomes 0.5" in warnings(0.3)[0]
+
+
+def test_ctrl_c_stops_within_a_shard_and_leaves_no_lock(tmp_path):
+    study = Study(tmp_path, "sweeps: [{alpha: 0.5, x0: 1, particles: 2e8}]")
+    with subprocess.Popen(
+        study.command(SUMMARY, cores=1),
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        while run.poll() is None and not study.shards():
+            time.sleep(0.05)
+        os.killpg(run.pid, signal.SIGINT)
+        stored = len(study.shards())
+        output = run.communicate()[0]
+    assert run.returncode and "Traceback" not in output and "Finished shards are kept" in output
+    assert len(study.shards()) <= stored + 1
+    assert not list(tmp_path.glob(".snakemake/locks/*")) and not list(tmp_path.rglob("*.partial"))
+    shutil.rmtree(tmp_path / "results")
+
+
+def test_a_closed_pipe_leaves_no_traceback(study):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "fptsweep", "status"]
+    assert subprocess.run(command, stdout=writer, stderr=subprocess.PIPE).stderr == b""
+    os.close(writer)
