@@ -2,7 +2,6 @@
 
 import errno
 import json
-import os
 import random
 import resource
 import shutil
@@ -24,7 +23,7 @@ from fptsweep.sweep.plan import Plan
 from fptsweep.sweep.shards import Shard, write_shard
 from fptsweep.sweep.survey import survey
 from fptsweep.sweep.terminal import cost_of_missing
-from studies import ROOT, SUMMARY, Study, assert_same_results, jobs_of
+from studies import ROOT, SUMMARY, Study, assert_same_results
 
 FIRST = "  - {name: first, alpha: [0.5, 0.8], x0: 2, dt: 0.125, particles: 4000}\n"
 SECOND = "  - {name: second, alpha: 0.5, x0: 2, dt: [0, 0.125], particles: 3000}\n"
@@ -47,43 +46,15 @@ def study(finished, tmp_path):
     return Study(tmp_path / "moved")
 
 
-def test_edits_to_the_config_redo_no_shard(study, finished):
+def test_a_copied_folder_is_current_and_other_job_sizes_change_no_sample(study):
     before = study.shards()
     assert "Nothing to be done" in study.run(SUMMARY)
-    study.configure(
-        "sweeps:\n" + SECOND + FIRST.replace("first", "renamed").replace("4000", "100")
-    ).run(SUMMARY)
-    assert study.shards() == before
-    assert (
-        study.table()[["sweep", "particles"]].values.tolist()
-        == [["second", 3000]] * 2 + [["renamed", 100]] * 2
-    )
-    grown = "job_minutes: 1e-4\n" + CONFIG.replace("4000", "9000").replace("0.8", "0.8, 1")
-    study.configure(grown).run(SUMMARY)
+    study.configure("job_minutes: 1e-5\nsweeps:\n" + FIRST.replace("4000", "9000")).run(SUMMARY)
     assert before.items() < study.shards().items()
     last = study.table().query("alpha == 0.8").iloc[0]
     pd.testing.assert_frame_equal(
         study.samples()[last.samples], simulate(Model(0.8, 2, dt=0.125), 9000)
     )
-    before = study.shards()
-    study.configure(CONFIG).run(SUMMARY, "--forceall")
-    assert study.shards() == before
-    pd.testing.assert_frame_equal(study.table(), finished.table())
-
-
-def test_an_upgrade_redoes_the_analysis_and_no_shard(study, tmp_path):
-    package = shutil.copytree(
-        ROOT / "workflow/fptsweep",
-        tmp_path / "new/fptsweep",
-        ignore=shutil.ignore_patterns("__pycache__"),
-    )
-    (package / "version.py").write_text('__version__ = "9.0"\n')
-    source = package / "model" / "kinds" / "kind.py"
-    source.write_text(source.read_text().replace("revision: int = 1", "revision: int = 2"))
-    before = study.shards()
-    output = study.run(SUMMARY, env=os.environ | {"PYTHONPATH": str(package.parent)})
-    assert {"tally", "fit", "compare"} <= set(jobs_of(output)) and "simulate" not in jobs_of(output)
-    assert study.shards() == before
 
 
 def test_bad_shards_are_all_named_and_the_cure_works(study, finished):

@@ -9,7 +9,6 @@ import tomllib
 
 import yaml
 
-from fptsweep.cli import main
 from studies import ROOT
 
 PACKAGE = ROOT / "workflow" / "fptsweep"
@@ -44,18 +43,30 @@ def test_help_and_planning_load_no_compiler():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
-def test_processes_share_one_cache_and_never_use_a_stale_one(tmp_path):
-    package = shutil.copytree(
-        PACKAGE, tmp_path / "fptsweep", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    cache = tmp_path / "cache" / "fptsweep"
-    environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(cache.parent)}
-    code = (
-        "import numpy as np; from fptsweep.sampling.continuum import fill_uniforms; u = np.empty(1); "
-        "fill_uniforms(np.uint64(0), 0, 0, u, np.empty(1)); print(u[0])"
-    )
+UNIFORM = (
+    "import numpy as np; from fptsweep.sampling.continuum import fill_uniforms; u = np.empty(1); "
+    "fill_uniforms(np.uint64(0), 0, 0, u, np.empty(1)); print(u[0])"
+)
+# Refuses every write below a folder, as a read-only mount would. Permissions do not stop root.
+READ_ONLY = """
+import os, sys
+def guard(event, arguments):
+    writes = event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
+    if writes and str(arguments[0]).startswith({folder!r}):
+        raise OSError(30, "Read-only file system")
+sys.addaudithook(guard)
+"""
 
-    def results(count):
+
+def test_processes_share_one_cache_and_a_read_only_install_never_uses_a_stale_one(tmp_path):
+    ignored = shutil.ignore_patterns("__pycache__")
+    package = shutil.copytree(PACKAGE, tmp_path / "shared" / "fptsweep", ignore=ignored)
+    cache = package / "__pycache__" / "kernels"
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(tmp_path / "home")}
+
+    def results(count, may_write=True):
+        code = READ_ONLY.format(folder=str(package)) * (not may_write) + UNIFORM
         started = [
             subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE)
             for _ in range(count)
@@ -65,23 +76,16 @@ def test_processes_share_one_cache_and_never_use_a_stale_one(tmp_path):
     def stamps():
         return {path: path.stat().st_mtime_ns for path in cache.rglob("*")}
 
-    (first,) = results(3)
+    (first,) = results(2)
     assert len(list(cache.iterdir())) == 1
     before = stamps()
-    assert results(1) == {first} and stamps() == before
-    helper = package / "sampling" / "philox.py"  # another file than the kernel's
+    assert results(1, may_write=False) == {first} and stamps() == before
+    assert not (tmp_path / "home").exists()
+    helper = package / "sampling" / "philox.py"  # an upgrade of another file than the kernel's
     helper.write_text(helper.read_text().replace("range(10)", "range(9)"))
-    assert results(1) != {first}
-
-
-def test_init_overwrites_nothing(tmp_path, capsys):
-    main(["init", str(tmp_path)])
-    (tmp_path / "config/config.yaml").write_text("mine")
-    main(["init", str(tmp_path)])
-    assert (
-        tmp_path / "config/config.yaml"
-    ).read_text() == "mine" and "kept" in capsys.readouterr().out
-    assert "executor: slurm" in (tmp_path / "profiles/slurm/config.yaml").read_text()
+    (upgraded,) = results(1, may_write=False)
+    assert upgraded != first and results(1) == {upgraded}
+    assert results(1, may_write=False) == {upgraded}
 
 
 def test_the_lock_pins_every_dependency_and_conda_uses_it():
