@@ -152,7 +152,7 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
     rows = []
     for grid in grids:
         keys = sorted((key for key in FIELDS if key in grid), key=lambda key: key != "process")
-        names = _parameters_of(grid)
+        names, sampled = _parameters_of(grid), any(grid["particles"])
         for combination in itertools.product(*(grid[key] for key in (*keys, *names))):
             settings = dict(zip((*keys, *names), combination, strict=True))
             numbers = {key: settings[key] for key in used_in(settings["potential"], names)}
@@ -163,7 +163,11 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
                     {"potential": written_in(formula, numbers)} if formula else {}
                 )
                 model = Model(**fields | written)
-                points = [Point.of(model, t, s) for t in grid["t_max"] for s in grid["seed"]]
+                points = [
+                    Point.of(model, t, s, sampled=sampled)
+                    for t in grid["t_max"]
+                    for s in grid["seed"]
+                ]
             except InputError as error:
                 given = (item for item in (fields | numbers).items() if item != ("potential", None))
                 where = ", ".join(f"{key} = {value}" for key, value in given)
