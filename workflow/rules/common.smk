@@ -33,7 +33,7 @@ with refusals():
     )
 
 LIGHT = is_light(RUN.plan)
-SWEEP_FIGURES = expand(files.SWEEP_FIGURES + "/{sweep}", sweep=RUN.plan.parts_of)
+SWEEP_FIGURES = expand(files.SWEEP_FOLDER, sweep=RUN.plan.parts_of)
 PAPER = RUN.study.paper_figures
 PAPER_FIGURES = PAPER * expand(
     "results/figures/paper/{name}.{kind}", name=files.PAPER_FIGURES, kind=["png", "pdf"]

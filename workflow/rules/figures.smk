@@ -5,7 +5,7 @@ rule draw_sweep:
         lambda wildcards: RUN.findings(wildcards.sweep),
     output:
         folder=report(
-            directory(files.SWEEP_FIGURES + "/{sweep,[^/.]+}"),
+            directory(files.SWEEP_FOLDER),
             patterns=["{plot}.png"],
             caption="../report/sweep.rst",
             category="Sweeps",
@@ -14,6 +14,8 @@ rule draw_sweep:
         stamp=files.stamp("draw_sweep", "{sweep}"),
     log:
         "results/logs/draw_sweep/{sweep}.log",
+    wildcard_constraints:
+        sweep="[^/.]+",
     conda:
         "../../envs/environment.yaml"
     threads: threads_for("draw_sweep")

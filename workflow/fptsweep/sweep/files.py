@@ -40,6 +40,7 @@ FITS = "results/work/fits/{part}.json"
 LAST_CONFIG = "results/work/last_config.txt"
 SUMMARY = "results/tables/summary.parquet"
 SWEEP_FIGURES = "results/figures/sweeps"
+SWEEP_FOLDER = SWEEP_FIGURES + "/{sweep}"
 REPORT = "results/report.html"
 FIGURE_INDEX = "index.json"
 
