@@ -15,6 +15,7 @@ PACKAGE = ROOT / "workflow" / "fptsweep"
 LAYERS = [
     "model",
     "diffusion",
+    "jumps",
     "sampling",
     "theory",
     "statistics",
