@@ -1,0 +1,118 @@
+"""Where the force carries a flight in one tick.
+
+On a line the time from x to y is ∫ dx/v, so the flow is followed in steps of x and not of t. A
+force that is stiff, has kinks or overflows then needs no case of its own.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fptsweep.jit import helper, kernel
+from fptsweep.jumps.force import EDGE, compiled_force, velocity
+from fptsweep.model import Model
+
+NEAREST, FARTHEST = 1e-300, 1e300
+_TOLERANCE = 1e-12  # of one step, relative to x
+
+
+def _clenshaw_curtis(intervals: int) -> np.ndarray:
+    """Weights on [0, 1]. The ends are nodes, so no kink can hide beside them."""
+    orders = np.arange(intervals + 1)
+    integrals = [0.0 if n % 2 else 1 / (1 - n * n) for n in orders]
+    return np.linalg.solve(np.cos(np.outer(orders, orders) * math.pi / intervals), integrals)
+
+
+_NODES = (1 - np.cos(np.arange(17) * math.pi / 16)) / 2
+_FINE = _clenshaw_curtis(16)
+_ERROR = _FINE - np.insert(_clenshaw_curtis(8), range(1, 9), 0.0)
+
+
+@helper
+def carried(x: float, time: float, end: float, code: np.ndarray, registers: np.ndarray) -> float:
+    """The place after `time`, which may be negative. The flow stops at 0 and at `end`."""
+    x = min(max(x, NEAREST), end)
+    sense, left = math.copysign(1.0, time), abs(time)
+    speed = sense * velocity(x, code, registers)
+    heading = math.copysign(1.0, speed)
+    step = abs(speed) * left
+    while True:
+        stride = x / 2 if x > registers[EDGE] else max(x / 4, 1 / 16)
+        stride = end / 64 if end < FARTHEST else stride  # short enough to meet every bump
+        step = min(step, stride, end - x if heading > 0 else x / 2)
+        if step <= 2e-16 * x or x < NEAREST:
+            return x
+        taken, error, slowest = 0.0, 0.0, math.inf
+        for k in range(len(_NODES)):
+            speed = heading * sense * velocity(x + heading * step * _NODES[k], code, registers)
+            taken += step * _FINE[k] / speed
+            error += step * _ERROR[k] / speed
+            slowest = min(slowest, speed)
+        there = x + heading * step
+        if not slowest > 0 or abs(error) > _TOLERANCE * there / slowest:
+            step /= 2
+        elif abs(taken - left) * speed <= 1e-15 * there:
+            return there
+        elif taken > left:  # Newton's method, kept from stepping back too far
+            shorter = max(step - (taken - left) * speed, step * left / taken / 2)
+            step = min(shorter, step * (1 - 2e-16))
+        else:
+            x, left = there, left - taken
+            step = min(2 * step, speed * left)
+
+
+@kernel("void(f8[::1], f8, f8, i8[:, ::1], f8[::1])")
+def carry(x: np.ndarray, time: float, end: float, code: np.ndarray, registers: np.ndarray) -> None:
+    """Replace each x by its place after `time`, or for a time of 0 by its velocity."""
+    for i in range(len(x)):
+        if time:
+            x[i] = carried(x[i], time, end, code, registers)
+        else:
+            x[i] = velocity(x[i], code, registers)
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A landing at or below `low` is carried to 0, and one at or above `high` to the second wall."""
+
+    dt: float
+    end: float
+    code: np.ndarray
+    registers: np.ndarray
+    low: float
+    high: float
+
+    def after(self, time: float, x: np.ndarray | list[float]) -> np.ndarray:
+        places = np.array(x, dtype=float).ravel()
+        carry(places, time, self.end, self.code, self.registers.copy())
+        return places.reshape(np.shape(x))
+
+    def velocity(self, x: np.ndarray | list[float]) -> np.ndarray:
+        return self.after(0.0, x)
+
+    def __call__(self, landings: np.ndarray) -> np.ndarray:
+        places = np.where(landings <= self.low, 0.0, self.end)
+        free = (self.low < landings) & (landings < self.high)
+        places[free] = self.after(self.dt, landings[free])
+        return places
+
+
+def _reaches(flow: Flow, wall: float, inwards: float) -> bool:
+    """Whether the force takes a finite time to the wall: a spring that ends there does not."""
+    distances = inwards * np.array([1e-7, 1e-12])
+    with np.errstate(all="ignore"):
+        far, near = -distances / flow.velocity(wall + distances)
+    return bool(0 <= near < math.inf and (near < 0.95 * far or far <= 0))
+
+
+@lru_cache(maxsize=64)
+def flow_of(model: Model) -> Flow:
+    length = model.length
+    flow = Flow(model.dt, length or FARTHEST, *compiled_force(model), 0.0, length or math.inf)
+    if _reaches(flow, 0.0, length or min(model.x0 or 1.0, 1.0)):
+        flow = replace(flow, low=float(flow.after(-model.dt, [0.0])[0]))
+    if length and _reaches(flow, length, -length):
+        flow = replace(flow, high=float(flow.after(-model.dt, [length * (1 - 2e-16)])[0]))
+    return flow

@@ -1,0 +1,110 @@
+"""The velocity −DβV′(x) in compiled code: the formula becomes a list of instructions."""
+
+import math
+
+import numpy as np
+
+from fptsweep.jit import helper
+from fptsweep.model import Model
+from fptsweep.model.derivative import derivative
+from fptsweep.model.formula import Formula
+
+_OPERATIONS = (
+    *("+", "-", "*", "/", "**", "negate", "abs", "sign", "sqrt", "exp", "log", "log2", "log10"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "erf"),
+)
+(
+    (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, ABS, SIGN, SQRT, EXP, LOG, LOG2, LOG10),
+    (SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ERF),
+) = range(13), range(13, len(_OPERATIONS))
+# The first registers: x, the end of the potential's scan, and the velocity's limit far away.
+_X, EDGE, _FAR = range(3)
+
+
+def compiled_force(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of (operation, operand, operand, result), and the registers that they index."""
+    landscape, gain = model.landscape, -model.diffusivity * model.beta
+    edge = math.inf if model.length else landscape.grid[-1]
+    registers = [0.0, edge, -model.diffusivity * landscape.far_slope]
+    code: list[tuple[int, ...]] = []
+    places = {Formula("x"): _X}
+
+    def place(node: Formula) -> int:
+        if node not in places:
+            operands = [place(part) for part in node.parts] if node.varies else []
+            places[node] = len(registers)
+            registers.append(0.0 if operands else float(node(np.zeros(1))[0]))
+            if operands:
+                code.append((_OPERATIONS.index(node.kind), operands[0], operands[-1], places[node]))
+        return places[node]
+
+    slope, factor = place(derivative(landscape.formula)), place(Formula("number", value=gain))
+    code.append((MULTIPLY, slope, factor, len(registers)))
+    return np.array(code, dtype=np.int64), np.array([*registers, 0.0])
+
+
+@helper
+def _apply(operation: int, a: float, b: float) -> float:
+    """A factor 0 outweighs an overflow, as in the derivative of 1/(1 + exp(x)) far out."""
+    if operation == MULTIPLY:
+        return a * b if a != 0 and b != 0 else 0.0
+    if operation == ADD:
+        return a + b
+    if operation == SUBTRACT:
+        return a - b
+    if operation == DIVIDE:
+        return a / b if a != 0 else 0.0
+    if operation == POWER:
+        return a if b == 1 else a * a if b == 2 else a * a * a if b == 3 else a**b
+    if operation == NEGATE:
+        return -a
+    if operation == ABS:
+        return abs(a)
+    if operation == SIGN:
+        return np.sign(a)
+    if operation == SQRT:
+        return np.sqrt(a)
+    if operation == EXP:
+        return np.exp(a)
+    if operation == LOG:
+        return np.log(a)
+    if operation == LOG2:
+        return np.log2(a)
+    if operation == LOG10:
+        return np.log10(a)
+    if operation == SIN:
+        return np.sin(a)
+    if operation == COS:
+        return np.cos(a)
+    if operation == TAN:
+        return np.tan(a)
+    if operation == ASIN:
+        return np.arcsin(a)
+    if operation == ACOS:
+        return np.arccos(a)
+    if operation == ATAN:
+        return np.arctan(a)
+    if operation == SINH:
+        return np.sinh(a)
+    if operation == COSH:
+        return np.cosh(a)
+    if operation == TANH:
+        return np.tanh(a)
+    if operation == ASINH:
+        return np.arcsinh(a)
+    return math.erf(a)
+
+
+@helper
+def velocity(x: float, code: np.ndarray, registers: np.ndarray) -> float:
+    """Past the scan the formula may overflow, and the force's limit stands in for it."""
+    far, beyond = registers[_FAR], x > registers[EDGE]
+    if beyond and math.isfinite(far):
+        return far
+    registers[_X] = x
+    for i in range(len(code)):
+        registers[code[i, 3]] = _apply(code[i, 0], registers[code[i, 1]], registers[code[i, 2]])
+    value = registers[len(registers) - 1]
+    if beyond and not value * far > 0:
+        return far
+    return 0.0 if math.isnan(value) else value
