@@ -1,4 +1,4 @@
-"""The Lévy flight jump by jump: for intervals and positions, and the half-line sampler's twin."""
+"""The Lévy flight tick by tick: a jump, a mirror at a reflecting wall, and then the force's flow."""
 
 import math
 
@@ -6,33 +6,46 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import kernel
+from fptsweep.jumps.flow import FARTHEST, carried, flow_of
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.flight_flow import NO_FLOW, flow_table, looked_up
 from fptsweep.sampling.philox import uniforms
 from fptsweep.sampling.stable import BATCH, jump_sizes
 
+Pair = tuple[float, float]
+_WHOLE_LINE = (-math.inf, math.inf)
+_NO_FORCE = (0.0, 0.0, np.empty((0, 4), dtype=np.int64), np.empty(0))
 
-@kernel("void(u8, i8, f8, f8, f8, f8, f8, i8, f8[::1], i1[::1], f8[::1])")
+
+@kernel(
+    "void(u8, i8, f8, f8, f8, i8, UniTuple(f8, 2), UniTuple(f8, 2),"
+    " Tuple((f8[:, ::1], i4[::1], i8)), Tuple((f8, f8, i8[:, ::1], f8[::1])),"
+    " f8[::1], i1[::1], f8[::1])"
+)
 def fly(
     key: uint64,
     first: int,
     alpha: float,
     duration: float,
     x0: float,
-    low: float,
-    high: float,
     limit: int,
+    mirrors: Pair,
+    exits: Pair,
+    table: tuple[np.ndarray, np.ndarray, int],
+    force: tuple[float, float, np.ndarray, np.ndarray],
     time: np.ndarray,
     wall: np.ndarray,
-    position: np.ndarray,
+    landing: np.ndarray,
 ) -> None:
-    """Jump until a particle lands on or past `low` or `high`. `duration` is DΔt.
+    """Jump until a particle lands on or past one of the `exits`. `duration` is DΔt.
 
     A slot that falls free takes the next particle, so the vectors stay full to the end.
     """
     who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     sign, jump = np.empty(BATCH), np.empty(BATCH)
+    (low, high), (cells, guide, first_key), (dt, end, code, registers) = exits, table, force
     count, waiting = 0, 0
     while count or waiting < len(time):
         while count < BATCH and waiting < len(time):
@@ -46,22 +59,63 @@ def fly(
             u[i], jump[i] = abs(sign[i]), duration
         jump_sizes(alpha, jump, u, v, count)
         for i in range(count):
-            x[i] += math.copysign(jump[i], sign[i])
+            y = x[i] + math.copysign(jump[i], sign[i])
+            y = 2 * mirrors[0] - y if y < mirrors[0] else y
+            x[i] = 2 * mirrors[1] - y if y > mirrors[1] else y
         for i in range(count - 1, -1, -1):
             if x[i] <= low or x[i] >= high or tick[i] == limit:
-                time[who[i]], position[who[i]] = tick[i], x[i]
+                time[who[i]], landing[who[i]] = tick[i], x[i]
                 wall[who[i]] = LEFT if x[i] <= low else RIGHT if x[i] >= high else ALIVE
                 count -= 1
                 who[i], tick[i], x[i] = who[count], tick[count], x[count]
+        if len(cells):
+            for i in range(count):
+                u[i] = looked_up(x[i], cells, guide, first_key)
+            for i in range(count):
+                x[i] = carried(x[i], dt, end, code, registers) if math.isnan(u[i]) else u[i]
 
 
-def jumping_flight(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
-    """Leaves each particle's last position in the block's `embedded`."""
+def _point_of_no_return(point: Point) -> float:
+    """Where the force points away, a flight comes back from there by t_max less than once in 1e18."""
+    model = point.model
+    log_reach = math.log(1e18 * model.diffusivity * point.t_max) / (2 * model.alpha)
+    return 2 * max(math.exp(min(log_reach, math.log(FARTHEST / 4))), model.landscape.grid[-1])
+
+
+def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
+    """Leaves the place where each particle last landed in the block's `embedded`."""
     model, key = point.model, uint64(point.key(purpose))
-    ends = (0.0, model.length or math.inf) if walls else (-math.inf, math.inf)
-    flight = model.alpha, model.diffusivity * model.dt, model.x0, *ends, point.ticks
+    sides = np.array([0.0, model.length or math.inf])
+    mirrors = np.where(np.logical_not(model.exits) & walls, sides, _WHOLE_LINE)
+    table, force = NO_FLOW, _NO_FORCE
+    if model.potential is not None:
+        table, flow = flow_table(model), flow_of(model)
+        sides, force = (
+            np.array([flow.low, flow.high]),
+            (flow.dt, flow.end, flow.code, flow.registers),
+        )
+    exits = np.where(np.array(model.exits) & walls, sides, _WHOLE_LINE)
+    if model.escapes:
+        exits[1] = _point_of_no_return(point)
+    flight = model.alpha, model.diffusivity * model.dt, model.x0, point.ticks
+    domain = tuple(mirrors), tuple(exits), tuple(table)
 
     def sample(block: Block) -> None:
-        fly(key, block.first, *flight, block.time, block.wall, block.embedded)
+        private = *force[:3], force[3].copy()  # each thread writes its own registers
+        fly(key, block.first, *flight, *domain, private, block.time, block.wall, block.embedded)
+        if model.length is None:
+            block.wall[block.wall == RIGHT] = ALIVE
+
+    return sample
+
+
+def jumping_flight(point: Point) -> Sampler:
+    """Leaves the leapovers in the block's `embedded`: 0 where the force took the last step."""
+    land, length = landings(point), point.model.length or math.inf
+
+    def sample(block: Block) -> None:
+        land(block)
+        past = np.maximum(np.maximum(-block.embedded, block.embedded - length), 0.0)
+        block.embedded[:] = np.where(block.wall == ALIVE, np.nan, past)
 
     return sample

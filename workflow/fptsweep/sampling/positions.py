@@ -11,7 +11,7 @@ from fptsweep.model import FLIGHT, Model
 from fptsweep.model.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
 from fptsweep.model.values import scale
 from fptsweep.sampling.block import ALIVE, Block
-from fptsweep.sampling.flight_steps import jumping_flight
+from fptsweep.sampling.flight_steps import landings
 from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.sibuya import summed
 from fptsweep.sampling.variates import displacement, log_walk_probability
@@ -75,5 +75,5 @@ def simulate_positions(
     if model.process != FLIGHT:
         return _walk_positions(point, count, bool(walls))
     block = Block.empty(0, count)
-    jumping_flight(point, "positions", walls=walls)(block)
+    landings(point, "positions", walls=walls)(block)
     return np.where(block.wall == ALIVE, block.embedded, np.nan)
