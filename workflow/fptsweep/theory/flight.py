@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gamma, poch
 
-from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
+from fptsweep.theory.flight_free import FreeSteppedLaw
 from fptsweep.theory.law import Law
 from fptsweep.theory.walk import walk_law
 
@@ -108,11 +108,6 @@ class SparreAndersenLaw(Law):
 
 
 def flight_law(model: Model) -> Law:
-    if model.dt and (model.x0 or model.length):
-        raise NoExactLawError(
-            "no exact law is known for a stepped Lévy flight, except from x0 = 0 on the "
-            "half-line. The half-line has one for `dt: 0`."
-        )
     if model.dt:
-        return SparreAndersenLaw(model)
+        return FreeSteppedLaw(model) if model.x0 else SparreAndersenLaw(model)
     return FlightLaw(model) if model.alpha < 1 else walk_law(model)  # both are Brownian at α = 1

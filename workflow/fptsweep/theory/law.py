@@ -12,6 +12,8 @@ from fptsweep.model import Model
 class Law(ABC):
     """Methods take positive, finite times. With dt > 0 they take whole numbers of ticks."""
 
+    tolerance = 0.0  # the absolute error of S, where the noise of a large sample can fall below it
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.shares = np.array([1.0, 0.0])  # of all particles, those that ever leave by each wall
@@ -57,9 +59,13 @@ class Law(ABC):
                 xtol=1e-13,
             )
             return math.exp(log)
+        return self.median_between(low, high)
+
+    def median_between(self, low: float, high: float) -> float:
+        """With dt > 0, from ticks on either side of it."""
         low, high = math.floor(low), math.ceil(high)
         while high - low > max(1, 1e-13 * high):
             middle = (low + high) // 2
             above = self.survival(np.array([float(middle)]))[0] > 0.5 + 1e-13
             low, high = (middle, high) if above else (low, middle)
-        return high * dt
+        return high * self.model.dt
