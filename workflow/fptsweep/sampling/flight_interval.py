@@ -1,0 +1,44 @@
+"""The continuum flight between two absorbing walls: choose the wall, then invert its law."""
+
+import numpy as np
+from numpy import uint64
+from scipy.interpolate import CubicSpline
+from scipy.special import expm1
+
+from fptsweep.diffusion.quantiles import Quantiles
+from fptsweep.jumps.interval import Modes, modes_of
+from fptsweep.model.point import Point
+from fptsweep.sampling.block import LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.continuum import continuum_walk, fill_uniforms
+
+_KNOTS, _DENSE = 2**11, 2**16
+_BEYOND = 40.0  # e^−40 is less than the generator resolves
+
+
+def _quantiles(modes: Modes) -> list[Quantiles]:
+    ends = np.log([modes.earliest, _BEYOND / modes.slowest])
+    knots, log_t = np.linspace(*ends, _KNOTS), np.linspace(*ends, _DENSE)
+    gone = modes.total(lambda rate, t: -expm1(-rate * t), np.exp(knots))
+    log_left = np.log(modes.pending(np.exp(knots)))
+    log_gone = np.log(np.maximum(CubicSpline(knots, gone, axis=1)(log_t), 1e-300))
+    log_odds = np.maximum.accumulate(log_gone - CubicSpline(knots, log_left, axis=1)(log_t), axis=1)
+    # Before the table, the share that has left grows as t.
+    log_t = np.append(log_t[0] - _BEYOND, log_t)
+    return [Quantiles(np.append(row[0] - _BEYOND, row), log_t) for row in log_odds]
+
+
+def interval_flight(point: Point) -> Sampler:
+    if point.model.alpha == 1:  # both are Brownian
+        return continuum_walk(point)
+    modes, key = modes_of(point.model), uint64(point.key())
+    quantiles = _quantiles(modes)
+
+    def sample(block: Block) -> None:
+        choice, u = np.empty((2, len(block.time)))
+        fill_uniforms(key, block.first, 0, choice, u)
+        block.wall[:] = np.where(choice < modes.shares[LEFT], LEFT, RIGHT)
+        for wall in (LEFT, RIGHT):
+            chosen = block.wall == wall
+            block.time[chosen] = quantiles[wall](u[chosen])
+
+    return sample
