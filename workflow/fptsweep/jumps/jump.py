@@ -1,0 +1,70 @@
+"""The law of one tick's jump X, with digits to spare far into its tail.
+
+It is tabulated in w = ln(|X|^μ/DΔt), μ = 2α, from the moments
+E exp(sw) = 2^(μs) Γ((1 + μs)/2) Γ(1 − s)/(√π Γ(1 − μs/2)).
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import loggamma
+
+_STEP, _POINTS = 1 / 128, 2**15
+_LOWEST, _HIGHEST = -50, 24  # outside, the leading power is exact to 1e-10
+_NOISE = 1e-15
+
+
+def _inverted(mu: float, tilt: float, w: np.ndarray) -> np.ndarray:
+    """Rows: the density of w, and P(above w) less 1 for a negative tilt."""
+    spacing = 2 * math.pi / (_POINTS * _STEP)
+    s = tilt + 1j * spacing * np.arange(int(32 / spacing))
+    logs = loggamma((1 + mu * s) / 2) + loggamma(1 - s) - loggamma(1 - mu * s / 2)
+    moments = np.exp(mu * s * math.log(2) + logs) / math.sqrt(math.pi)
+    tilted = np.fft.irfft(np.conj([moments, moments / s]), _POINTS) / _STEP
+    tilted[np.abs(tilted) < _NOISE] = 0
+    return tilted[:, np.rint(w / _STEP).astype(int)] * np.exp(-tilt * w)
+
+
+@lru_cache(maxsize=32)
+def _tables(mu: float) -> tuple[np.ndarray, np.ndarray]:
+    """Cubics for the density and the tail of w, each times 1 + exp(w), which levels them off."""
+    w = _STEP * np.arange(_LOWEST / _STEP, _HIGHEST / _STEP + 2)
+    values = np.hstack([_inverted(mu, -0.2, w[w < 0]), _inverted(mu, 0.5, w[w >= 0])])
+    values[1, w < 0] += 1
+    density, tail = (CubicSpline(w / _STEP, row * (1 + np.exp(w))).c for row in values)
+    return density, tail
+
+
+class Jump:
+    def __init__(self, alpha: float, duration: float) -> None:
+        """`duration` is DΔt."""
+        self.mu, self._log_duration = 2 * alpha, math.log(duration)
+        self._density, self._tail = _tables(self.mu)
+        self.size = math.exp(min(max(self._log_duration / self.mu, -600), 600))
+        # The density is flat below this distance, which at small α is far less than the size.
+        self.core = (
+            0.3 * self.size * math.exp((math.lgamma(1 / self.mu) - math.lgamma(3 / self.mu)) / 2)
+        )
+
+    def _read(self, cubics: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        w = self.mu * np.log(np.maximum(distance, 1e-300)) - self._log_duration
+        place = (np.clip(w, _LOWEST, _HIGHEST) - _LOWEST) / _STEP
+        cell = place.astype(np.intp)
+        place -= cell
+        value = cubics[0].take(cell)
+        for terms in cubics[1:]:
+            value = value * place + terms.take(cell)
+        return value / (1 + np.exp(np.minimum(w, 700))), w
+
+    def density(self, distance: np.ndarray) -> np.ndarray:
+        """At a positive distance, on one side."""
+        value, w = self._read(self._density, distance)
+        value[w < _LOWEST] *= np.exp((w[w < _LOWEST] - _LOWEST) / self.mu)
+        return value * (self.mu / 2) / distance
+
+    def beyond(self, x: np.ndarray) -> np.ndarray:
+        """P(X > x)."""
+        tail = np.where(np.isinf(x), 0.0, self._read(self._tail, np.abs(x))[0] / 2)
+        return np.where(x > 0, tail, np.where(x < 0, 1 - tail, 0.5))
