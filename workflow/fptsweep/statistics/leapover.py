@@ -1,0 +1,48 @@
+"""The measured law of the leapover, beside its limit for small ticks."""
+
+import math
+
+import numpy as np
+
+from fptsweep.model.point import Point
+from fptsweep.statistics.estimates import share_bounds
+from fptsweep.statistics.tally import Tally
+from fptsweep.theory.flight_leapover import leapover_limit
+
+_MEASURED = ("probability", "probability_low", "probability_high")
+LEAPOVER_COLUMNS = ("leapover", *_MEASURED, "probability_theory")
+_LINES = 40
+_FIRST_SHARE, _LAST_EVENTS = 0.01, 5
+
+
+def leapover_table(point: Point, tally: Tally | None) -> dict[str, np.ndarray]:
+    """The share of all particles that land more than `leapover` past a wall.
+
+    The alive are the flights that went far, and will leap far: to drop them would bend the tail.
+    So they count as longer leaps, but for the lower bound.
+    """
+    if tally is None:
+        lengths = (point.model.x0 or 1.0) * np.geomspace(1e-3, 1e3, _LINES)
+        measured = list(np.full((len(_MEASURED), _LINES), np.nan))
+    else:
+        lengths, longer = _longer_leaps(point, tally)
+        count = tally.alive + int(tally.sums[0].sum())
+        most = longer + tally.alive
+        measured = [most / count, share_bounds(longer, count)[0], share_bounds(most, count)[1]]
+    columns = lengths, *measured, leapover_limit(point.model, lengths)
+    return dict(zip(LEAPOVER_COLUMNS, columns, strict=True))
+
+
+def _longer_leaps(point: Point, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
+    """Lengths that are spread evenly in their logarithm, and how many leaps exceed each."""
+    leaps, model = tally.leapovers, point.model
+    edges, longer = leaps.edges[1:], leaps.total - np.cumsum(leaps.values)
+    shown = (longer <= (1 - _FIRST_SHARE) * leaps.total) & (longer >= _LAST_EVENTS)
+    if tally.alive and model.free_half_line:
+        # The alive are about (D t_max)^(1/2α) away, and some will leap less than a part of that.
+        log_reach = math.log(model.diffusivity * point.t_max) / (2 * model.alpha)
+        shown &= np.log(edges) < log_reach - math.log(30)
+    rows = np.flatnonzero(shown)
+    if len(rows) > _LINES:
+        rows = rows[np.linspace(0, len(rows) - 1, _LINES).astype(int)]
+    return edges[rows], longer[rows]
