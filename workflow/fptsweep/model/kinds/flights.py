@@ -10,39 +10,90 @@ if TYPE_CHECKING:
     from fptsweep.model.model import Model
 
 SPARRE_ANDERSEN = 1.5
+NEAREST_START = 1e-6  # to a wall, as a part of the interval, in the continuum
 
 
 def _check(model: "Model") -> None:
-    if model.x0 == 0 and not model.dt:
-        raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
-    if model.target == "point":
-        raise InputError("a Lévy flight has no sampler for a point target. Use `target: wall`.")
+    if model.dt:
+        return
     if model.potential is not None or "reflecting" in (model.left, model.right):
         raise InputError(
-            "a Lévy flight has no path on which to feel a potential or a reflecting wall. "
-            "Use `process: compounded`."
+            "a Lévy flight with a potential or a reflecting wall has no exact sampler for `dt: 0`. "
+            "Set a small dt, such as 0.01."
         )
-    if model.length is not None and model.dt == 0:
+    if model.x0 == 0:
+        raise InputError("x0 must be greater than 0: only a stepped flight can start at 0.")
+    if (
+        model.length
+        and min(model.x0, model.length - model.x0) < 0.999 * NEAREST_START * model.length
+    ):
         raise InputError(
-            "a Lévy flight on an interval has no exact continuum sampler. Set dt above 0."
+            f"x0 = {model.x0:.12g} is within {NEAREST_START:g} lengths of a wall, too near for a "
+            "Lévy flight's modes at `dt: 0`. Move it inwards, leave `length` out, or set dt above 0."
         )
+
+
+def _check_stepwise(model: "Model") -> None:
+    if not model.dt or model.target == "point":
+        raise InputError(
+            "`sampler: stepwise` follows a flight jump by jump until it passes a wall, and so needs "
+            "dt above 0 and `target: wall`. Set those, or use `sampler: auto`."
+        )
+
+
+def _check_arrival(model: "Model") -> None:
+    if model.alpha <= 0.5:
+        raise InputError(
+            f"at alpha = {model.alpha:g} a Lévy flight never arrives at a point: it leaps over it "
+            "for ever. Raise alpha above 0.5, or use `target: wall`."
+        )
+    if model.dt:
+        raise InputError(
+            "a stepped Lévy flight never lands exactly on a point. Use `dt: 0`, or `target: wall`."
+        )
+    if not model.free_half_line:
+        raise InputError(
+            "a Lévy flight's arrival at a point is known only on the free line. Leave out `length` "
+            "and `potential`, or use `target: wall`."
+        )
+    _check(model)
 
 
 HALF_LINE_FLIGHT = Kind(
     process=FLIGHT,
     method="auto",
-    covers=lambda model: model.length is None,
+    covers=lambda model: model.free_half_line,
     check=_check,
     sampler="flight:half_line_flight",
     cost="flight_cost:half_line",
     law="flight:flight_law",
     exponent=lambda alpha: SPARRE_ANDERSEN,
 )
+ARRIVING_FLIGHT = replace(
+    HALF_LINE_FLIGHT,
+    covers=lambda model: model.target == "point",
+    check=_check_arrival,
+    sampler="flight_arrival:arriving_flight",
+    cost="flight_cost:arriving",
+    law="flight_arrival:arrival_law",
+    exponent=lambda alpha: 2 - 1 / (2 * alpha),
+)
+INTERVAL_FLIGHT = replace(
+    HALF_LINE_FLIGHT,
+    covers=lambda model: not model.dt,
+    sampler="flight_interval:interval_flight",
+    cost="flight_cost:interval",
+    law="flight_interval:interval_law",
+)
 JUMPING_FLIGHT = replace(
     HALF_LINE_FLIGHT,
-    covers=lambda model: model.length is not None,
+    covers=lambda model: True,
     sampler="flight_steps:jumping_flight",
     cost="flight_cost:jumping",
+    law="flight_stepped:stepped_law",
+)
+STEPWISE_FLIGHT = replace(
+    JUMPING_FLIGHT, method="stepwise", check=_check_stepwise, columns=("leapover",)
 )
 
-KINDS = (HALF_LINE_FLIGHT, JUMPING_FLIGHT)
+KINDS = (ARRIVING_FLIGHT, HALF_LINE_FLIGHT, INTERVAL_FLIGHT, JUMPING_FLIGHT, STEPWISE_FLIGHT)
