@@ -1,62 +1,82 @@
-"""Arrays of passage times, checked and turned into life tables."""
+"""The tail of passage times given as arrays."""
 
-import numpy as np
+import warnings
+from dataclasses import replace
+
 from numpy.typing import ArrayLike
 
-from fptsweep.errors import InputError
-from fptsweep.model import values
+from fptsweep.statistics.arrays import Passages, in_python, passages_of, time_span
+from fptsweep.statistics.ending import Ending, ending_of, ends_abruptly
 from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.tail import TailFit, fit_power_law
-from fptsweep.statistics.tally import Tally, bin_of
+from fptsweep.statistics.observed import Observed
+from fptsweep.statistics.tail import OK, TailFit, fit_power_law
+from fptsweep.statistics.tally import LARGEST
+from fptsweep.statistics.ticks import chosen_tick
+from fptsweep.statistics.truncated import fit_truncated
 
 
-def fit_tail(fpt: ArrayLike, absorbed: ArrayLike | None = None, dt: float = 0.0) -> TailFit:
+def fit_tail(
+    fpt: ArrayLike,
+    absorbed: ArrayLike | None = None,
+    dt: float | None = None,
+    entry: ArrayLike | None = None,
+    *,
+    cut_off: float | None = None,
+) -> TailFit:
     """Fit a power law to the tail of first-passage times.
 
     A particle with `absorbed` false was still alive at its `fpt`. With dt > 0, a time m·dt means
-    some time in the tick that ends there.
+    some time in the tick that ends there. A particle is in the data only because it outlived its
+    `entry`. `cut_off` is when the observation ended: a time that is NaN, infinite or the cut-off
+    itself is then censored, and if there is none the fit is conditioned on arrival.
+
+    Series are matched by index, masked values are left out, and durations are taken in seconds.
+    Without `dt`, times on an evident grid are read as ticks. A warning says so, as it does where
+    the times suggest another `dt` or a cut-off.
     """
-    return fit_power_law(exposure_of(fpt, absorbed, dt))
+    ending, fit = tail_of(interpreted(*checked(fpt, absorbed, dt, entry, cut_off)))
+    for doubt in ending.doubts:
+        warnings.warn(in_python(doubt), stacklevel=2)
+    return fit
 
 
-def exposure_of(fpt: ArrayLike, absorbed: ArrayLike | None, dt: float) -> Exposure:
-    dt = values.scale("dt", dt, zero=True)
-    times, ended = _checked(fpt, absorbed)
-    clock, lost = times[ended], times[~ended]
-    if dt:
-        clock, lost = _ticks(clock / dt), np.floor(lost / dt + 1e-2)
-    lost = lost[lost > 0]
-    horizon = max(lost.max(), clock.max(initial=0)) if len(lost) else np.inf
-    histogram = Tally.of(clock).histogram(dt, horizon)
-    if not len(lost):
-        return Exposure.of(histogram, lost, lost)
-    _, group = np.unique(bin_of(lost) * 2 + (lost == horizon), return_inverse=True)
-    count = np.bincount(group).astype(float)
-    lost_at = np.bincount(group, lost) / count
-    if lost.max() == horizon:
-        lost_at[-1] = horizon
-    return Exposure.of(histogram, lost_at, count)
+def checked(
+    fpt: ArrayLike,
+    absorbed: ArrayLike | None,
+    dt: float | None,
+    entry: ArrayLike | None,
+    cut_off: float | None,
+) -> tuple[Passages, float | None, float | None]:
+    """The particles, `dt` and `cut_off`."""
+    dt = None if dt is None else time_span("dt", dt, zero=True)
+    cut_off = None if cut_off is None else time_span("cut_off", cut_off)
+    return passages_of(fpt, absorbed, entry, cut_off=cut_off is not None), dt, cut_off
 
 
-def _ticks(ratio: np.ndarray) -> np.ndarray:
-    """The tick that holds each time. Times printed to a few digits still count as on a tick."""
-    nearest = np.rint(ratio)
-    on_ticks = (np.abs(ratio - nearest) <= 1e-2 + 1e-5 * ratio).all()
-    return np.maximum(nearest if on_ticks else np.ceil(ratio - 1e-9), 1)
+def interpreted(passages: Passages, dt: float | None, cut_off: float | None) -> Ending:
+    """The particles on their tick, and how the observation ended."""
+    came = passages.times < (cut_off or LARGEST)
+    flagged = passages.absorbed is not None
+    dt, doubts = chosen_tick(passages.times[came & passages.absorbed if flagged else came], dt)
+    if passages.reversed_flags:
+        doubts.append("All the absorbed share the greatest time. Do the flags mean censored?")
+    ending = ending_of(Observed.of(passages, dt), cut_off, flagged=flagged)
+    return replace(ending, doubts=(*doubts, *ending.doubts))
 
 
-def _checked(fpt: ArrayLike, absorbed: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
-    try:
-        times = np.asarray(fpt, dtype=float).ravel()
-        flags = np.ones(len(times)) if absorbed is None else np.asarray(absorbed, float).ravel()
-    except (TypeError, ValueError):
-        raise InputError("fpt must hold numbers, and absorbed must hold true or false.") from None
-    if len(flags) != len(times) or not ((flags == 0) | (flags == 1)).all():
-        raise InputError(f"absorbed must hold true or false for each of the {len(times)} times.")
-    bad = ~((times > 0) & ((times < 1e300) | (flags == 0)))
-    if bad.any():
-        place = int(bad.argmax())
-        raise InputError(
-            f"fpt[{place}] is {times[place]:g}. A first-passage time must be above 0 and finite."
-        )
-    return np.minimum(times, 1e300), flags == 1
+def tail_of(ending: Ending) -> tuple[Ending, TailFit]:
+    """The tail fit, and the ending with what that fit has shown of it."""
+    if ending.counted or not ending.certain:
+        fit = fit_power_law(ending.observed.exposure())
+        if ending.counted or not ends_abruptly(ending.observed, power_law=fit.status == OK):
+            return ending, fit
+        ending = ending.cut_short()
+    return ending, fit_truncated(ending.arrivals, ending.edge)
+
+
+def exposure_of(
+    fpt: ArrayLike, absorbed: ArrayLike | None, dt: float, entry: ArrayLike | None = None
+) -> Exposure:
+    """The life table of times that are taken at their word."""
+    passages = passages_of(fpt, absorbed, entry, cut_off=False)
+    return Observed.of(passages, time_span("dt", dt, zero=True)).exposure()

@@ -1,0 +1,70 @@
+"""Particles as a fit sees them: at risk from an entry until they arrive or are last seen."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fptsweep.statistics.arrays import Passages
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.tally import LARGEST, Binned, Tally, bin_of, entry_edge
+from fptsweep.statistics.ticks import completed_ticks, holding_ticks
+
+
+@dataclass(frozen=True)
+class Observed:
+    """`clock` and `entry` are in ticks if dt > 0."""
+
+    clock: np.ndarray
+    absorbed: np.ndarray
+    entry: np.ndarray
+    dt: float
+
+    @classmethod
+    def of(cls, passages: Passages, dt: float) -> "Observed":
+        """A particle that never came has an infinite clock."""
+        came = passages.times < (LARGEST if passages.absorbed is None else np.inf)
+        absorbed = came if passages.absorbed is None else passages.absorbed
+        clock = np.fmin(passages.times, LARGEST * min(dt or 1, 1))
+        entry = np.zeros(len(clock)) if passages.entry is None else passages.entry
+        if dt:
+            clock[absorbed] = holding_ticks(clock[absorbed], dt)
+            clock[~absorbed] = completed_ticks(clock[~absorbed], dt)
+            entry = np.where(entry > 0, holding_ticks(entry, dt), 0.0)
+        return cls(np.where(came, clock, np.inf), absorbed, entry, dt)
+
+    @property
+    def unit(self) -> float:
+        return self.dt or 1.0
+
+    def only(self, rows: np.ndarray) -> "Observed":
+        return Observed(self.clock[rows], self.absorbed[rows], self.entry[rows], self.dt)
+
+    def censored(self, rows: np.ndarray, at: float) -> "Observed":
+        """With those particles last seen alive at that clock."""
+        clock = np.where(rows, at, self.clock)
+        return replace(self, clock=clock, absorbed=self.absorbed & ~rows)
+
+    def with_alive(self, count: int, at: float) -> "Observed":
+        """With that many more particles, watched from the start and last seen at that clock."""
+        more = ((self.clock, at), (self.absorbed, False), (self.entry, 0.0))
+        clock, absorbed, entry = (np.append(old, np.full(count, new)) for old, new in more)
+        return Observed(clock, absorbed, entry, self.dt)
+
+    def exposure(self, limit: float = math.inf) -> Exposure:
+        """No row reaches beyond `limit`, which no clock may exceed."""
+        start = entry_edge(self.entry, ticks=bool(self.dt)) if self.entry.any() else self.entry
+        seen = self.clock > start
+        entries = Binned.of(start[seen & (start > 0)])
+        clock, lost = self.clock[seen & self.absorbed], self.clock[seen & ~self.absorbed]
+        lost = np.minimum(lost, LARGEST)
+        horizon = max(lost.max(), clock.max(initial=0)) if len(lost) else limit
+        histogram = Tally.of(clock).histogram(self.dt, horizon)
+        if not len(lost):
+            return Exposure.of(histogram, lost, lost, entries)
+        _, group = np.unique(bin_of(lost) * 2 + (lost == horizon), return_inverse=True)
+        count = np.bincount(group).astype(float)
+        lost_at = np.bincount(group, lost / count[group])
+        if lost.max() == horizon:
+            lost_at[-1] = horizon
+        return Exposure.of(histogram, lost_at, count, entries)

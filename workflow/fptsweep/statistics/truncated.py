@@ -1,0 +1,124 @@
+"""A tail's exponent from arrivals alone, when those after some limit are missing.
+
+Nobody knows how many were at risk, so there is no hazard to fit. The density's shape between a
+threshold and the limit is left: t^(−1−γ), with a correction that fades as t^(−2γ). That is a
+Poisson regression. The threshold is chosen as in tail.py.
+"""
+
+import math
+
+import numpy as np
+
+from fptsweep.statistics.hazard import Fits
+from fptsweep.statistics.observed import Observed
+from fptsweep.statistics.tail import (
+    MIN_EVENTS,
+    NOT_REACHED,
+    OK,
+    TOO_FEW,
+    Z95,
+    TailFit,
+    first_agreeing,
+)
+
+_BINS = 150
+_FEWEST_IN_A_FIT = 100
+_BACK_OFF = 1.6
+_ALLOWANCE = (
+    0.2  # twice the hazard's: a correction of first order in S bends the density twice as much
+)
+_LARGEST_ERROR = 0.25  # relative to γ
+_LEAST_SPAN = 4.5
+_LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
+
+
+def fit_truncated(arrivals: Observed, limit: float) -> TailFit:
+    """`arrivals` were all absorbed by the clock `limit`."""
+    clock = arrivals.clock
+    if len(clock) < MIN_EVENTS:
+        return TailFit(TOO_FEW)
+    edges = np.geomspace(np.quantile(clock, 0.01), limit, _BINS)
+    edges = np.unique(np.maximum(2 * np.floor(edges / 2), 2) if arrivals.dt else edges)
+    bins = np.searchsorted(edges, clock)
+    # counts[k, b] is of the bin that ends at edge b + 1, among those who had entered by edge k.
+    cells = np.searchsorted(edges, arrivals.entry) * (len(edges) + 1) + bins
+    counts = np.bincount(cells, minlength=(len(edges) + 1) ** 2).reshape(len(edges) + 1, -1)
+    counts = np.triu(np.cumsum(counts, axis=0)[:-2, 1:-1]).astype(float)
+    starts = _thresholds(counts.sum(axis=1))
+    rate, error, evidence = np.reshape(
+        [_fit(edges[k:], counts[k, k:], bool(arrivals.dt)) for k in starts], (-1, 3)
+    ).T
+    good = np.flatnonzero(np.isfinite(rate + error))
+    first = first_agreeing(Fits(rate, error, evidence), good)
+    if first is None:
+        return TailFit(NOT_REACHED)
+    enough = good[(good > first) & (error[good] >= _BACK_OFF * error[first])]
+    chosen = enough[0] if len(enough) else good[-1]
+    gamma, threshold, events = rate[chosen], edges[starts[chosen]], counts[starts[chosen]].sum()
+    late = np.partition(clock, -40)[-40]
+    if gamma <= 0 or evidence[first] < _LEAST_EVIDENCE or late < _LEAST_SPAN * edges[starts[first]]:
+        return TailFit(NOT_REACHED)
+    missing = events * (left := (threshold / limit) ** gamma) / (1 - left)
+    surviving = (events / 2 + missing) / (len(clock) + missing)
+    total = math.hypot(error[chosen], (gamma - rate[first]) / 2, _ALLOWANCE * surviving * gamma)
+    if not total < _LARGEST_ERROR * gamma:
+        return TailFit(NOT_REACHED)
+    exponent, margin = float(1 + gamma), Z95 * total
+    t_min = float(threshold * arrivals.unit)
+    return TailFit(OK, exponent, exponent - margin, exponent + margin, t_min, int(events))
+
+
+def _thresholds(events: np.ndarray) -> list[int]:
+    """Edges that each leave at most four fifths of the events of the one before, in four bins or more."""
+    starts, most = [], math.inf
+    for start in range(int(events.argmax()) if len(events) else 0, len(events) - 3):
+        if _FEWEST_IN_A_FIT <= events[start] <= most:
+            starts.append(start)
+            most = 0.8 * events[start]
+    return starts
+
+
+@np.errstate(all="ignore")
+def _fit(edges: np.ndarray, counts: np.ndarray, ticks: bool) -> tuple[float, float, float]:
+    """γ, its error, and the lead in log-likelihood over an exponential."""
+    gamma = 1.0
+    for corrected in (False, False, True, True):  # the γ inside the terms follows the estimate
+        held = min(max(gamma, 0.25), 20)
+        shifted = edges + ticks * (1 + held) / 2  # as a Sibuya clock has it
+        logs = np.log(shifted / shifted[0])
+        middle, width = (logs[1:] + logs[:-1]) / 2, np.diff(logs)
+        terms = [-middle, np.exp(-2 * held * middle)][: 1 + corrected]
+        gamma, error, score = _regression(counts, np.log(np.sinh(held * width / 2)), terms)
+        if math.isnan(gamma):
+            return math.nan, math.nan, math.nan
+    spans = np.diff(edges) / edges[-1]
+    rival = _regression(counts, np.log(spans), [spans / 2 - np.cumsum(spans)])[2]
+    return gamma, error, math.inf if math.isnan(rival) else score - rival
+
+
+def _regression(
+    counts: np.ndarray, offset: np.ndarray, terms: list[np.ndarray]
+) -> tuple[float, float, float]:
+    """Counts ∝ exp(offset + Σ c·term), by Newton's method: the first c, its error and ln L."""
+    design, total = np.array(terms), counts.sum()
+
+    def log_chances(sizes: np.ndarray) -> np.ndarray:
+        logs = offset + sizes @ design
+        return logs - np.logaddexp.reduce(logs)
+
+    sizes = np.zeros(len(terms))
+    logs = log_chances(sizes)
+    for _ in range(50):
+        chances = np.exp(logs)
+        centred = design - (design @ chances)[:, None]
+        information = total * (centred * chances) @ centred.T
+        if not np.linalg.det(information) > 0:
+            break
+        covariance = np.linalg.inv(information)
+        step = covariance @ (centred @ counts)
+        if step @ information @ step < 1e-6:
+            return float(sizes[0]), math.sqrt(covariance[0, 0]), float(counts @ logs)
+        while counts @ (tried := log_chances(sizes + step)) < counts @ logs:
+            step /= 2
+        sizes, logs = sizes + step, tried
+    return math.nan, math.nan, math.nan
