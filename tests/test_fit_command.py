@@ -15,10 +15,10 @@ TIMES, FLAGS = [0.5, 1234.25, 3.0], [True, False, True]
 
 @pytest.fixture
 def read(tmp_path):
-    def reading(content, wanted=None, decimal=None):
+    def reading(content, **wanted):
         path = tmp_path / "times.txt"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_measurements(path, wanted or Wanted(), decimal)
+        return read_measurements(path, Wanted(**wanted))
 
     return reading
 
@@ -46,7 +46,7 @@ def fit(tmp_path, capsys):
     ],
 )
 def test_tables_as_spreadsheets_save_them(read, content):
-    data = read(content)
+    data = read(content).passages
     assert (data.times.tolist(), data.absorbed.tolist()) == (TIMES, FLAGS)
 
 
@@ -62,14 +62,21 @@ def test_tables_as_spreadsheets_save_them(read, content):
     ],
 )
 def test_a_lone_column(read, content):
-    data = read(content)
-    assert data.times.tolist() == TIMES and data.absorbed.all()
+    data = read(content).passages
+    assert data.times.tolist() == TIMES and data.absorbed is None
 
 
 def test_columns_by_name_or_number(read):
-    assert read("a,b,c\n9,0.5,1\n9,1234.25,0\n9,3,1", Wanted("B", "c")).absorbed.tolist() == FLAGS
-    assert read("9 0.5 1\n9 1234.25 0\n9 3 1", Wanted("2", "3")).times.tolist() == TIMES
-    assert read("fpt\n1,234\n2,500", decimal=",").times.tolist() == [1.234, 2.5]
+    assert (
+        read(
+            "a,b,c\n9,0.5,1\n9,1234.25,0\n9,3,1", time="B", absorbed="c"
+        ).passages.absorbed.tolist()
+        == FLAGS
+    )
+    assert (
+        read("9 0.5 1\n9 1234.25 0\n9 3 1", time="2", absorbed="3").passages.times.tolist() == TIMES
+    )
+    assert read("fpt\n1,234\n2,500", decimal=",").passages.times.tolist() == [1.234, 2.5]
 
 
 def test_what_is_passed_over_is_reported(read):
@@ -99,7 +106,7 @@ def test_what_is_passed_over_is_reported(read):
         ("a,b\n1,2\n", "--time-column"),
         ("fpt,FPT\n1,2\n", "both called"),
         ("", "no times"),
-        (b"PK\x03\x04", "Save it as CSV"),
+        (b"PK\x03\x04", "cut short or damaged"),
         (b"PAR1 cut short", "truncated or damaged"),
     ],
 )
@@ -111,7 +118,7 @@ def test_refusals_name_the_line(read, content, words):
 def test_a_samples_folder_brings_its_tick():
     folder = next((ROOT / "tests/data/format_1/results/samples").glob("compounded*dt0.125*"))
     data = read_measurements(folder, Wanted())
-    assert data.dt == 0.125 and data.times.tolist() == pd.read_parquet(folder).fpt.tolist()
+    assert data.dt == 0.125 and data.passages.times.tolist() == pd.read_parquet(folder).fpt.tolist()
 
 
 @pytest.mark.parametrize(

@@ -1,174 +1,222 @@
 """What measured times say: the tail's exponent, and whether a walk or a flight made them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
+from numpy.typing import ArrayLike
 
-from fptsweep.measured.reading import Measurements
-from fptsweep.measured.whole_law import LawFit, WholeLaw
+from fptsweep.measured import wording
+from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.whole_law import LawFit, RivalFit, WholeLaws, whole_laws
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.tail import OK, TailFit, fit_power_law
-from fptsweep.statistics.times import exposure_of
-from fptsweep.statistics.verdict import FEWEST_EVENTS
+from fptsweep.statistics.arrays import in_python
+from fptsweep.statistics.ending import Ending
+from fptsweep.statistics.observed import Observed
+from fptsweep.statistics.tail import TailFit
+from fptsweep.statistics.times import checked, interpreted, tail_of
 
 EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
-_NAMES = {WALK: "compounded walk", FLIGHT: "Lévy flight"}
-_MISFIT = 1e-3
-_STRENGTHS = ((10.0, "decisively"), (5.0, "strongly"), (3.0, "moderately"))  # log-likelihood ratios
+_MODERATE, _STRONG, _DECISIVE = 3.0, 5.0, 10.0  # log-likelihood ratios
+_STRENGTHS = ((_DECISIVE, "decisively"), (_STRONG, "strongly"), (_MODERATE, "moderately"))
 _EXPONENTIAL_MARGIN = 2.0
-_NEAR_ONE = 0.9
+_ALPHA = ("alpha", "alpha_low", "alpha_high")
 
 
-@dataclass(frozen=True)
+def assess(
+    fpt: ArrayLike,
+    absorbed: ArrayLike | None = None,
+    dt: float | None = None,
+    entry: ArrayLike | None = None,
+    *,
+    cut_off: float | None = None,
+) -> "Assessment":
+    """Did a compounded walk or a Lévy flight make these first-passage times, and with which α?
+
+    The arguments are those of `fit_tail`. Print the result for the answer in words.
+    """
+    passages, dt, cut_off = checked(fpt, absorbed, dt, entry, cut_off)
+    found = Assessment.of(Measurements(passages), dt, cut_off)
+    notes, warnings = ([*map(in_python, texts)] for texts in (found.notes, found.warnings))
+    return replace(found, notes=notes, warnings=warnings)
+
+
+@dataclass(frozen=True, repr=False)
 class Assessment:
+    """`notes` say how the data were read, and `warnings` what should be checked."""
+
     data: Measurements
-    dt: float
-    rows: Exposure
+    ending: Ending
+    cut_off: float | None
     tail: TailFit
-    laws: dict[str, LawFit]
+    whole: WholeLaws | None
     exponential: bool
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, data: Measurements, dt: float | None = None) -> "Assessment":
-        notes = list(data.notes)
-        if dt is not None and data.dt is not None and not math.isclose(dt, data.dt):
-            notes.append(f"--dt {dt:g} is used in place of the file's own tick, {data.dt:g}.")
-        dt = (data.dt or 0.0) if dt is None else dt
-        ended = data.times[data.absorbed]
-        if not dt and 1 < len(distinct := np.unique(ended)) < 0.5 * len(ended):
-            step = np.diff(distinct).min()
-            notes.append(
-                f"Many times are equal. If they were recorded every {step:.6g}, give --dt {step:.6g}."
-            )
-        rows = exposure_of(data.times, data.absorbed, dt)
-        laws, exponential = {}, False
-        if rows.events.sum() >= FEWEST_EVENTS:
-            whole = WholeLaw(rows)
-            laws = {process: whole.fit(process) for process in _NAMES}
-            fitting = [fit.log_likelihood for fit in laws.values() if fit.p >= _MISFIT]
+    def of(
+        cls, data: Measurements, dt: float | None = None, cut_off: float | None = None
+    ) -> "Assessment":
+        ending = _ending(data, dt, cut_off)
+        ending, whole = (ending, None) if data.lawless else whole_laws(ending)
+        ending, tail = tail_of(ending)
+        exponential = False
+        if whole:
+            fitting = [fit.log_likelihood for fit in whole.laws.values() if fit.fits]
             likeliest = max(fitting, default=math.inf)
             exponential = whole.exponential_log_likelihood() > likeliest - _EXPONENTIAL_MARGIN
-        return cls(data, dt, rows, fit_power_law(rows), laws, exponential, notes)
+        notes, warnings = [*data.notes, *ending.notes], [*data.doubts, *ending.doubts]
+        return cls(data, ending, cut_off, tail, whole, exponential, notes, warnings)
+
+    @property
+    def particles(self) -> int:
+        return len(self.ending.observed.clock)
+
+    @property
+    def absorbed(self) -> int:
+        return int(self.ending.observed.absorbed.sum())
+
+    @property
+    def dt(self) -> float:
+        return self.ending.observed.dt
+
+    @property
+    def conditioned_on(self) -> float | None:
+        """The time by which the whole laws take every particle to have arrived."""
+        if not (self.whole and self.whole.data.conditioned):
+            return None
+        return float(self.whole.data.limit * self.ending.observed.unit)
+
+    @property
+    def laws(self) -> dict[str, LawFit]:
+        return self.whole.laws if self.whole else {}
+
+    @property
+    def rivals(self) -> dict[str, RivalFit]:
+        return self.whole.rivals if self.whole else {}
+
+    @property
+    def likelier(self) -> str | None:
+        """Of the walk and the flight, the likelier that fits."""
+        fitting = [process for process, fit in self.laws.items() if fit.fits]
+        return max(fitting, key=lambda process: self.laws[process].log_likelihood, default=None)
+
+    @property
+    def leads(self) -> dict[str, float]:
+        """That law's log-likelihood over each rival's. If neither fits, the likelier one's."""
+        laws = [self.laws[self.likelier]] if self.likelier else self.laws.values()
+        own = max((fit.log_likelihood for fit in laws), default=math.nan)
+        return {name: own - fit.log_likelihood for name, fit in self.rivals.items()}
+
+    @property
+    def as_good(self) -> list[str]:
+        """The rivals that do as well or better, the likeliest first."""
+        leads = self.leads
+        close = [name for name, lead in leads.items() if lead < _MODERATE]
+        return sorted(
+            (n for n in close if self.likelier or self.rivals[n].fits), key=leads.__getitem__
+        )
 
     @property
     def best(self) -> str | None:
-        """The likelier of the laws that fit."""
-        fitting = [
-            process
-            for process, fit in self.laws.items()
-            if fit.p >= _MISFIT and not self.exponential
-        ]
-        return max(fitting, key=lambda process: self.laws[process].log_likelihood, default=None)
+        """The likelier law, unless an exponential does as well or a rival does far better."""
+        beaten = min(self.leads.values(), default=0) <= -_STRONG
+        return None if self.exponential or beaten else self.likelier
 
     @property
     def evidence(self) -> float:
         """The log-likelihood ratio of the walk over the flight."""
-        return (
-            self.laws[WALK].log_likelihood - self.laws[FLIGHT].log_likelihood
-            if self.laws
-            else math.nan
-        )
-
-    @property
-    def strength(self) -> str | None:
-        if self.best and self.laws[self.best].alpha_high == 1:  # one law, whatever ticks suggest
-            return None
-        lead = self.evidence if self.best == WALK else -self.evidence
-        return next((word for least, word in _STRENGTHS if self.best and lead >= least), None)
+        if not self.laws:
+            return math.nan
+        return self.laws[WALK].log_likelihood - self.laws[FLIGHT].log_likelihood
 
     @property
     def preferred(self) -> str:
         if not self.best:
-            return NEITHER if self.laws else UNDECIDED
-        return self.best if self.strength else EITHER
+            return NEITHER if self.laws or self.data.lawless else UNDECIDED
+        lead = self.evidence if self.best == WALK else -self.evidence
+        one_law = self.laws[self.best].alpha_high == 1  # whatever ticks suggest
+        return EITHER if one_law or lead < _MODERATE else self.best
 
     @property
-    def alpha(self) -> tuple[float, float, float]:
-        """With its interval, which spans both laws' where the data do not choose."""
-        if not self.best:
-            return math.nan, math.nan, math.nan
-        fits = [
-            f
-            for name, f in self.laws.items()
-            if name == self.best or (not self.strength and f.p >= _MISFIT)
-        ]
-        return (
-            self.laws[self.best].alpha,
-            min(f.alpha_low for f in fits),
-            max(f.alpha_high for f in fits),
-        )
+    def strength(self) -> str | None:
+        """Of the preference over the other law and every rival."""
+        if self.preferred not in self.laws:
+            return None
+        lead = min(abs(self.evidence), *self.leads.values())
+        return next((word for least, word in _STRENGTHS if lead >= least), None)
+
+    @property
+    def alpha(self) -> float:
+        return self.laws[self.best].alpha if self.best else math.nan
+
+    @property
+    def alpha_low(self) -> float:
+        return min((fit.alpha_low for fit in self._candidates), default=math.nan)
+
+    @property
+    def alpha_high(self) -> float:
+        return max((fit.alpha_high for fit in self._candidates), default=math.nan)
+
+    @property
+    def _candidates(self) -> list[LawFit]:
+        if self.preferred == EITHER:
+            return [fit for fit in self.laws.values() if fit.fits]
+        return [self.laws[self.best]] if self.best else []
 
     @property
     def conclusion(self) -> str:
-        if not self.laws:
-            return f"Too few events to fit a law: {FEWEST_EVENTS} are needed."
-        if self.exponential:
-            return "Neither law fits better than a plain exponential, so the data give no alpha."
-        if not self.best:
-            return "Neither law fits these data, so they give no alpha."
-        alpha = "alpha = {:.3f} (95%: {:.3f} to {:.3f})".format(*self.alpha)
-        if self.strength:
-            ratio = f"log-likelihood ratio {abs(self.evidence):.1f}"
-            text = (
-                f"The data {self.strength} prefer the {_NAMES[self.best]} ({ratio}), with {alpha}."
-            )
-        else:
-            text = f"The data cannot tell the walk from the flight. They give {alpha}."
-        if min(fit.alpha_high for fit in self.laws.values()) > _NEAR_ONE:
-            text += " Near alpha = 1 the two laws meet: both become ordinary diffusion."
-        elif self.best == FLIGHT:
-            text += " A flight's tail is the same for every alpha, so its alpha is only weakly determined."
-        return text
+        return wording.conclusion(self)
 
     def as_json(self) -> dict[str, Any]:
-        tail, numbers = self.tail, ("alpha", "alpha_low", "alpha_high")
-        per_law = (*numbers, "time_scale", "log_likelihood", "p")
+        tail, quality = self.tail, ("log_likelihood", "p")
         content = {
-            "particles": len(self.data.times),
-            "absorbed": int(self.data.absorbed.sum()),
-            "dt": self.dt,
+            **_fields(self, "particles", "absorbed", "dt", "cut_off", "conditioned_on"),
+            **{
+                f"{role}_column": self.data.columns.get(role)
+                for role in ("time", "absorbed", "entry")
+            },
             "exponent": tail.exponent,
             "exponent_low": tail.low,
             "exponent_high": tail.high,
             "t_min": tail.t_min,
             "n_tail": tail.n_tail,
             "fit_status": tail.status,
-            "preferred": self.preferred,
-            "strength": self.strength,
+            **_fields(self, "preferred", "strength"),
             "log_likelihood_ratio": self.evidence,
-            **dict(zip(numbers, self.alpha, strict=True)),
-            "laws": {
-                name: {key: getattr(fit, key) for key in per_law} for name, fit in self.laws.items()
-            },
-            "conclusion": self.conclusion,
-            "notes": self.notes,
+            **_fields(self, *_ALPHA),
+            "laws": {n: _fields(f, *_ALPHA, "time_scale", *quality) for n, f in self.laws.items()},
+            "rivals": {n: _fields(f, "shape", "scale", *quality) for n, f in self.rivals.items()},
+            **_fields(self, "as_good", "conclusion"),
+            "notes": [*self.notes, *self.warnings],
+            "warnings": self.warnings,
         }
-        return {
-            key: None if isinstance(v, float) and math.isnan(v) else v for key, v in content.items()
-        }
+        return {key: _plain(value) for key, value in content.items()}
 
-    def __str__(self) -> str:
-        tail, ticks = self.tail, f", in ticks of {self.dt:g}" * bool(self.dt)
-        lines = [
-            f"{len(self.data.times):,} particles, {self.data.absorbed.sum():,} absorbed{ticks}.",
-            " ".join(self.notes),
-            "",
-        ]
-        if tail.status == OK:
-            lines.append(
-                f"Tail exponent: {tail.exponent:.3f} (95%: {tail.low:.3f} to {tail.high:.3f}), "
-                f"from {tail.n_tail:,} events after t = {tail.t_min:.4g}."
-            )
-        else:
-            lines.append(f"Tail exponent: none ({tail.status}).")
-        for process, fit in self.laws.items():
-            found = "does not fit"
-            if fit.p >= _MISFIT:
-                found = f"alpha = {fit.alpha:.3f} ({fit.alpha_low:.3f} to {fit.alpha_high:.3f})"
-                found += f", time scale {fit.time_scale:.4g}"
-            lines.append(f"As a {_NAMES[process]}: {found} (p = {fit.p:.2g}).")
-        return "\n".join([*lines, "", self.conclusion])
+    def __repr__(self) -> str:
+        return wording.answer(self)
+
+
+def _ending(data: Measurements, dt: float | None, cut_off: float | None) -> Ending:
+    """fptsweep's own samples bring their tick, and list every particle."""
+    overruled = dt is not None and data.dt is not None and not math.isclose(dt, data.dt)
+    if data.dt is not None and not overruled and cut_off is None:
+        return Ending(Observed.of(data.passages, data.dt), math.inf, counted=True, certain=True)
+    ending = interpreted(data.passages, data.dt if dt is None else dt, cut_off)
+    doubts = []
+    if overruled:
+        doubts.append(f"--dt {dt:g} is used in place of the file's own tick, {data.dt:g}.")
+    if cut_off is not None:
+        ending = ending.with_empty_rows(data.empty_rows)
+    elif data.empty_rows and not ending.counted:
+        doubts.append("If the empty rows stand for particles that never came, give --cut-off.")
+    return replace(ending, doubts=(*doubts, *ending.doubts))
+
+
+def _fields(source: object, *names: str) -> dict[str, Any]:
+    return {name: _plain(getattr(source, name)) for name in names}
+
+
+def _plain(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

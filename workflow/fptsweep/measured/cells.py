@@ -1,27 +1,29 @@
-"""Columns of text as numbers and truth values, in the ways that spreadsheets write them."""
+"""Tables and their columns. Text becomes numbers in the ways that spreadsheets write them."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from fptsweep.errors import InputError, shown
 
-_TRUE = ("true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar")
-_FALSE = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "onwaar")
-_TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
-_BIT = re.compile(r"\+?([01])([.,]0*)?(e[+-]?0+)?")
 _SPACERS = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
 _NUMERIC = re.compile(r"[+-]?(inf(inity)?|[\d.,]*\d[\d.,]*(e[+-]?\d+)?)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
-MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
+_SIGNS = str.maketrans({"\N{MINUS SIGN}": "-", "∞": "inf", "–": "-", "—": "-"})
+MISSING = frozenset(
+    ("", "nan", "-nan", "na", "<na>", "nat", "n/a", "#n/a", "null", "none", "-", "--", "?")
+)
 
 
 def tidy(cell: str) -> str:
-    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    return _SPACERS.sub("", cell.strip().lstrip("'").replace("\N{MINUS SIGN}", "-")).lower()
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+    return _SPACERS.sub("", cell.strip().lstrip("'")).lower()
 
 
 def looks_numeric(cell: str) -> bool:
@@ -30,18 +32,45 @@ def looks_numeric(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Column:
-    cells: list[str]
-    lines: list[int]
+    """`cells` are text, or an array of numbers or truth values. `place` names a row.
+
+    `usual` is the decimal mark that the file's delimiter suggests.
+    """
+
+    cells: list[str] | np.ndarray
+    place: Callable[[int], str]
+    usual: str | None = None
+    in_seconds: bool = False
+
+    @classmethod
+    def of_values(cls, values: pd.Series, place: Callable[[int], str]) -> "Column":
+        kind = values.dtype.kind
+        if kind == "m":
+            return cls((values / pd.Timedelta(seconds=1)).to_numpy(), place, in_seconds=True)
+        if kind in "fiub":
+            return cls(values.to_numpy(), place)
+        return cls(["" if pd.isna(cell) is True else str(cell) for cell in values], place)
 
     def refusal(self, row: int, cause: str) -> InputError:
-        return InputError(f"line {self.lines[row]}: {cause}")
+        return InputError(f"{self.place(row)}: {cause}")
 
-    def numbers(self, decimal: str | None, usual: str | None) -> np.ndarray:
-        """`decimal` is the user's choice of mark, and `usual` the one that the delimiter suggests."""
+    def distinct(self) -> tuple[np.ndarray, list[str]]:
+        """Each row's place among the different cells, and those as text."""
+        codes, cells = pd.factorize(pd.Series(self.cells), use_na_sentinel=False)
+        return codes, [str(cell).strip() for cell in cells]
+
+    def numbers(self, decimal: str | None, what: str = "time") -> np.ndarray:
+        """NaN where a value is missing. `decimal` is the user's choice of mark."""
+        if isinstance(self.cells, np.ndarray):
+            if self.cells.dtype == bool and len(self.cells):
+                raise self.refusal(0, f"the {what} is true or false. Choose a column of numbers.")
+            return self.cells.astype(float, copy=False)
         cells = [tidy(cell) for cell in self.cells]
-        mark = decimal or self._decimal_mark(cells, usual)
-        numbers = np.empty(len(cells))
+        mark = decimal or self._decimal_mark(cells)
+        numbers = np.full(len(cells), math.nan)
         for row, cell in enumerate(cells):
+            if cell in MISSING:
+                continue
             whole, _, rest = cell.partition(mark)
             if _GROUPED[_OTHER[mark]].fullmatch(whole):
                 whole = whole.replace(_OTHER[mark], "")
@@ -50,18 +79,10 @@ class Column:
                     raise ValueError
                 numbers[row] = float(f"{whole}.{rest}" if mark in cell else whole)
             except ValueError:
-                raise self.refusal(row, self._fault(row, mark)) from None
+                raise self.refusal(row, _fault(self.cells[row].strip(), mark, what)) from None
         return numbers
 
-    def _fault(self, row: int, mark: str) -> str:
-        cell = self.cells[row].strip()
-        if cell.lower() in MISSING:
-            return "the time is missing. Fill it in, or delete the row."
-        if looks_numeric(cell):
-            return f'{shown(cell)} does not fit the decimal mark "{mark}". Use one mark throughout.'
-        return f"the time {shown(cell)} is not a number. Correct it, or delete the row."
-
-    def _decimal_mark(self, cells: list[str], usual: str | None) -> str:
+    def _decimal_mark(self, cells: list[str]) -> str:
         doubtful = None
         for row, cell in enumerate(cells):
             marks = [char for char in cell if char in ".,"]
@@ -71,25 +92,30 @@ class Column:
                 return marks[-1]
             if len(marks) > 1:
                 return _OTHER[marks[-1]]
-            if doubtful is None and marks[0] != (usual or "."):
+            if doubtful is None and marks[0] != (self.usual or "."):
                 doubtful = row
         if doubtful is None:
-            return usual or "."
+            return self.usual or "."
         raise self.refusal(
             doubtful,
             f"{shown(self.cells[doubtful].strip())} could have a decimal mark or a thousands "
             "separator. Say which with --decimal point or --decimal comma.",
         )
 
-    def truths(self) -> np.ndarray:
-        known = {}
-        for cell in set(self.cells):
-            bit = _BIT.fullmatch(tidy(cell))
-            known[cell] = bit[1] == "1" if bit else _TRUTH.get(tidy(cell))
-        for row, cell in enumerate(self.cells):
-            if known[cell] is None:
-                found = f"is {shown(cell.strip())}" if cell.strip() else "is missing"
-                raise self.refusal(
-                    row, f"whether it was absorbed {found}. Write true or false, yes or no, 1 or 0."
-                )
-        return np.array([known[cell] for cell in self.cells], dtype=bool)
+
+def _fault(cell: str, mark: str, what: str) -> str:
+    if looks_numeric(cell):
+        return f'{shown(cell)} does not fit the decimal mark "{mark}". Use one mark throughout.'
+    cure = " For a particle that never came, write NaN and give --cut-off." * (what == "time")
+    return f"the {what} {shown(cell)} is not a number. Correct it.{cure}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A column with no name has "". `header_trouble` says why a header was not read word by word."""
+
+    names: list[str]
+    column: Callable[[int], Column]
+    notes: tuple[str, ...] = ()
+    header_trouble: str = ""
+    empty_rows: int = 0

@@ -1,170 +1,185 @@
-"""A text file as a table: its delimiter, its header, and what stands above the header."""
+"""A text file as a table: its rows, the names of its columns, and what was passed over."""
 
-import csv
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise, zip_longest
 
-from fptsweep.errors import InputError, shown
-from fptsweep.measured.cells import MISSING, Column, looks_numeric
-from fptsweep.measured.columns import Wanted, plain_name
+from fptsweep.errors import InputError
+from fptsweep.measured.cells import MISSING, Column, Table, looks_numeric, tidy
+from fptsweep.measured.columns import Wanted
+from fptsweep.measured.header import PLUMED_FIELDS, Start, readings, start_of
+from fptsweep.measured.lines import (
+    MARKS,
+    NONE,
+    SPACES,
+    cells_of,
+    delimiter_of,
+    is_blank,
+    is_comment,
+    records,
+)
+from fptsweep.text import counted
 
-_SPACES, _NONE = " ", "\0"
-_DELIMITERS = ("\t", ";", ",", "|", _SPACES)
-_EMPTY_CELL = '""'
-_LONGEST_PREAMBLE = 200
+_EMPTY_CELL = '""'  # how pandas writes NaN in a lone column
+_USUAL_DECIMAL = {";": ",", ",": "."}
+MOST_SIDEWAYS_ROWS, FEWEST_SIDEWAYS_COLUMNS = 4, 20
+SIDEWAYS = "The table lies on its side, so each of its rows is read as a column."
 
 Rows = list[tuple[int, list[str]]]
 
 
-@dataclass(frozen=True)
-class Table:
-    names: list[str]
-    rows: Rows
-    usual_decimal: str | None
-    notes: list[str]
-
-    def column(self, place: int) -> Column:
-        cells = [row[place] if place < len(row) else "" for _, row in self.rows]
-        return Column(cells, [line for line, _ in self.rows])
+def read_table(text: str, wanted: Wanted, unit: str = "line") -> Table:
+    """`unit` is what messages call a line."""
+    lines = text.removesuffix("\n").split("\n")
+    if not (turned := _turned(lines, wanted)):
+        return _table(lines, wanted, unit)
+    table = _table(turned[0], wanted, "column", turned[1])
+    return replace(table, notes=(SIDEWAYS, *table.notes))
 
 
-def _records(lines: list[str], delimiter: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
-    """Each record's first line number and its cells, less the empty ones at the end."""
-    if delimiter == _SPACES:
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=False
-    )
-    number = first
-    try:
-        for cells in reader:
-            while cells and not cells[-1].strip():
-                cells.pop()
-            yield number, cells
-            number = first + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"line {number}: {error}. Look for a quote that is not closed.") from None
+def _turned(lines: list[str], wanted: Wanted) -> tuple[list[str], str | None] | None:
+    """A few long rows of values, as lines of a table, with the usual decimal mark."""
+    filled = [line for line in lines[:1000] if not is_blank(line) and not is_comment(line)]
+    if not 0 < len(filled) <= MOST_SIDEWAYS_ROWS or len(lines) > 1000:
+        return None
+    delimiter = delimiter_of(filled[-1])
+    rows = [cells_of(line.strip("[] "), delimiter) for line in filled]
+    if len(rows) > 1 and len(rows[0]) == 1:  # a name above the row
+        rows[:2] = [rows[0] + rows[1]]
+    fewest = 3 if len(rows) == 1 and wanted.time is None else FEWEST_SIDEWAYS_COLUMNS
+    varied = [sum(not looks_numeric(cell) for cell in set(row)) for row in rows]
+    if min(map(len, rows)) < fewest or max(varied) > 4 or not any(map(looks_numeric, rows[0])):
+        return None
+    columns = ("\t".join(column) or _EMPTY_CELL for column in zip_longest(*rows, fillvalue=""))
+    return list(columns), _USUAL_DECIMAL.get(delimiter)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return next(_records([line], delimiter))[1]
-
-
-def _blank(line: str) -> bool:
-    return not re.sub(r'[\s,;|"]', "", line)
-
-
-def _comment(line: str) -> bool:
-    return bool(re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line))  # #N/A and #DIV/0! are cells
-
-
-def _delimiter_of(line: str) -> str:
-    unquoted = re.sub(r'"[^"]*"', "q", line).strip(" ")
-    return next((mark for mark in _DELIMITERS if mark in unquoted), _NONE)
-
-
-def _is_data(line: str) -> bool:
-    """A line with a number in it, and not more words than a title would have."""
-    delimiter = _delimiter_of(line)
-    cells = _cells(line, delimiter)
-    numeric = [looks_numeric(cell) for cell in cells]
-    if line.strip().lower() in MISSING or looks_numeric(line):
-        return True
-    return numeric[0] if delimiter == _SPACES and cells else any(numeric)
-
-
-def _spoilt_value(line: str, *, below_text: bool) -> bool:
-    """Whether the line above the first number is a bad first value, and so no header."""
-    if _comment(line) or _delimiter_of(line) not in (_NONE, _SPACES):
-        return False
-    whole_number = below_text and re.search(r"(?<![\w(])\d+(?![\w)])", line)
-    return bool(line.lstrip().startswith("#") or re.search(r"\d\.\d", line) or whole_number)
-
-
-def _named_header(lines: list[str], filled: list[int], wanted: Wanted) -> tuple[int, str] | None:
-    """The line that names the time column. A title may name it too, but no time stands under it."""
-    name, found = plain_name(wanted.time or "fpt"), None
-    for place in filled:
-        line = lines[place].lstrip("# ")
-        below = next((lines[p] for p in filled if p > place and not _comment(lines[p])), "")
-        for delimiter in (*(mark for mark in _DELIMITERS[:-1] if mark in line), _NONE, _SPACES):
-            names = [plain_name(cell) for cell in _cells(line, delimiter)]
-            if name in names and not name.isdecimal():
-                under = _cells(below, delimiter)
-                if delimiter == _SPACES and len(under) != len(names):
-                    continue
-                found = found or (place, delimiter)
-                if any(map(looks_numeric, under[names.index(name) :][:1])):
-                    return place, delimiter
-    return found
-
-
-def _guessed_header(
-    lines: list[str], filled: list[int], decimal: str | None
-) -> tuple[int, str, bool]:
-    """Where the data begin, their delimiter, and whether the line before is their header."""
-    data = [place for place in filled if not _comment(lines[place]) and _is_data(lines[place])]
-    if not data:
-        raise InputError("no times were found. Expected a column of numbers, or one called fpt.")
-    above = [place for place in filled if place < data[0]]
-    if above and _spoilt_value(lines[above[-1]], below_text=above[-1] - 1 in above):
-        data.insert(0, above.pop())
-    sample = [lines[place] for place in data]
-    delimiter = next(
-        (d for d in _DELIMITERS if all(d in line.strip(" ") for line in sample[:20])), _NONE
-    )
-    header = lines[above[-1]].lstrip("# ") if above else None
-    splits_header = header is not None and delimiter == "," and "," in header
-    if delimiter in (",", _SPACES) and all(map(looks_numeric, sample)) and not splits_header:
-        # Each line reads as one number too, with a decimal comma or a thousands space.
-        if decimal is None and all(re.fullmatch(r"\s*\d+,[01]\s*", line) for line in sample):
-            raise InputError(
-                f"line {data[0] + 1}: {shown(sample[0])} could be two columns or a decimal "
-                "comma. Add a header, or give --decimal point or --decimal comma."
-            )
-        if delimiter == _SPACES or (decimal != "." and not any("." in line for line in sample)):
-            delimiter = _NONE
-    fits = header is not None and (
-        delimiter == _NONE or len(_cells(header, delimiter)) >= len(_cells(sample[0], delimiter))
-    )
-    return (above[-1] if fits else data[0]), delimiter, fits
-
-
-def read_table(text: str, wanted: Wanted, decimal: str | None) -> Table:
-    lines = text.split("\n")
-    filled = [place for place, line in enumerate(lines[:_LONGEST_PREAMBLE]) if not _blank(line)]
-    if named := _named_header(lines, filled, wanted):
-        (top, delimiter), headed = named, True
-    else:
-        top, delimiter, headed = _guessed_header(lines, filled, decimal)
-    begin = top + headed
-    body = ["" if _comment(line) else line for line in lines[begin:]]
-    if delimiter == _NONE:
-        body = [line.strip().strip(",;") for line in body]
-    rows = [(number, cells) for number, cells in _records(body, delimiter, begin + 1) if cells]
-    if delimiter == _NONE and _EMPTY_CELL in body:  # how pandas writes NaN
-        raise InputError(
-            f"line {begin + 1 + body.index(_EMPTY_CELL)}: the time is missing. Fill it in, or delete the row."
-        )
+def _table(lines: list[str], wanted: Wanted, unit: str, usual: str | None = None) -> Table:
+    start = start_of(lines, wanted)
+    delimiter = start.delimiter
+    begin = start.data if start.header is None else start.header + 1
+    while start.header is None and begin and lines[begin - 1] == _EMPTY_CELL:
+        begin -= 1
+    rows = _rows(lines, begin, delimiter)
     if not rows:
         raise InputError("there is a header, but no rows under it.")
-    names = _cells(lines[top].lstrip("# "), delimiter) if headed else [""] * len(rows[0][1])
-    for number, cells in rows:
-        if len(cells) > len(names):
-            raise InputError(
-                f"line {number}: {len(cells)} cells where the table has {len(names)} columns. With "
-                "decimal commas, separate the columns by semicolons or tabs."
-            )
+    names, trouble = _names(lines, start, rows)
+    headed = any(names)
+    _check_widths(lines, rows, len(names), delimiter, unit)
     while (
         len(names) > 1 and not names[0].strip() and not any(cells[0].strip() for _, cells in rows)
     ):
         names, rows = names[1:], [(number, cells[1:]) for number, cells in rows]
+    taken = {number for number, _ in rows}
+    blank = [
+        n for n, line in enumerate(lines[begin:], begin + 1) if n not in taken and is_blank(line)
+    ]
     skipped = {
-        "line(s) above the table": sum(place < top for place in filled),
-        "comment line(s)": sum(map(_comment, lines[begin:])),
-        "empty row(s)": sum(_blank(line) for line in text.rstrip().split("\n")[begin:]),
+        "line(s) above the table": sum(not is_blank(line) for line in lines[:begin]) - headed,
+        "comment line(s)": sum(map(is_comment, lines[begin:])),
+        "empty row(s)": sum(number < rows[-1][0] for number in blank),
     }
-    notes = [f"Line {top + 1} is the header."] * headed
+    if delimiter != NONE:  # there an empty cell leaves its delimiters
+        blank = [number for number in blank if lines[number - 1].strip(" ")]
+    empty_rows = _empty_rows(blank, [number for number, _ in rows])
+    if wanted.cut_off and empty_rows:
+        del skipped["empty row(s)"]
+    notes = [f"{unit.capitalize()} {begin} is the header."] * headed
     notes += [f"Passed over {count} {what}." for what, count in skipped.items() if count]
-    return Table(names, rows, {";": ",", ",": "."}.get(delimiter), notes)
+
+    def column(place: int) -> Column:
+        cells = [row[place] if place < len(row) else "" for _, row in rows]
+        mark = usual or _USUAL_DECIMAL.get(delimiter)
+        return Column(cells, lambda row: f"{unit} {rows[row][0]}", mark)
+
+    return Table(names, column, tuple(notes), trouble, empty_rows)
+
+
+def _rows(lines: list[str], begin: int, delimiter: str) -> Rows:
+    fields = [
+        (n, line.split()) for n, line in enumerate(lines, 1) if line.startswith(PLUMED_FIELDS)
+    ]
+    for (_, earlier), (number, later) in pairwise(fields):
+        if later != earlier:
+            raise InputError(f"line {number}: the FIELDS change here. Split the file at that line.")
+    body = ["" if is_comment(line) else line for line in lines[begin:]]
+    if delimiter == NONE:
+        body = ["nan" if line == _EMPTY_CELL else line.strip().strip(",;") for line in body]
+    return [(number, cells) for number, cells in records(body, delimiter, begin + 1) if cells]
+
+
+def _names(lines: list[str], start: Start, rows: Rows) -> tuple[list[str], str]:
+    """A name for each column, and what is to be said of a header that does not simply match."""
+    widths = Counter(len(cells) for _, cells in rows)
+    usual, greatest = widths.most_common(1)[0][0], max(widths)
+    if start.header is None:
+        return [""] * (usual if start.delimiter == SPACES else max(usual, len(rows[0][1]))), ""
+    line, delimiter = lines[start.header], start.delimiter
+    ways = list(readings(line, delimiter))
+    if delimiter == NONE:
+        return ways[0] or [""], ""
+    marked = delimiter in MARKS and delimiter in line
+    if marked:  # a last column that is empty throughout still has its delimiter
+        written = max(lines[number - 1].count(delimiter) + 1 for number, _ in rows[:100])
+        if usual <= len(ways[0]) <= max(greatest, written):
+            return ways[0], ""
+    words = len(
+        ways[0] if marked else cells_of(line.removeprefix(PLUMED_FIELDS).lstrip("# "), SPACES)
+    )
+    trouble = (
+        f"The header on line {start.header + 1} has {'more' if words > usual else 'fewer'} words "
+        f"({words}) than the rows have columns ({usual})"
+    )
+    for names in ways:
+        if len(names) in (usual, greatest):
+            listed = ", ".join(f'"{name}"' for name in names)
+            plain = len(names) == words or names == ways[0]
+            return names, "" if plain else f"{trouble}, and is read as {listed}."
+    if len(ways[0]) == greatest - 1 and _labelled(lines, rows):
+        return ["", *ways[0]], ""
+    if marked and words > usual:
+        return ways[0], f"{trouble}. Its names are given to the columns from the left."
+    if start.named:
+        return ways[0], ""  # the rows that are too long are refused
+    return [""] * usual, f"{trouble}, so it is not used. Choose columns by number."
+
+
+def _labelled(lines: list[str], rows: Rows) -> bool:
+    """Whether the first cells are names of rows, which R's write.table gives no header."""
+    labels = {cells[0] for _, cells in rows}
+    if len(labels) < len(rows):
+        return False
+    if all(lines[number - 1].startswith('"') for number, _ in rows):
+        return True
+    if not any(map(looks_numeric, labels)):
+        return not any(tidy(label) in MISSING for label in labels)
+    return len(rows) > 1 and all(x.isdecimal() and float(x) <= 2 * len(rows) for x in labels)
+
+
+def _check_widths(lines: list[str], rows: Rows, width: int, delimiter: str, unit: str) -> None:
+    """Between spaces an empty cell moves the later ones, unless single spaces show its place."""
+    columns = counted(width, "column")
+    full = next((cells for _, cells in rows if len(cells) == width), [""])
+    for number, cells in (row for row in rows if len(row[1]) != width):
+        found = f"{unit} {number}: {counted(len(cells), 'cell')} where the table has {columns}"
+        if len(cells) > width:
+            cure = "With decimal commas, separate the columns by semicolons or tabs."
+            raise InputError(
+                f"{found}. {cure if delimiter == ',' else 'Give every column a name.'}"
+            )
+        if delimiter == SPACES:
+            if len(single := lines[number - 1].split(" ")) == width:
+                cells[:] = [cell.strip('"') for cell in single]
+            elif looks_numeric(full[-1]):
+                raise InputError(
+                    f"{found}, and spaces do not show which is empty. Write NaN in it."
+                )
+
+
+def _empty_rows(blank: list[int], filled: list[int]) -> int:
+    """Those that may be empty cells: not double spacing, nor a long run after the last value."""
+    inner = sum(number < filled[-1] for number in blank)
+    if not inner or all(b - a > 1 for a, b in pairwise(filled)):
+        return 0
+    share = inner / (inner + len(filled))
+    return len(blank) if share ** (len(blank) - inner) > 1e-3 else inner

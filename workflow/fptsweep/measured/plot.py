@@ -1,52 +1,81 @@
 """Measured times, with the fits drawn over them."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from fptsweep.figures import style
 from fptsweep.figures.style import LOOKS
 from fptsweep.measured.assessment import Assessment
+from fptsweep.measured.whole_law import Fit
 from fptsweep.statistics.tail import OK, Z95
+
+_DOTS = {"color": "black", "marker": ".", "linestyle": "none"}
 
 
 def draw_assessment(found: Assessment, title: str) -> Figure:
-    figure, ((axes,),) = style.canvas(1, 1, (7, 5.2))
-    rows = found.rows
+    """Where particles may be missing, the data and the laws are those of the arrivals alone."""
+    figure, ((axes,),) = style.canvas(1, 1, (7, 4.6))
+    ending, whole = found.ending, found.whole
+    partial = whole.data.conditioned if whole else ending.certain and not ending.counted
+    rows = ending.arrivals.exposure(ending.edge) if partial else ending.observed.exposure()
     keep = (rows.events > 0) & (rows.events < rows.at_risk)
     t, events, at_risk = rows.high[keep] * (found.dt or 1), rows.events[keep], rows.at_risk[keep]
     survival = np.cumprod(1 - events / at_risk)  # Kaplan and Meier's, with Greenwood's error
     spread = np.exp(Z95 * np.sqrt(np.cumsum(events / (at_risk * (at_risk - events)))))
-    dots = {"color": "black", "marker": ".", "linestyle": "none"}
-    keys = [style.swatch("data, with 95% intervals", **dots)]
+    keys = [style.swatch("data, with 95% intervals", **_DOTS)]
     if len(t):
         some = np.unique(np.searchsorted(t, np.geomspace(t[0], t[-1], 60)).clip(max=len(t) - 1))
-        style.with_errors(
-            axes,
-            t[some],
-            survival[some],
-            (survival / spread)[some],
-            (survival * spread)[some],
-            **dots,
-        )
-        for process, fit in found.laws.items():
-            inside = (fit.times >= t[0]) & (fit.times <= t[-1])
-            line = LOOKS[process].curve()
-            axes.plot(fit.times[inside], np.exp(-fit.cumulative_hazard[inside]), **line)
-            label = f"{LOOKS[process].name}, α = {fit.alpha:.3f}, p = {fit.p:.2g}"
-            keys.append(style.swatch(label, linewidth=1.2, **line))
+        band = (survival / spread)[some], (survival * spread)[some]
+        style.with_errors(axes, t[some], survival[some], *band, **_DOTS)
+        keys += _draw_laws(axes, found, t[0], t[-1])
         axes.set_ylim(survival[-1] / 3, 1.5)
     if found.tail.status == OK:
-        ends, guide = np.array([found.tail.t_min, t[-1]]), {"color": style.GUIDE, "linestyle": ":"}
-        axes.plot(
-            ends,
-            np.interp(ends[0], t, survival) * (ends / ends[0]) ** (1 - found.tail.exponent),
-            **guide,
-        )
-        keys.append(
-            style.swatch(f"tail, exponent {found.tail.exponent:.3f}", linewidth=1.2, **guide)
-        )
-    axes.set(xlabel="time t", ylabel="survival S(t)")
+        keys.append(_draw_tail(axes, found, t, survival))
+    label = f"share of the arrivals by {ending.edge * (found.dt or 1):.4g} that come after t"
+    axes.set(xlabel="time t", ylabel=label if partial else "survival S(t)")
     style.logarithmic(axes, "xy")
     style.legend(figure, keys)
     style.entitle(figure, title)
     return figure
+
+
+def _draw_laws(axes: Axes, found: Assessment, first: float, last: float) -> list[Line2D]:
+    if not found.whole:
+        return []
+    data = found.whole.data
+    times = data.times * (found.dt or 1)
+    inside = (times >= first) & (times <= last)
+
+    def draw(name: str, fit: Fit, line: dict[str, Any]) -> Line2D:
+        axes.plot(times[inside], np.exp(-data.as_seen(fit.cumulative_hazard)[inside]), **line)
+        return style.swatch(f"{name}, p = {fit.p:.2g}", **line)
+
+    keys = [
+        draw(
+            f"{LOOKS[process].name}, α = {fit.alpha:.3f}",
+            fit,
+            LOOKS[process].curve() | {"linewidth": 1.5},
+        )
+        for process, fit in found.laws.items()
+    ]
+    return keys + [
+        draw(
+            name + " (as good)" * (name in found.as_good), fit, {"color": colour, "linewidth": 0.7}
+        )
+        for (name, fit), colour in zip(found.rivals.items(), style.PALETTE[2:], strict=False)
+    ]
+
+
+def _draw_tail(axes: Axes, found: Assessment, t: np.ndarray, survival: np.ndarray) -> Line2D:
+    tail, ending = found.tail, found.ending
+    times = np.geomspace(tail.t_min, t[-1], 100)
+    curve = (times / tail.t_min) ** (1 - tail.exponent)
+    if ending.certain and not ending.counted:
+        curve -= (ending.edge * (found.dt or 1) / tail.t_min) ** (1 - tail.exponent)
+    guide = {"color": style.GUIDE, "linestyle": ":", "linewidth": 1.2}
+    axes.plot(times, np.interp(tail.t_min, t, survival) * curve / curve[0], **guide)
+    return style.swatch(f"tail, exponent {tail.exponent:.3f}", **guide)

@@ -1,0 +1,116 @@
+"""How likely a life table is under a law, given as −ln S at the table's times."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.hazard import log_likelihood
+from fptsweep.statistics.observed import Observed
+
+_MOST_ROWS = 120
+_EARLY_TICKS = 16
+_SMALLEST, _LARGEST = 1e-30, 1e100  # of a row's hazard
+
+
+class Likelihood:
+    """With a finite `limit`, the law is conditioned on arrival by that clock."""
+
+    def __init__(self, rows: Exposure, limit: float = math.inf) -> None:
+        self.rows, self.limit = rows, limit
+        self.times = np.unique(np.concatenate([rows.low, rows.high, [limit] * self.conditioned]))
+        self._low, self._high = np.searchsorted(self.times, [rows.low, rows.high])
+        left = rows.survival[1:]
+        half = min(int(np.searchsorted(-left, -0.5)), len(left) - 1)
+        depth = -math.log(np.clip(left[half], 0.5, 1 - 1e-12))
+        self.log_typical = math.log(rows.high[half]) + math.log(math.log(2) / depth)
+
+    @classmethod
+    def of(cls, seen: Observed, limit: float = math.inf) -> "Likelihood":
+        """The start matters here, as it does not to a tail fit.
+
+        So the stretch before the first event is added, and the first pair of ticks is split: near
+        a wall it holds most arrivals.
+        """
+        rows = seen.exposure(limit)
+        early = rows.low < (_EARLY_TICKS if seen.dt else 0)
+        rows = _joined(rows.where(early), rows.where(~early).merged(_MOST_ROWS))
+        watched = np.count_nonzero((seen.entry == 0) & (seen.clock > rows.low[0]))
+        first = _row(0.0, rows.low[0], watched, 0, seen.dt)
+        if seen.dt and rows.high[0] == 2:
+            at_once = np.count_nonzero(seen.absorbed & (seen.clock == 1) & (seen.entry == 0))
+            second = _row(1, 2, rows.at_risk[0] - at_once, rows.events[0] - at_once, seen.dt)
+            first = _joined(_row(0, 1, rows.at_risk[0], at_once, seen.dt), second)
+            rows = rows.where(np.arange(len(rows.low)) > 0)
+        return cls(_joined(first, rows), limit)
+
+    @property
+    def conditioned(self) -> bool:
+        return math.isfinite(self.limit)
+
+    @cached_property
+    def attainable(self) -> float:
+        """A log-likelihood that the true law would exceed: a perfect fit's, less 1 a row."""
+        events, at_risk = self.rows.events, self.rows.at_risk
+        return float(
+            sum(xlogy(n, n / at_risk).sum() for n in (events, at_risk - events)) - len(events)
+        )
+
+    def with_alive(self, count: int) -> tuple["Likelihood", float]:
+        """The same arrivals, as all there were but `count` that outlived the limit.
+
+        The number is the most that this count can add to the conditioned log-likelihood.
+        """
+        rows, arrived = self.rows, self.rows.events.sum()
+        rows = Exposure(rows.low, rows.high, rows.at_risk + count, rows.events, rows.dt)
+        most = -sum(n * math.log((arrived + count) / n) for n in (arrived, count) if n)
+        return Likelihood(_joined(rows, _row(rows.high[-1], self.limit, count, 0, rows.dt))), most
+
+    @np.errstate(all="ignore")
+    def as_seen(self, hazard: np.ndarray) -> np.ndarray:
+        """−ln S, or where it is conditioned −ln (S − S(limit)), less its value at the first time."""
+        if self.conditioned:
+            hazard = hazard - np.log(-np.expm1(np.minimum(hazard - hazard[..., -1:], -1e-300)))
+        return hazard - hazard[..., :1]
+
+    def row_hazards(self, hazard: np.ndarray) -> np.ndarray:
+        hazard = self.as_seen(np.fmin(hazard, _LARGEST))
+        return np.maximum(hazard[..., self._high] - hazard[..., self._low], _SMALLEST)
+
+    def score(self, row_hazards: np.ndarray) -> np.ndarray:
+        return log_likelihood(self.rows, row_hazards).sum(axis=-1)
+
+    def derivatives(self, row_hazards: np.ndarray, change: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The score's slope and Fisher's information, along that change of the rows' hazards."""
+        rows, chance = self.rows, -np.expm1(-row_hazards)
+        slope = (rows.events / chance - rows.at_risk) * change
+        return slope.sum(axis=-1), (rows.at_risk * (1 / chance - 1) * change**2).sum(axis=-1)
+
+    def p(self, hazard: np.ndarray) -> float:
+        """χ² of observed less expected events, in about twenty stretches of time."""
+        rows = self.rows
+        chance = -np.expm1(-self.row_hazards(hazard))
+        excess, variance = rows.events - rows.at_risk * chance, rows.at_risk * chance * (1 - chance)
+        starts, needed, gathered, largest = [], 10.0, 0.0, max(10.0, variance.sum() / 15)
+        for row in range(len(variance) - 1, -1, -1):  # small cells in the tail, where laws differ
+            gathered += variance[row]
+            if gathered >= needed:
+                starts.append(row)
+                gathered, needed = 0.0, min(2 * needed, largest)
+        cells = [0, *reversed(starts[:-1])]
+        statistic = np.add.reduceat(excess, cells) ** 2 / (np.add.reduceat(variance, cells) + 1e-9)
+        return float(chdtrc(max(len(cells) - 2, 1), statistic.sum()))
+
+
+def _row(low: float, high: float, at_risk: float, events: float, dt: float) -> Exposure:
+    """One row, or none if it would be empty."""
+    lows, highs, risks, counts = np.array([[low], [high], [at_risk], [events]], dtype=float)
+    return Exposure(lows, highs, risks, counts, dt).where((highs > lows) & (risks > 0))
+
+
+def _joined(a: Exposure, b: Exposure) -> Exposure:
+    pairs = ((a.low, b.low), (a.high, b.high), (a.at_risk, b.at_risk), (a.events, b.events))
+    low, high, at_risk, events = map(np.concatenate, pairs)
+    return Exposure(low, high, at_risk, events, a.dt)
