@@ -1,0 +1,93 @@
+"""W = βV as floats can give it: its values, their rounding errors, and its bounds on cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsweep.errors import InputError
+from fptsweep.model.bounds import Range, enclose
+from fptsweep.model.derivative import derivative
+from fptsweep.model.formula import Formula
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A broken line that stands in for W around a removable singularity."""
+
+    x: np.ndarray
+    heights: np.ndarray
+
+    def holds(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return (left >= self.x[0]) & (right <= self.x[-1])
+
+    def slope(self, x: np.ndarray) -> np.ndarray:
+        slopes = np.diff(self.heights) / np.diff(self.x)
+        return slopes[np.searchsorted(self.x[1:-1], x, side="right")]
+
+
+@dataclass(frozen=True, eq=False)
+class Energy:
+    formula: Formula
+    beta: float
+    patches: tuple[Patch, ...] = ()
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            heights = self.beta * self.formula(x)
+        for patch in self.patches:
+            heights = np.where(patch.holds(x, x), np.interp(x, patch.x, patch.heights), heights)
+        return heights
+
+    def _bounds(self, formula: Formula, *cells: np.ndarray, rounding: bool = False) -> Range:
+        low, high = enclose(formula, *cells, rounding=rounding)
+        with np.errstate(over="ignore"):
+            return self.beta * low, self.beta * high
+
+    def bounds(self, left: np.ndarray, right: np.ndarray) -> Range:
+        """Of W, on cells that cross no patch's knot."""
+        low, high = self._bounds(self.formula, left, right)
+        for patch in self.patches:
+            inside = patch.holds(left, right)
+            low[inside], high[inside] = patch.heights.min(), patch.heights.max()
+        return low, high
+
+    def slope_bounds(self, left: np.ndarray, right: np.ndarray) -> Range:
+        """Of W′, on the same."""
+        low, high = self._bounds(derivative(self.formula), left, right)
+        for patch in self.patches:
+            inside = patch.holds(left, right)
+            low[inside] = high[inside] = patch.slope(left[inside])
+        return low, high
+
+    def slope(self, x: np.ndarray) -> np.ndarray:
+        """W′, which is a number even where a part of the derivative overflows."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.mean(self.slope_bounds(x, x), axis=0)
+
+    def noise(self, x: np.ndarray) -> np.ndarray:
+        """A bound on W's rounding error."""
+        low, high = self._bounds(self.formula, x, x, rounding=True)
+        with np.errstate(invalid="ignore", over="ignore"):
+            noise = np.fmin(high - low, np.inf)
+        for patch in self.patches:
+            noise[patch.holds(x, x)] = 0.0
+        return noise
+
+    def refusal(self, cause: str, x: float, cure: str) -> InputError:
+        return InputError(f'potential "{self.formula}" {cause} x = {x:.6g}. {cure}')
+
+    def not_finite(self, x: float) -> InputError:
+        return self.refusal(
+            "is not finite at",
+            x,
+            "V must have a finite limit wherever a particle can go, and every part of it must fit "
+            "a float there. A walk may have an infinite core at a reflecting wall. "
+            "Change V or the domain.",
+        )
+
+    def unresolved(self, x: float) -> InputError:
+        return self.refusal(
+            "varies too finely to be resolved near",
+            x,
+            "Smooth it there, or shorten the domain.",
+        )
