@@ -16,8 +16,6 @@ from fptsweep.jit import Kernel
 from fptsweep.model import Model
 from fptsweep.model.limits import MAX_SITES
 
-_MAX_CELLS = 2**17
-
 
 @dataclass(frozen=True)
 class _Sweep:
@@ -53,11 +51,10 @@ class _Grid:
             to_right = _Sweep(sweep_sites, down, up, left, self.last)
             self.edge = float((math.sqrt(up[-1]) - math.sqrt(down[-1])) ** 2)
         else:
-            widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape, x)
+            widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape.energy, x)
             if model.length is None:  # a cell of no width sets the drift beyond the end
-                ends = x[-1] * np.array([0.999, 1.0])
                 widths = np.append(widths, 0.0)
-                slopes = np.append(slopes, np.diff(model.landscape.energy(ends)) / np.diff(ends))
+                slopes = np.append(slopes, model.landscape.energy.slope(x[-1:]))
                 self.last += 1
             to_left = _Sweep(sweep_cells, widths[::-1], slopes[::-1], right, self.last)
             to_right = _Sweep(sweep_cells, widths, -slopes, left, self.last)
@@ -136,9 +133,19 @@ class ForcedMedium(Medium):
         return lambda nodes: grid.green(nodes.value, x)
 
 
+def _last_site(model: Model, x: np.ndarray, rate: float) -> int:
+    return model.sites_in_reach(rate, x.max(initial=0) * model.dx)
+
+
 class ForcedLattice(ForcedMedium):
+    def __init__(
+        self, model: Model, last_site: Callable[[Model, np.ndarray, float], int] = _last_site
+    ) -> None:
+        self._last_site = last_site
+        super().__init__(model)
+
     def _build(self, x: np.ndarray) -> _Grid:
-        last = self.model.sites_in_reach(self._rate, x.max(initial=0) * self.model.dx)
+        last = self._last_site(self.model, x, self._rate)
         if last > 10 * MAX_SITES:
             raise NoExactLawError(f"this needs a lattice of {last:.3g} sites. Raise dt.")
         return _Grid(self.model, np.arange(last + 1.0), self.start)
@@ -152,28 +159,31 @@ class ForcedLattice(ForcedMedium):
 
 
 class ForcedContinuum(ForcedMedium):
+    def __init__(
+        self, model: Model, edges: Callable[[Model, np.ndarray, float], np.ndarray] = mesh.edges_of
+    ) -> None:
+        self._edges = edges
+        super().__init__(model)
+
     def _build(self, x: np.ndarray) -> _Grid:
         """Halve all cells until that no longer changes a set of probes: the error falls as h⁴."""
-        model, landscape = self.model, self.model.landscape
-        end = model.length or landscape.reach(max(model.x0, x.max(initial=0)), self._rate)
-        widening = end * 0.7 ** np.arange(1 if model.length else 24)
-        edges = mesh.adapted(landscape, np.unique(np.concatenate([[0, model.x0], widening, x])))
+        model, edges = self.model, self._edges(self.model, x, self._rate)
+        end, first = edges[-1], edges
         probes = -np.append(0, np.geomspace(1e-3 / end**2, 1e2 / self.nearest_exit**2, 12))
         before, change = None, math.inf
-        while len(edges) <= _MAX_CELLS:
+        while len(edges) <= mesh.MAX_CELLS:
             grid = _Grid(model, mesh.halved(edges), model.x0)
             logs = np.maximum(grid.log_transforms(probes).real.ravel(), -30)
             now = np.concatenate([np.log(1e-6 + np.abs(logs)), logs, [math.log(grid.bottom())]])
             if len(x):
-                now = np.append(now, np.log(grid.green(probes[1:], x).real + 1e-12))
+                now = np.append(now, np.log(grid.green(probes[1:], x).real / end + 1e-12))
             if before is not None and (change := np.abs(now - before).max()) < 3e-7:
                 return grid
             before, edges = now, mesh.halved(edges)
         if change < 2e-6:
             return grid
-        raise NoExactLawError(
-            f'potential "{model.potential}" is too rough to be solved accurately. Smooth it.'
-        )
+        finest = first[np.diff(first).argmin()]
+        raise NoExactLawError(str(model.landscape.energy.unresolved(finest)))
 
     def _in_continuum_units(self, lam: float) -> float:
         return lam

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from fptsweep.model.landscape import Landscape
+from fptsweep.model import Model
+from fptsweep.model.energy import Energy
+from fptsweep.model.scan import FLAT, Scan, narrowest
 
-_BEND = 2e-3
+BEND = 2e-3  # of βV from a cell's chord, over 1 + the cell's rise
+MAX_CELLS = 2**17
 
 
 def halved(edges: np.ndarray) -> np.ndarray:
@@ -13,29 +16,72 @@ def halved(edges: np.ndarray) -> np.ndarray:
     return nodes
 
 
-def adapted(landscape: Landscape, edges: np.ndarray) -> np.ndarray:
-    """Split cells until βV is close to its chord in each, at every scanned point."""
-    inside = landscape.grid < edges[-1]
-    for _ in range(40):
-        middles = (edges[:-1] + edges[1:]) / 2
-        energy = landscape.energy(edges)
-        x = np.append(landscape.grid[inside], middles)
-        heights = np.append(landscape.heights[inside], landscape.energy(middles))
-        cells = np.minimum(np.searchsorted(edges, x, side="right"), len(middles)) - 1
-        allowed = _BEND * (1 + np.abs(np.diff(energy)))
-        bent = np.unique(cells[np.abs(heights - np.interp(x, edges, energy)) > allowed[cells]])
-        if not len(bent) or len(edges) > 2**17:
-            break
-        edges = np.union1d(edges, middles[bent])
-    return edges
+def first_edges(model: Model, begin: float, end: float, x: np.ndarray) -> np.ndarray:
+    widening = end * 0.7 ** np.arange(1 if model.length else 24)
+    return np.unique(np.concatenate([[begin, model.x0], widening[widening > begin], x]))
 
 
-def cell_slopes(landscape: Landscape, nodes: np.ndarray) -> np.ndarray:
+def edges_of(model: Model, x: np.ndarray, rate: float) -> np.ndarray:
+    """Cells with edges at the start and at x, out to where a mode of that rate is felt."""
+    landscape, (begin, end) = model.landscape, model.span
+    if model.length is None:
+        end = landscape.reach(max(model.x0, x.max(initial=0)), rate)
+    begin, end = min(begin, x.min(initial=begin)), max(end, x.max(initial=end))
+    return _adapted(
+        landscape.energy, landscape.resolved(begin, end), first_edges(model, begin, end, x)
+    )
+
+
+def _adapted(energy: Energy, scan: Scan, edges: np.ndarray) -> np.ndarray:
+    """Split cells until βV is close to its chord in each, and their nodes show all that it does."""
+    left, right, found = edges[:-1], edges[1:], [edges]
+    while len(left):
+        bent, hidden = flaws(energy, scan, left, right)
+        split = (bent | (hidden > 0)) & ~narrowest(left, right)
+        left, right = left[split], right[split]
+        found.append((left + right) / 2)
+        if sum(map(len, found)) > MAX_CELLS:
+            raise energy.unresolved(float(np.median(left)))
+        left, right = np.sort(np.append(left, found[-1])), np.sort(np.append(found[-1], right))
+    return np.unique(np.concatenate(found))
+
+
+def flaws(
+    energy: Energy, scan: Scan, left: np.ndarray, right: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each cell, whether it is bent, and the height of what its first five nodes do not show.
+
+    The solver stops when halving changes nothing, so it cannot find such a feature for itself.
+    """
+    nodes = energy(np.linspace(left, right, 5))
+    cells = np.searchsorted(left, scan.grid, side="right") - 1
+    inside = (cells >= 0) & (scan.grid < right[cells])
+    cells, x, heights = cells[inside], scan.grid[inside], scan.heights[inside]
+    widths, rise = right - left, nodes[4] - nodes[0]
+    share = (x - left[cells]) / widths[cells]
+    quartic = np.zeros(len(x))
+    for order in range(4, -1, -1):  # Newton's forward differences
+        quartic = np.diff(nodes, order, axis=0)[0, cells] + quartic * (4 * share - order) / (
+            order + 1
+        )
+    rounding = 8 * scan.noise[inside] + 1e-14 * np.abs(nodes).max(axis=0)[cells]
+    missed = np.abs(heights - quartic) - rounding
+    bend, hidden = np.abs(nodes[2] - nodes[0] - rise / 2), np.zeros(len(left))
+    np.maximum.at(bend, cells, np.abs(heights - nodes[0, cells] - share * rise[cells]) - rounding)
+    np.maximum.at(hidden, cells, missed)
+    hidden[hidden <= np.minimum(FLAT, 2e-7 * right / widths)] = 0.0
+    return bend > BEND * (1 + np.abs(rise)) + 1e-14 * np.abs(nodes[2]), hidden
+
+
+def cell_slopes(energy: Energy, nodes: np.ndarray) -> np.ndarray:
     """βV′ for the half-cells between `nodes`, every second of which is a cell's middle.
 
     The middle is moved so that the broken line has Simpson's integral. That is the
     commutator-free Magnus method of fourth order, and it needs no derivative of V.
     """
-    energy, widths = landscape.energy(nodes), np.diff(nodes)
-    energy[1::2] += (energy[1::2] - (energy[:-2:2] + energy[2::2]) / 2) / 3
-    return np.divide(np.diff(energy), widths, out=np.zeros_like(widths), where=widths > 0)
+    heights, widths = energy(nodes), np.diff(nodes)
+    heights[1::2] += (heights[1::2] - (heights[:-2:2] + heights[2::2]) / 2) / 3
+    slopes = np.divide(np.diff(heights), widths, out=np.zeros_like(widths), where=widths > 0)
+    if not (np.abs(slopes) < 1e150).all():
+        raise energy.not_finite(nodes[:-1][~(np.abs(slopes) < 1e150)][0])
+    return slopes

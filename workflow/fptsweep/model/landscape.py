@@ -1,4 +1,4 @@
-"""What a potential does over its whole domain: poles, traps, and the force far away."""
+"""What a potential does over its whole domain: poles, traps, and where walkers can go."""
 
 import math
 from dataclasses import dataclass
@@ -7,172 +7,208 @@ from functools import lru_cache
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.model.formula import Formula, parse
+from fptsweep.model import far_force
+from fptsweep.model.energy import Energy
+from fptsweep.model.far_force import after_last
+from fptsweep.model.formula import parse
+from fptsweep.model.scan import Scan, last_where, narrowest, scan
+from fptsweep.model.singularities import patched
 
-_FARTHEST = 1e7
+CEILING = 1500.0  # no walker goes this far above its start: even e^(−CEILING/2) underflows
+_HALF_LINE = np.append(0.0, np.geomspace(1e-45, 1e45, 90 * 48 + 1))
+_INTERVAL = np.union1d(np.linspace(0, 1, 2049), np.geomspace(1e-30, 0.01, 28 * 8))
+_FINE_CELLS = 2**13
 _HUGE = 1e290
-_DAMPING = 50.0  # what lies past the reach changes a result by e^-50
+_SLIVER = 1e-9  # of a soft core, such as that of −ln x, is left out
 
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """W = βV, scanned on a fine grid. `far_slope` is W′ at infinity (0 on an interval)."""
+    """W = βV, as far as floats hold it. `far_slope` is W′ at infinity (0 on an interval)."""
 
-    formula: Formula
-    beta: float
-    grid: np.ndarray
-    heights: np.ndarray
+    energy: Energy
+    length: float | None
+    survey: Scan
     far_slope: float
 
-    def energy(self, x: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            return self.beta * self.formula(x)
+    @property
+    def grid(self) -> np.ndarray:
+        return self.survey.grid
 
-    def trap_depth(self, left_exit: bool, right_exit: bool) -> float:
-        """The greatest climb that a walker anywhere needs to get out by the easier way."""
-        heights = self.heights
-        to_left = np.maximum.accumulate(heights) if left_exit else np.inf
-        to_right = np.maximum.accumulate(heights[::-1])[::-1] if right_exit else np.inf
-        return float(np.max(np.minimum(to_left, to_right) - heights))
+    @property
+    def heights(self) -> np.ndarray:
+        return self.survey.heights
+
+    @property
+    def cores(self) -> list[float]:
+        """The walls at which W is not finite, each by the place where floats give out."""
+        ends = ((self.grid[0], 0.0), (self.grid[-1], self.length or self.grid[-1]))
+        return [float(end) for end, wall in ends if end != wall]
+
+    def span(self, x0: float, exits: tuple[bool, bool]) -> tuple[float, float]:
+        """The stretch outside which nothing bears on a walker from x0."""
+        return _span(self, x0, exits)
+
+    def check(self, begin: float, end: float) -> None:
+        """Refuse poles there, and values that are lost in rounding."""
+        rough = self.survey.rough_within(begin, end)
+        pole = narrowest(*rough) & ~np.isfinite(self.energy.bounds(*rough)).all(axis=0)
+        if pole.any():
+            raise self.energy.not_finite(rough[0, pole][0])
+        noisy = _noisy(self.grid, self.heights, self.survey.noise)
+        noisy = noisy[1:] & noisy[:-1] & (self.grid[1:] > begin) & (self.grid[:-1] < end)
+        if noisy.any():
+            raise self.energy.refusal(
+                "is lost in rounding near",
+                self.grid[:-1][noisy][0],
+                "Write it without large terms that cancel, and without a large constant.",
+            )
+
+    def resolved(self, begin: float, end: float) -> Scan:
+        """A scan between whose points W has no feature."""
+        fine = _fine(self, begin, end)
+        if fine.rough.size:
+            raise self.energy.unresolved(fine.rough[0, 0])
+        return fine
+
+    def profile(self, begin: float, end: float) -> np.ndarray:
+        """Heights that take in every hill and well there."""
+        inner = self.heights[(self.grid > begin) & (self.grid < end)]
+        return np.concatenate([self.energy(np.array([begin])), inner, self.energy(np.array([end]))])
 
     def reach(self, x0: float, rate: float = 0.0) -> float:
-        """The point of the half-line past which W′ can be held constant with no effect.
+        """The point of the half-line past which W′ can be held constant with no effect."""
+        if not self.grid[0] <= x0 < self.grid[-1]:
+            raise self._out_of_range()
+        horizon = _horizon(self, x0)
+        count = int(np.searchsorted(self.grid, horizon)) + 1
+        grid, heights = self.grid[:count], self.heights[:count]
+        last = far_force.damped_from(grid, heights, self.far_slope, x0, rate)
+        begin = _edge(self, x0, -1) or self.grid[0]
+        fine = _fine(self, begin, min(grid[min(last, len(grid) - 1)], horizon))
+        last = far_force.damped_from(fine.grid, fine.heights, self.far_slope, x0, rate)
+        if math.isfinite(self.far_slope):
+            last = min(last, far_force.constant_from(fine.grid, fine.heights, fine.noise, x0))
+        if last >= len(fine.grid) and fine.grid[-1] == self.grid[-1]:
+            raise self._out_of_range()
+        return float(fine.grid[min(last, len(fine.grid) - 1)])
 
-        A mode of eigenvalue `rate` is damped by exp(−∫ √(W′² − 4 rate) dx) on its way out and
-        back, counted from the last place where it could dwell.
-        """
-        grid, widths = self.grid, np.diff(self.grid)
-        slopes = np.diff(self.heights) / widths
-        start = int(np.searchsorted(grid, x0, side="right"))
-        outward = np.minimum(slopes * math.copysign(1, self.far_slope), 1e150)
-        if math.isinf(self.far_slope):
-            needed, settled = _DAMPING, len(grid)
-        else:  # modes at the edge of a continuous spectrum are hardly damped: go much further
-            rate, needed = 0.0, 8 * _DAMPING
-            noise = 4e-16 * np.abs(self.heights[1:]) / widths
-            changing = np.abs(slopes - slopes[-1]) > 1e-11 * abs(slopes[-1]) + 4 * noise
-            settled = max(start, _after_last(changing)) + 2
-        dwelling = max(start, _after_last(outward <= 2 * math.sqrt(rate)))
-        damping = np.cumsum(np.sqrt(outward[dwelling:] ** 2 - 4 * rate) * widths[dwelling:])
-        if self.far_slope > 0 and dwelling < len(grid):  # and above every barrier on the way
-            needed += self.heights[: dwelling + 1].max() - self.heights[dwelling]
-        end = min(settled, dwelling + int(np.searchsorted(damping, needed)) + 1)
-        if end >= len(grid):
-            raise InputError(
-                f"potential: its force has not taken hold by x = {grid[-1]:.3g}, which is as far "
-                "as it can be followed. Choose other units for x, or set `length`."
-            )
-        return float(grid[end])
+    def _out_of_range(self) -> InputError:
+        return self.energy.refusal(
+            "can be followed no further than",
+            self.grid[-1],
+            "Its force has not taken hold by then, or a part of it overflows. Set `length`.",
+        )
 
 
-def _after_last(flags: np.ndarray) -> int:
-    return int(np.flatnonzero(flags)[-1]) + 1 if flags.any() else 0
+def trap_depth(heights: np.ndarray, left_exit: bool, right_exit: bool) -> float:
+    """The greatest climb that a walker anywhere needs to get out by the easier way."""
+    to_left = np.maximum.accumulate(heights) if left_exit else np.inf
+    to_right = np.maximum.accumulate(heights[::-1])[::-1] if right_exit else np.inf
+    finite = np.isfinite(heights)
+    return float(np.max(np.minimum(to_left, to_right)[finite] - heights[finite], initial=0))
+
+
+@lru_cache(maxsize=256)
+def _edge(landscape: Landscape, x0: float, side: int, sign: int = 1) -> float | None:
+    """Where sign · W rises past the ceiling for good, to the left (−1) or right (1) of x0."""
+    energy, (left, right) = landscape.energy, landscape.survey.rough
+    start = sign * float(energy(np.array([x0]))[0])
+    ceiling = start + CEILING + 1e-9 * abs(start)
+    grid, low = landscape.grid, sign * landscape.heights < ceiling
+    least = sign * energy.bounds(left, right)[sign < 0]
+    doubtful = np.isfinite(least) & (least < ceiling)
+    low[np.searchsorted(grid, np.append(left[doubtful], right[doubtful]))] = True
+    grid, low = grid[::side], low[::side]
+    outer = max(after_last(low), int(np.count_nonzero(side * grid <= side * x0)))
+    if outer == len(grid):
+        return None
+    inner = side * max(side * x0, side * grid[outer - 1])
+    return last_where(lambda x: sign * energy(x) < ceiling, inner, grid[outer])
+
+
+def _horizon(landscape: Landscape, x0: float) -> float:
+    """Where the half-line is too high for a walker to come, or too low for it to come back."""
+    edge = _edge(landscape, x0, 1, 1 if landscape.far_slope > 0 else -1)
+    return float(landscape.grid[-1]) if edge is None else edge
+
+
+def _span(landscape: Landscape, x0: float, exits: tuple[bool, bool]) -> tuple[float, float]:
+    grid, heights, length = landscape.grid, landscape.heights, landscape.length
+    if not grid[0] <= x0 <= grid[-1]:
+        raise landscape.energy.not_finite(x0)
+
+    def end(side: int, wall: float, sliver: float, absorbs: bool) -> float:
+        last = grid[0 if side < 0 else -1]
+        if (edge := _edge(landscape, x0, side)) is not None or last == wall:
+            return wall if edge is None else edge
+        cut = wall - side * sliver
+        beyond = heights[side * grid > side * cut]
+        if absorbs or side * x0 >= side * cut or not len(beyond):
+            raise landscape.energy.not_finite(wall if len(beyond) else last)
+        if beyond.min() < landscape.energy(np.array([cut]))[0] - 1e-6:  # it draws walkers in
+            raise landscape.energy.not_finite(wall)
+        return cut
+
+    begin = end(-1, 0.0, _SLIVER * x0, exits[0])
+    return begin, end(1, length, _SLIVER * length, exits[1]) if length else _horizon(landscape, x0)
+
+
+@lru_cache(maxsize=16)
+def _fine(landscape: Landscape, begin: float, end: float) -> Scan:
+    known = landscape.grid[(landscape.grid > begin) & (landscape.grid < end)]
+    grid = np.union1d(known, np.linspace(begin, end, _FINE_CELLS + 1))
+    return _finite(landscape.energy, scan(landscape.energy, grid, fine=True))
+
+
+def _finite(energy: Energy, scanned: Scan) -> Scan:
+    if (lost := ~(np.abs(scanned.heights) <= _HUGE)).any():
+        raise energy.not_finite(scanned.grid[lost][0])
+    return scanned
+
+
+def _noisy(grid: np.ndarray, heights: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Whether rounding does more to W than a shift of x in its tenth digit would."""
+    with np.errstate(all="ignore"):
+        slopes = np.abs(np.diff(heights)) / np.diff(grid)
+        slopes = np.fmax(np.append(slopes, 0), np.append(0, slopes))
+        return ~(noise <= 1e-5 + 1e-10 * grid * slopes) | np.isinf(noise)
 
 
 @lru_cache(maxsize=64)
 def survey(potential: str, beta: float, length: float | None) -> Landscape:
-    formula = parse(potential)
-    grid, values, far_slope = _scan(formula, length)
-    if np.abs(values).max() > 1e305 / beta:
-        keep = np.abs(values) < 1e305 / beta
-        if length is not None:
-            raise _not_finite(formula, grid[~keep][0])
-        grid, values = grid[keep], values[keep]
-    return Landscape(formula, beta, grid, beta * values, beta * far_slope)
-
-
-@lru_cache(maxsize=64)
-def _scan(formula: Formula, length: float | None) -> tuple[np.ndarray, np.ndarray, float]:
+    grid = _HALF_LINE if length is None else length * _INTERVAL
+    energy = patched(Energy(parse(potential), beta), grid)
+    grid = _held_by_floats(energy, np.unique(np.hstack([grid, *(p.x for p in energy.patches)])))
+    slope = 0.0
     if length is None:
-        near = np.geomspace(1e-9, 0.25, 1200, endpoint=False)
-        middle = np.linspace(0.25, 16, 8064, endpoint=False)
-        grid = np.concatenate([[0], near, middle, np.geomspace(16, _FARTHEST, 6000)])
-    else:
-        grid = np.linspace(0, length, 16385)
-    if length is None:  # exp(x) is finite everywhere, though a float soon cannot hold it
-        overflow = np.any([np.abs(node(grid)) > _HUGE for node in formula.nodes()], axis=0)
-        lasting = _after_last(~overflow)
-        if 1 < lasting < len(grid) and grid[lasting] > 1e-6:
-            grid = _up_to_overflow(formula, grid, lasting)
-    values = formula(grid)
-    if not (np.abs(values) <= _HUGE).all():
-        raise _not_finite(formula, grid[~(np.abs(values) <= _HUGE)][0])
-    for guard in _guards(formula):
-        if (pole := _zero(guard, grid)) is not None:
-            raise _not_finite(formula, pole)
-    return grid, values, 0.0 if length else _far_slope(formula, grid, values)
+        grid = _cut_far_end(energy, grid)
+        slope = far_force.far_slope(energy, grid[-1], 10.0 if grid[-1] == _HALF_LINE[-1] else 1.5)
+    return Landscape(energy, length, _finite(energy, scan(energy, grid, fine=False)), slope)
 
 
-def _up_to_overflow(formula: Formula, grid: np.ndarray, lasting: int) -> np.ndarray:
-    """Cut the scan where floats overflow, unless V has a finite limit that they still give."""
-    values = formula(grid)
-    smooth = np.isfinite(values).all() and np.abs(values).max() <= _HUGE
-    return grid if smooth else grid[:lasting]
+def _held_by_floats(energy: Energy, grid: np.ndarray) -> np.ndarray:
+    """The grid without the stretches at either end where W is not a number of ordinary size."""
+
+    def holds(x: np.ndarray) -> np.ndarray:
+        return np.abs(energy(x)) <= _HUGE
+
+    held = np.flatnonzero(holds(grid))
+    if len(held) < 2:
+        raise energy.not_finite(grid[~holds(grid)][0])
+    ends = [
+        last_where(holds, grid[inner], grid[inner + side])
+        for inner, side in ((held[0], -1), (held[-1], 1))
+        if 0 <= inner + side < len(grid)
+    ]
+    return np.union1d(grid[held[0] : held[-1] + 1], ends)
 
 
-def _not_finite(formula: Formula, x: float) -> InputError:
-    return InputError(
-        f'potential "{formula}" is not finite at x = {x:.6g}. '
-        "V must be finite on the whole domain, walls included: change it or the domain."
-    )
-
-
-def _guards(formula: Formula) -> list[Formula]:
-    """The parts whose zeros are poles of the formula."""
-    guards = []
-    for node in formula.nodes():
-        if node.kind == "/":
-            guards.append(node.parts[1])
-        elif node.kind.startswith("log") or (
-            node.kind == "**" and not node.parts[1].varies and node.parts[1](np.zeros(1))[0] < 0
-        ):
-            guards.append(node.parts[0])
-        elif node.kind == "tan":
-            guards.append(Formula("cos", node.parts))
-    return [guard for guard in guards if guard.varies]
-
-
-def _zero(guard: Formula, grid: np.ndarray) -> float | None:
-    """A zero between grid points, found by zooming in on the dips of |guard|."""
-    size = np.abs(guard(grid))
-    dips = np.flatnonzero((size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]))[:512] + 1
-    low, high = grid[dips - 1], grid[dips + 1]
-    rows, depths = np.arange(len(dips)), []
-    for _ in range(13):
-        x = np.linspace(low, high, 33, axis=1)
-        zoomed = np.abs(guard(x))
-        best = np.clip(zoomed.argmin(axis=1), 1, 31)
-        low, high = x[rows, best - 1], x[rows, best + 1]
-        depths.append((zoomed.min(axis=1), zoomed.max(axis=1)))
-    # Around a true minimum the values level off. Around a zero they keep falling.
-    found = depths[-1][0] <= 0.5 * depths[-4][1]
-    return float(low[found][0]) if found.any() else None
-
-
-def _far_slope(formula: Formula, grid: np.ndarray, values: np.ndarray) -> float:
-    """The limit of V′, from its change over the last two stretches of the scan."""
-    slopes = np.diff(values) / np.diff(grid)
-    stretch = 10.0 if grid[-1] == _FARTHEST else 1.5
-    marks = np.geomspace(grid[-1] / stretch**2, grid[-1], 3) * 0.99
-    first, second, third = (
-        np.diff(formula(np.array([x, 1.01 * x])))[0] / (0.01 * x) for x in marks
-    )
-    last = slopes[grid[1:] > marks[0]]
-    size = abs(third)
-    if size > 0 and np.ptp(last) <= 1e-7 * size:
-        return float(third)
-    wobble = np.abs(np.diff(last)).sum() - abs(last[-1] - last[0])
-    if size > 0 and wobble <= 1e-6 * size and second != first:
-        ratio = (third - second) / (second - first)
-        if ratio > 0.98 and size > abs(second) and np.sign(third) == np.sign(first):
-            return math.copysign(math.inf, third)
-        if 0 <= ratio < 0.9:  # Aitken's limit of a geometric approach
-            limit = third + (third - second) * ratio / (1 - ratio)
-            if abs(limit) > 0.5 * size:
-                return float(limit)
-    elif size > 3 * abs(first) and (last * np.sign(third)).min() > 0.5 * abs(first):
-        return math.copysign(math.inf, third)
-    raise InputError(
-        f'potential "{formula}": on the half-line the force must grow without bound or tend to a '
-        "constant other than 0, and this one dies out or oscillates. Set `length` to add a wall."
-    )
+def _cut_far_end(energy: Energy, grid: np.ndarray) -> np.ndarray:
+    """exp(x) is finite everywhere, though a float soon cannot hold it. sqrt(5 − x) is not."""
+    if grid[-1] < _HALF_LINE[-1]:
+        beyond = grid[-1:] * 1.01
+        if not any(abs(node(beyond)[0]) > _HUGE / 1e30 for node in energy.formula.nodes()):
+            raise energy.not_finite(grid[-1])
+    sound = after_last(~_noisy(grid, energy(grid), energy.noise(grid)))
+    return grid[:sound] if sound > 2 else grid

@@ -12,7 +12,7 @@ from fptsweep.model import limits, values
 from fptsweep.model.formula import parse
 from fptsweep.model.kinds import METHODS, PROCESSES, kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
-from fptsweep.model.landscape import Landscape, survey
+from fptsweep.model.landscape import CEILING, Landscape, survey, trap_depth
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
@@ -48,6 +48,7 @@ class Model:
         self._check_potential()
         if self.on_lattice:
             self._check_lattice()
+        self._check_traps()
 
     @property
     def kind(self) -> Kind:
@@ -70,6 +71,11 @@ class Model:
     def landscape(self) -> Landscape:
         assert self.potential is not None
         return survey(self.potential, self.beta, self.length)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The stretch of the potential that walkers can feel."""
+        return self.landscape.span(self.x0, self.exits)
 
     @property
     def escapes(self) -> bool:
@@ -114,14 +120,31 @@ class Model:
         """ln(p/(1 − p)) of a step up from sites 0 to `last`, with weights exp(−βV/2)."""
         if self.potential is None:
             return np.zeros(last + 1)
-        x = np.minimum(np.arange(last + 2) * self.dx, self.length or np.inf)
-        energy = self.landscape.energy(x)
+        energy = self._site_energies(last + 1)
         with np.errstate(invalid="ignore", over="ignore"):
             odds = np.append(0.0, (energy[:-2] - energy[2:]) / 2)
-        odds[~np.isfinite(odds)] = -math.copysign(1e3, self.landscape.far_slope)  # V overflowed
+        # Inside a core, or where V has overflowed, the steps go with the force.
+        lost = np.flatnonzero(np.isnan(odds))
+        odds[lost] = np.where(
+            (lost - 1) * self.dx < self.landscape.grid[0],
+            np.inf,
+            -math.copysign(np.inf, self.landscape.far_slope),
+        )
         if self.length is not None:
             odds[last] = 0.0  # a reflecting end stays with probability ½
         return np.clip(odds, -200, 200)
+
+    def _site_energies(self, last: int) -> np.ndarray:
+        x, grid = (
+            np.minimum(np.arange(last + 1) * self.dx, self.length or np.inf),
+            self.landscape.grid,
+        )
+        energy = self.landscape.energy(x)
+        beyond = math.copysign(np.inf, self.landscape.far_slope)
+        energy[x < grid[0]], energy[(x > grid[-1]) & ~np.isfinite(energy)] = np.inf, beyond
+        if np.isnan(energy).any():
+            raise self.landscape.energy.not_finite(x[np.isnan(energy)][0])
+        return energy
 
     def sites_in_reach(self, rate: float = 0.0, beyond: float = 0.0) -> int:
         """The last site to tabulate. On a half-line its odds hold for all further sites."""
@@ -154,16 +177,32 @@ class Model:
         if self.potential is None:
             return
         landscape = self.landscape
-        if self.process != WALK and self.alpha < 1:  # a flight leaps any barrier
+        if self.process != WALK:  # a flight can land anywhere
+            if landscape.cores:
+                raise landscape.energy.not_finite(landscape.cores[0])
+            landscape.check(0.0, landscape.grid[-1])
             return
-        depth = landscape.trap_depth(self.exits[0], self.exits[1] or self.escapes)
+        begin, end = self.span
+        landscape.check(begin, end)
+        if self.length is None:
+            end = landscape.reach(self.x0)
+        if not self.on_lattice:  # which feels V at its sites alone
+            landscape.resolved(begin, end)
+
+    def _check_traps(self) -> None:
+        if self.potential is None or (self.process != WALK and self.alpha < 1):
+            return  # a flight leaps any barrier
+        if self.on_lattice:
+            heights = self._site_energies(self.sites_in_reach())
+        else:
+            heights = self.landscape.profile(*self.span)
+        depth = trap_depth(heights, self.exits[0], self.exits[1] or self.escapes)
         if depth > limits.MAX_TRAP_DEPTH:
+            size = f"{depth:.3g}" if depth < CEILING - 1 else f"at least {CEILING:g}"
             raise InputError(
-                f'potential "{self.potential}" holds walkers behind a barrier of {depth:.3g}/β, '
+                f'potential "{self.potential}" holds walkers behind a barrier of {size}/β, '
                 f"and the limit is {limits.MAX_TRAP_DEPTH:g}/β. Lower the barrier or beta."
             )
-        if self.length is None:
-            landscape.reach(self.x0)
 
     def _check_lattice(self) -> None:
         log_sites = math.log(self.length or self.x0) - self._log_dx

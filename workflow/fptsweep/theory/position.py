@@ -8,6 +8,7 @@ from scipy.special import expm1
 
 from fptsweep.diffusion.contour import Contour, Rule
 from fptsweep.diffusion.spectrum import ROUNDING, best_of, checked
+from fptsweep.model.landscape import CEILING
 from fptsweep.theory.walk import WalkLaw
 
 _CHUNK = 512
@@ -21,9 +22,12 @@ def walk_positions(law: WalkLaw, x: np.ndarray, t: np.ndarray) -> np.ndarray:
     inside = (places > 0 if left else places >= 0) & np.isfinite(places)
     inside &= places < medium.end if right else places <= medium.end
     if model.potential is not None:  # this far uphill the density underflows
-        landscape = model.landscape
-        start = np.interp(model.x0, landscape.grid, landscape.heights)
-        inside &= np.interp(x, landscape.grid, landscape.heights) < start + 1500
+        energy, (begin, end) = model.landscape.energy, model.span
+        start = model.start_site * model.dx if model.dt else model.x0
+        at = np.minimum(places * model.dx, model.length or np.inf) if model.dt else x
+        inside &= energy(at) < energy(np.array([start]))[0] + CEILING
+        if not model.dt:
+            inside &= (x >= begin) & ((x <= end) | (model.length is None))
     values = np.zeros((len(x), len(t)))
     rows = np.flatnonzero(inside)
     for begin in range(0, len(rows), _CHUNK):
