@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import gamma, poch
 
 from fptsweep.model import Model
+from fptsweep.theory.flight_arrival import ArrivalLaw
 from fptsweep.theory.flight_free import FreeSteppedLaw
 from fptsweep.theory.law import Law
 from fptsweep.theory.walk import walk_law
@@ -111,3 +112,7 @@ def flight_law(model: Model) -> Law:
     if model.dt:
         return FreeSteppedLaw(model) if model.x0 else SparreAndersenLaw(model)
     return FlightLaw(model) if model.alpha < 1 else walk_law(model)  # both are Brownian at α = 1
+
+
+def arrival_law(model: Model) -> Law:
+    return ArrivalLaw(model) if model.alpha < 1 else walk_law(model)  # Brownian paths do not leap

@@ -12,7 +12,6 @@ from scipy.special import gamma, rgamma
 from fptsweep.model import Model
 from fptsweep.model.point import LAST_ARRIVAL
 from fptsweep.theory.law import Law
-from fptsweep.theory.walk import walk_law
 
 _STEP = 0.04
 _HEIGHTS = 1j * _STEP * np.arange(750)
@@ -36,9 +35,9 @@ class ArrivalLaw(Law):
         moments = self._regular(p) * gamma(self.late - p) * gamma(p - self.early)
         weights = moments / p * _STEP / math.pi
         weights[0] /= 2
-        return np.append(pole, p), np.append(self._residue(pole), weights)
+        return np.append(pole, p), np.append(self.residue(pole), weights)
 
-    def _residue(self, pole: float) -> float:
+    def residue(self, pole: float) -> float:
         return float(self._regular(pole)) * math.gamma(self.late - self.early) / pole
 
     def _curve(self, t: np.ndarray, order: int) -> np.ndarray:
@@ -69,8 +68,4 @@ class ArrivalLaw(Law):
 def arrival_amplitude(model: Model) -> float:
     """A in S(t) → A t^(1/2α − 1)."""
     law = ArrivalLaw(model)
-    return law._residue(law.late) * model.time_scale**law.late
-
-
-def arrival_law(model: Model) -> Law:
-    return ArrivalLaw(model) if model.alpha < 1 else walk_law(model)  # Brownian paths do not leap
+    return law.residue(law.late) * model.time_scale**law.late

@@ -17,6 +17,7 @@ from fptsweep.theory.law import Law
 from fptsweep.theory.spitzer import EULER_NODES, EULER_WEIGHTS
 
 _FIRST_TICKS, _WINDOW = 16, 8
+_PURE_POWER = 1e20  # time scales, after which S falls as 1/√t to rounding
 _S = np.append(EULER_NODES, EULER_NODES.conj())
 _WEIGHTS = np.append(EULER_WEIGHTS, EULER_WEIGHTS.conj()) / 2
 
@@ -75,7 +76,7 @@ class FreeSteppedLaw(Law):
         return self._windows[window]
 
     def _curve(self, name: str, ticks: np.ndarray) -> np.ndarray:
-        within = np.minimum(ticks, 1e20 * max(self._scale, 1))  # from there on, a pure power
+        within = np.minimum(ticks, _PURE_POWER * max(self._scale, 1))
         windows = np.ceil(np.log(np.maximum(within / _FIRST_TICKS, 1)) / math.log(_WINDOW))
         values = np.empty(len(ticks))
         for window in np.unique(windows):
@@ -94,3 +95,9 @@ class FreeSteppedLaw(Law):
 
     def capped_mean(self, cap: float) -> float:
         return float(self._curve("sum", np.array([cap]))[0]) * self.model.dt
+
+
+def stepped_amplitude(model: Model) -> float:
+    """A in S(t) → A/√t, for x0 > 0."""
+    ticks = _PURE_POWER * max(model.time_scale / model.dt, 1)
+    return float(FreeSteppedLaw(model).survival(np.array([ticks]))[0]) * math.sqrt(ticks * model.dt)

@@ -75,7 +75,7 @@ ARRIVING_FLIGHT = replace(
     check=_check_arrival,
     sampler="flight_arrival:arriving_flight",
     cost="flight_cost:arriving",
-    law="flight_arrival:arrival_law",
+    law="flight:arrival_law",
     exponent=lambda alpha: 2 - 1 / (2 * alpha),
 )
 INTERVAL_FLIGHT = replace(
