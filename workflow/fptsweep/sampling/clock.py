@@ -1,0 +1,128 @@
+"""The tick in which n steps are spent, at a cost that does not grow with n."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy import uint64
+
+from fptsweep.jit import helper, inline, kernel
+from fptsweep.sampling.bits import double_polynomial
+from fptsweep.sampling.clock_table import (
+    BINS,
+    CLOCK_TABLE,
+    GUIDE,
+    LOGIT_RANGE,
+    clock_table,
+)
+from fptsweep.sampling.elementary import exp, log
+from fptsweep.sampling.last_tick import gamma_ratios, parts_used, split_steps
+from fptsweep.sampling.philox import LANE, uniforms
+from fptsweep.sampling.sibuya import TABLE, Table, from_uniform, sibuya_table
+from fptsweep.sampling.stable import take_logs
+
+_BATCH = 256
+
+
+@inline
+def _locate(axis: np.ndarray, x: float) -> tuple[uint64, float]:
+    """The cell of x, and its place there from −1 to 1. Past an end, x is at that end."""
+    x = min(max(x, 0.0), len(axis) / BINS - 1e-9)
+    at = uint64(np.int32(x * BINS))
+    return uint64(np.int32(axis[at, 0])), (x - axis[at, 1]) * axis[at, 2]
+
+
+@kernel(f"void({CLOCK_TABLE}, f8[::1], f8[::1], f8[::1])")
+def tick_quantiles(
+    alpha: float,
+    smooth_from: float,
+    rows: np.ndarray,
+    guides: np.ndarray,
+    size_axis: np.ndarray,
+    logit_axis: np.ndarray,
+    cells: np.ndarray,
+    steps: np.ndarray,
+    chance: np.ndarray,
+    ticks: np.ndarray,
+) -> None:
+    """For each s, the greatest N with P(at least N ticks) ≥ chance. −1 if no table covers s."""
+    small, large = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.uint64)
+    row, column = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.uint64)
+    size, level, across = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    origin = math.log(smooth_from)
+    for begin in range(0, len(steps), _BATCH):
+        smalls = larges = uint64(0)
+        for at in range(uint64(begin), uint64(min(begin + _BATCH, len(steps)))):
+            small[smalls], large[larges], ticks[at] = at, at, -1.0
+            size[larges], level[larges] = steps[at], chance[at]
+            smalls += uint64(steps[at] < len(rows))
+            larges += uint64(steps[at] >= smooth_from)
+        for i in range(smalls):
+            s, u = uint64(np.int32(steps[small[i]])), chance[small[i]]
+            count = uint64(guides[s, uint64(np.int32(u * GUIDE))])
+            while rows[s, count + uint64(1)] >= u:
+                count += uint64(1)
+            ticks[small[i]] = np.int64(count)
+        for i in range(np.int64(larges)):
+            level[i] = (1 - level[i]) / level[i]
+        take_logs(size, np.int64(larges))
+        take_logs(level, np.int64(larges))
+        for i in range(larges):
+            row[i], across[i] = _locate(size_axis, size[i] - origin)
+            column[i], level[i] = _locate(logit_axis, level[i] + LOGIT_RANGE)
+        for i in range(larges):
+            level[i] = double_polynomial(cells[row[i], column[i]], across[i], level[i])
+        for i in range(np.int64(larges)):
+            level[i] = exp(level[i] + 2 * alpha * size[i])
+        for i in range(larges):
+            ticks[large[i]] = np.floor(0.5 + math.sqrt(0.25 + level[i]))
+
+
+@helper
+def _ticks_by_runs(clock: Table, steps: float, key: uint64, particle: int, draw: int) -> float:
+    """Follow the clock, a run of one-step ticks at a time, until a try ends a tick at `steps`."""
+    alpha, left, ticks = clock[0], steps, 0.0
+    scale = 1 / math.log(alpha)
+    while True:
+        draw += 1
+        u, v = uniforms(key, particle, draw)
+        run = np.floor(log(u) * scale)
+        if run >= left:
+            return ticks + left
+        left, ticks = left - run - max(from_uniform(clock, v * (1 - alpha)), 2.0), ticks + run + 1
+        if left < 0:
+            left, ticks = steps, 0.0
+
+
+@kernel("void(u8, i8, i8, f8[::1])")
+def fill_chances(key: uint64, first: int, lane: int, chance: np.ndarray) -> None:
+    for i in range(len(chance)):
+        chance[i] = uniforms(key, first + i, lane * LANE)[0]
+
+
+@kernel(f"void(u8, i8, i8, {TABLE}, f8[::1], f8[::1])")
+def fill_gap(
+    key: uint64, first: int, lane: int, clock: Table, steps: np.ndarray, ticks: np.ndarray
+) -> None:
+    """Between the rows and the cells, where at most 28 ticks on average hold several steps."""
+    for i in range(len(steps)):
+        if ticks[i] < 0:
+            ticks[i] = _ticks_by_runs(clock, steps[i], key, first + i, lane * LANE)
+
+
+def tabulated_clock(alpha: float) -> Callable[[uint64, int, int, np.ndarray, np.ndarray], None]:
+    """What `sibuya.spend` does with no limit, and in two lanes too."""
+    table, ratios = clock_table(alpha), gamma_ratios(alpha)
+
+    def leap(key: uint64, first: int, lane: int, budget: np.ndarray, reached: np.ndarray) -> None:
+        chance, ticks = np.empty((2, len(budget)))
+        split_steps(key, first, lane, alpha, ratios, budget, reached, chance)
+        parts_used(alpha, ratios, reached, chance)
+        fill_chances(key, first, lane + 1, chance)
+        tick_quantiles(*table, budget, chance, ticks)
+        if len(table.rows) < table.smooth_from:
+            fill_gap(key, first, lane + 1, sibuya_table(alpha), budget, ticks)
+        reached += ticks
+        np.add(ticks, 1, out=budget)
+
+    return leap
