@@ -1,20 +1,28 @@
 """The lattice walk by the fast route: the path and the clock are independent.
 
-First draw n*, the steps that the plain walk needs. Then spend them on Sibuya ticks.
+First draw n*, the steps that the plain walk needs. Then spend them on Sibuya ticks. Each half is
+read from a table or stepped, whichever is cheaper for the point.
 """
+
+from functools import partial
 
 import numpy as np
 from numpy import uint64
 
 from fptsweep.jit import helper, kernel
+from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.clock import fill_chances, tabulated_clock
 from fptsweep.sampling.exits import exit_tables
+from fptsweep.sampling.path_table import path_table, step_quantiles
 from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.sibuya import sibuya_table, spend, summed
 from fptsweep.sampling.variates import SUMMED_SITES, failures, hitting_steps
+from fptsweep.sampling.walk_route import Route, route_of
 
-_PATH_LANE, _CLOCK_LANE = 0, 2  # spend uses two lanes
+# Each has room for two lanes. The stepped halves draw what revision 1 drew, and the tables none of it.
+_PATH_LANE, _CLOCK_LANE, _PATH_TABLE_LANE, _CLOCK_TABLE_LANE = 0, 2, 4, 6
 
 
 @kernel("void(u8, i8, f8, f8[::1])")
@@ -80,24 +88,53 @@ def bounded_steps(
             steps[i], wall[i] = 1.0, ALIVE
 
 
-def lattice_walk(point: Point) -> Sampler:
-    model, key = point.model, uint64(point.key())
-    clock, start = sibuya_table(model.alpha), model.start_site
-    if not model.free_half_line:
-        share, left_odds, right_odds = exit_tables(model)
-        starts = int(start), model.sites_in_reach() - int(start)
-        mirror = "reflecting" in (model.left, model.right)
+def _stepped_path(model: Model, key: uint64) -> Sampler:
+    """n* in `time`, and the wall: site by site."""
+    start = model.start_site
+    if model.free_half_line:
+        return partial(_free_steps, key, start)
+    share, *odds = exit_tables(model)
+    starts = int(start), model.sites_in_reach() - int(start)
+    mirror = "reflecting" in (model.left, model.right)
+    return lambda block: bounded_steps(
+        key, block.first, share, *starts, *odds, mirror, block.time, block.wall
+    )
+
+
+def _tabulated_path(model: Model, key: uint64) -> Sampler:
+    try:
+        table = path_table(model)
+    except ArithmeticError:  # the table failed its own checks, and stepping needs none
+        return _stepped_path(model, key)
 
     def sample(block: Block) -> None:
-        if model.free_half_line:
-            _free_steps(key, start, block)
-        else:
-            odds = left_odds, right_odds
-            bounded_steps(key, block.first, share, *starts, *odds, mirror, block.time, block.wall)
-        if model.alpha == 1:  # one step a tick
-            block.embedded[:] = block.time
-        else:
-            spend(key, block.first, _CLOCK_LANE, clock, point.ticks, block.time, block.embedded)
-        block.wall[block.time > point.ticks] = ALIVE
+        fill_chances(key, block.first, _PATH_TABLE_LANE, block.time)
+        step_quantiles(*table, block.time, block.wall)
 
     return sample
+
+
+def lattice_walk(point: Point, route: Route | None = None) -> Sampler:
+    """Every route gives the same law. Tests and benchmarks choose one, to compare them."""
+    model, key, route = point.model, uint64(point.key()), route or route_of(point)
+    path = (_tabulated_path if route.path_table else _stepped_path)(model, key)
+    clock = tabulated_clock(model.alpha) if route.clock_table and model.alpha < 1 else None
+
+    def sample(block: Block) -> None:
+        path(block)
+        if model.alpha == 1:  # one step a tick
+            block.embedded[:] = block.time
+        elif clock:
+            clock(key, block.first, _CLOCK_TABLE_LANE, block.time, block.embedded)
+        else:
+            ticks = sibuya_table(model.alpha)
+            spend(key, block.first, _CLOCK_LANE, ticks, point.ticks, block.time, block.embedded)
+        censor(point.ticks, block.time, block.wall)
+
+    return sample
+
+
+@kernel("void(f8, f8[::1], i1[::1])")
+def censor(limit: float, ticks: np.ndarray, wall: np.ndarray) -> None:
+    for i in range(len(ticks)):
+        wall[i] = ALIVE if ticks[i] > limit else wall[i]

@@ -33,6 +33,7 @@ CONTINUUM_WALK = Kind(
     cost="walk_cost:continuum",
     law="walk:walk_law",
     exponent=lambda alpha: 1 + 1 / (2 * alpha),
+    revision=2,
 )
 LATTICE_WALK = replace(
     CONTINUUM_WALK,
@@ -40,6 +41,7 @@ LATTICE_WALK = replace(
     sampler="walk:lattice_walk",
     cost="walk_cost:lattice",
     columns=("fpt_embedded",),
+    revision=2,
 )
 STEPWISE_WALK = replace(
     CONTINUUM_WALK,
@@ -48,6 +50,7 @@ STEPWISE_WALK = replace(
     check=_check_stepwise,
     sampler="stepwise:stepwise_walk",
     cost="walk_cost:stepwise",
+    revision=1,
 )
 
 KINDS = (CONTINUUM_WALK, LATTICE_WALK, STEPWISE_WALK)
