@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from fptsweep.jit import helper, kernel
-from fptsweep.jumps.force import EDGE, compiled_force, velocity
+from fptsweep.jumps.force import FORCE_TYPE, Force, force_of, place_among, private, velocity
 from fptsweep.model import Model
 
 NEAREST, FARTHEST = 1e-300, 1e300
@@ -31,22 +31,22 @@ _ERROR = _FINE - np.insert(_clenshaw_curtis(8), range(1, 9), 0.0)
 
 
 @helper
-def carried(x: float, time: float, end: float, code: np.ndarray, registers: np.ndarray) -> float:
+def carried(x: float, time: float, end: float, force: Force) -> float:
     """The place after `time`, which may be negative. The flow stops at 0 and at `end`."""
-    x = min(max(x, NEAREST), end)
+    x, marks = min(max(x, NEAREST), end), force[3]
     sense, left = math.copysign(1.0, time), abs(time)
-    speed = sense * velocity(x, code, registers)
+    speed = sense * velocity(x, force)
     heading = math.copysign(1.0, speed)
     step = abs(speed) * left
     while True:
-        stride = x / 2 if x > registers[EDGE] else max(x / 4, 1 / 16)
-        stride = end / 64 if end < FARTHEST else stride  # short enough to meet every bump
-        step = min(step, stride, end - x if heading > 0 else x / 2)
+        mark = marks[place_among(marks, x * (1 + heading * 1e-14)) + (heading > 0)]
+        stride = end / 64 if end < FARTHEST else max(x / 2, 1 / 16)
+        step = min(step, stride, abs(mark - x), end - x if heading > 0 else x / 2)
         if step <= 2e-16 * x or x < NEAREST:
             return x
         taken, error, slowest = 0.0, 0.0, math.inf
         for k in range(len(_NODES)):
-            speed = heading * sense * velocity(x + heading * step * _NODES[k], code, registers)
+            speed = heading * sense * velocity(x + heading * step * _NODES[k], force)
             taken += step * _FINE[k] / speed
             error += step * _ERROR[k] / speed
             slowest = min(slowest, speed)
@@ -63,14 +63,14 @@ def carried(x: float, time: float, end: float, code: np.ndarray, registers: np.n
             step = min(2 * step, speed * left)
 
 
-@kernel("void(f8[::1], f8, f8, i8[:, ::1], f8[::1])")
-def carry(x: np.ndarray, time: float, end: float, code: np.ndarray, registers: np.ndarray) -> None:
+@kernel(f"void(f8[::1], f8, f8, {FORCE_TYPE})")
+def carry(x: np.ndarray, time: float, end: float, force: Force) -> None:
     """Replace each x by its place after `time`, or for a time of 0 by its velocity."""
     for i in range(len(x)):
         if time:
-            x[i] = carried(x[i], time, end, code, registers)
+            x[i] = carried(x[i], time, end, force)
         else:
-            x[i] = velocity(x[i], code, registers)
+            x[i] = velocity(x[i], force)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,14 +79,13 @@ class Flow:
 
     dt: float
     end: float
-    code: np.ndarray
-    registers: np.ndarray
+    force: Force
     low: float
     high: float
 
     def after(self, time: float, x: np.ndarray | list[float]) -> np.ndarray:
         places = np.array(x, dtype=float).ravel()
-        carry(places, time, self.end, self.code, self.registers.copy())
+        carry(places, time, self.end, private(self.force))
         return places.reshape(np.shape(x))
 
     def velocity(self, x: np.ndarray | list[float]) -> np.ndarray:
@@ -110,7 +109,7 @@ def _reaches(flow: Flow, wall: float, inwards: float) -> bool:
 @lru_cache(maxsize=64)
 def flow_of(model: Model) -> Flow:
     length = model.length
-    flow = Flow(model.dt, length or FARTHEST, *compiled_force(model), 0.0, length or math.inf)
+    flow = Flow(model.dt, length or FARTHEST, force_of(model), 0.0, length or math.inf)
     if _reaches(flow, 0.0, length or min(model.x0 or 1.0, 1.0)):
         flow = replace(flow, low=float(flow.after(-model.dt, [0.0])[0]))
     if length and _reaches(flow, length, -length):

@@ -1,9 +1,11 @@
 """The velocity −DβV′(x) in compiled code: the formula becomes a list of instructions."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
+from fptsweep.errors import InputError
 from fptsweep.jit import helper
 from fptsweep.model import Model
 from fptsweep.model.derivative import derivative
@@ -18,10 +20,44 @@ _OPERATIONS = (
     (SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ERF),
 ) = range(13), range(13, len(_OPERATIONS))
 # The first registers: x, the end of the potential's scan, and the velocity's limit far away.
-_X, EDGE, _FAR = range(3)
+_X, _EDGE, _FAR = range(3)
+
+# The instructions, their registers, the bridges over removable singularities, and the marks.
+Force = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+FORCE_TYPE = "Tuple((i8[:, ::1], f8[::1], f8[:, ::1], f8[::1]))"
+NO_FORCE = np.empty((0, 4), dtype=np.int64), np.empty(0), np.empty((0, 3)), np.empty(0)
 
 
-def compiled_force(model: Model) -> tuple[np.ndarray, np.ndarray]:
+def force_of(model: Model) -> Force:
+    bridges = [
+        (left, right, -model.diffusivity * slope)
+        for patch in model.landscape.energy.patches
+        for left, right, slope in zip(patch.x, patch.x[1:], patch.slope(patch.x), strict=False)
+    ]
+    return *_program(model), np.reshape(np.array(sorted(bridges)), (-1, 3)), _marks(model)
+
+
+def private(force: Force) -> Force:
+    """With registers of its own, which another thread cannot overwrite."""
+    return force[0], force[1].copy(), force[2], force[3]
+
+
+def _marks(model: Model) -> np.ndarray:
+    """The force's sharp peaks and dips, which no step may pass without a look."""
+    landscape = model.landscape
+    grid = landscape.grid
+    with suppress(InputError):  # too fine to resolve: the coarser scan must do
+        end = model.length or min(100 * max(model.x0, 1), grid[-1])
+        grid = np.union1d(grid, landscape.resolved(grid[0], end).grid)
+    x = (grid[1:] + grid[:-1]) / 2
+    slopes = landscape.energy.slope(x)
+    with np.errstate(all="ignore"):
+        before, after = np.diff(slopes)[:-1], np.diff(slopes)[1:]
+        sharp = np.abs(after - before) > 1e-7 * np.abs(slopes[1:-1])
+        return np.concatenate([[-math.inf], x[1:-1][sharp & (before * after < 0)], [math.inf]])
+
+
+def _program(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """Rows of (operation, operand, operand, result), and the registers that they index."""
     landscape, gain = model.landscape, -model.diffusivity * model.beta
     edge = math.inf if model.length else landscape.grid[-1]
@@ -38,7 +74,10 @@ def compiled_force(model: Model) -> tuple[np.ndarray, np.ndarray]:
                 code.append((_OPERATIONS.index(node.kind), operands[0], operands[-1], places[node]))
         return places[node]
 
-    slope, factor = place(derivative(landscape.formula)), place(Formula("number", value=gain))
+    slope, factor = (
+        place(derivative(landscape.energy.formula)),
+        place(Formula("number", value=gain)),
+    )
     code.append((MULTIPLY, slope, factor, len(registers)))
     return np.array(code, dtype=np.int64), np.array([*registers, 0.0])
 
@@ -96,9 +135,24 @@ def _apply(operation: int, a: float, b: float) -> float:
 
 
 @helper
-def velocity(x: float, code: np.ndarray, registers: np.ndarray) -> float:
+def place_among(points: np.ndarray, x: float) -> int:
+    """The last of the sorted points that is at most x, or else the first."""
+    low, high = 0, len(points)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if points[middle] <= x else (low, middle)
+    return low
+
+
+@helper
+def velocity(x: float, force: Force) -> float:
     """Past the scan the formula may overflow, and the force's limit stands in for it."""
-    far, beyond = registers[_FAR], x > registers[EDGE]
+    code, registers, bridges, _ = force
+    if len(bridges):
+        row = place_among(bridges[:, 0], x)
+        if bridges[row, 0] <= x <= bridges[row, 1]:
+            return bridges[row, 2]
+    far, beyond = registers[_FAR], x > registers[_EDGE]
     if beyond and math.isfinite(far):
         return far
     registers[_X] = x

@@ -7,6 +7,7 @@ from numpy import uint64
 
 from fptsweep.jit import kernel
 from fptsweep.jumps.flow import FARTHEST, carried, flow_of
+from fptsweep.jumps.force import FORCE_TYPE, NO_FORCE, Force, private
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.flight_flow import NO_FLOW, flow_table, looked_up
@@ -15,13 +16,11 @@ from fptsweep.sampling.stable import BATCH, jump_sizes
 
 Pair = tuple[float, float]
 _WHOLE_LINE = (-math.inf, math.inf)
-_NO_FORCE = (0.0, 0.0, np.empty((0, 4), dtype=np.int64), np.empty(0))
 
 
 @kernel(
     "void(u8, i8, f8, f8, f8, i8, UniTuple(f8, 2), UniTuple(f8, 2),"
-    " Tuple((f8[:, ::1], i4[::1], i8)), Tuple((f8, f8, i8[:, ::1], f8[::1])),"
-    " f8[::1], i1[::1], f8[::1])"
+    f" Tuple((f8[:, ::1], i4[::1], i8)), Tuple((f8, f8, {FORCE_TYPE})), f8[::1], i1[::1], f8[::1])"
 )
 def fly(
     key: uint64,
@@ -33,7 +32,7 @@ def fly(
     mirrors: Pair,
     exits: Pair,
     table: tuple[np.ndarray, np.ndarray, int],
-    force: tuple[float, float, np.ndarray, np.ndarray],
+    flow: tuple[float, float, Force],
     time: np.ndarray,
     wall: np.ndarray,
     landing: np.ndarray,
@@ -45,7 +44,7 @@ def fly(
     who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     sign, jump = np.empty(BATCH), np.empty(BATCH)
-    (low, high), (cells, guide, first_key), (dt, end, code, registers) = exits, table, force
+    (low, high), (cells, guide, first_key), (dt, end, force) = exits, table, flow
     count, waiting = 0, 0
     while count or waiting < len(time):
         while count < BATCH and waiting < len(time):
@@ -72,14 +71,16 @@ def fly(
             for i in range(count):
                 u[i] = looked_up(x[i], cells, guide, first_key)
             for i in range(count):
-                x[i] = carried(x[i], dt, end, code, registers) if math.isnan(u[i]) else u[i]
+                x[i] = carried(x[i], dt, end, force) if math.isnan(u[i]) else u[i]
 
 
 def _point_of_no_return(point: Point) -> float:
     """Where the force points away, a flight comes back from there by t_max less than once in 1e18."""
     model = point.model
     log_reach = math.log(1e18 * model.diffusivity * point.t_max) / (2 * model.alpha)
-    return 2 * max(math.exp(min(log_reach, math.log(FARTHEST / 4))), model.landscape.grid[-1])
+    grid, heights = model.landscape.grid, model.landscape.heights
+    last_rise = grid[1:][np.diff(heights) >= 0].max(initial=model.x0)
+    return 2 * max(math.exp(min(log_reach, math.log(FARTHEST / 4))), last_rise, model.x0)
 
 
 def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
@@ -87,13 +88,10 @@ def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
     model, key = point.model, uint64(point.key(purpose))
     sides = np.array([0.0, model.length or math.inf])
     mirrors = np.where(np.logical_not(model.exits) & walls, sides, _WHOLE_LINE)
-    table, force = NO_FLOW, _NO_FORCE
+    table, force = NO_FLOW, NO_FORCE
     if model.potential is not None:
         table, flow = flow_table(model), flow_of(model)
-        sides, force = (
-            np.array([flow.low, flow.high]),
-            (flow.dt, flow.end, flow.code, flow.registers),
-        )
+        sides, force = np.array([flow.low, flow.high]), flow.force
     exits = np.where(np.array(model.exits) & walls, sides, _WHOLE_LINE)
     if model.escapes:
         exits[1] = _point_of_no_return(point)
@@ -101,8 +99,8 @@ def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
     domain = tuple(mirrors), tuple(exits), tuple(table)
 
     def sample(block: Block) -> None:
-        private = *force[:3], force[3].copy()  # each thread writes its own registers
-        fly(key, block.first, *flight, *domain, private, block.time, block.wall, block.embedded)
+        flow = model.dt, model.length or FARTHEST, private(force)
+        fly(key, block.first, *flight, *domain, flow, block.time, block.wall, block.embedded)
         if model.length is None:
             block.wall[block.wall == RIGHT] = ALIVE
 
