@@ -234,7 +234,7 @@ def test_an_early_end_leaves_no_room_for_entries(dt):
     [
         (lambda: tail(0.5, length=3), "a second wall"),
         (lambda: tail(0.5, dt=0.1, potential="x"), "a potential"),
-        (lambda: tail(0.5, process="levy"), "3/2 at every alpha"),
+        (lambda: tail(0.5, process="levy"), "plain samples reach"),
         (lambda: tail(0.5, 0), "x0 must be greater than 0"),
         (lambda: simulate(tail(0.04), 10), "overflow a float"),
     ],

@@ -46,6 +46,6 @@ LATTICE_TAIL = replace(
 
 KINDS = (CONTINUUM_TAIL, LATTICE_TAIL)
 NOT_COVERED = {
-    (FLIGHT, TAIL): "it conditions the walk's clock, and a flight's exponent is 3/2 at every "
-    "alpha, within reach of plain samples"
+    (FLIGHT, TAIL): "it conditions the walk's clock, which a flight does not have, and "
+    "plain samples reach a flight's tail"
 }
