@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.errors import NoExactLawError
-from fptsweep.model import WALK
 from fptsweep.model.point import Point
-from fptsweep.statistics import estimates, goodness, means, verdict
+from fptsweep.statistics import goodness, means, verdict
 from fptsweep.statistics.blind import life_table, restored
 from fptsweep.statistics.columns import FINDINGS
 from fptsweep.statistics.curves import curves, error_scatter, exact_curves, late_curves
-from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row
 from fptsweep.statistics.goodness import Goodness
-from fptsweep.statistics.reported import Reported, advice, decays, reported
-from fptsweep.statistics.tail import OK
-from fptsweep.statistics.tally import Histogram, Tally
+from fptsweep.statistics.plain import plain_cells
+from fptsweep.statistics.reported import Reported, advice, reported
+from fptsweep.statistics.tally import Tally
 
 Findings = tuple[Row, dict[str, np.ndarray]]
 
@@ -60,7 +58,7 @@ def _findings(exact: Exact, tally: Tally, fit: Row) -> Findings:
         test = goodness.of_hazards(rows, law) if late else goodness.of_counts(plain, law)
     events = plain.absorbed + tally.late.arrivals.total
     answer, reason = _verdict(exact, test, events, tail)
-    row = exact.cells | tail.cells | _shares(exact, plain) | _averages(exact, plain)
+    row = exact.cells | tail.cells | plain_cells(exact, plain)
     notes = advice(exact, tail, plain.particles)
     if row["mean_status"] == means.RARE_PATHS:
         notes.append("The mean has no interval: slow paths too rare for this count carry it.")
@@ -88,47 +86,6 @@ def _verdict(exact: Exact, test: Goodness, events: int, tail: Reported) -> tuple
     if exact.model.free_half_line:
         return verdict.by_exponent(tail)
     return verdict.INCONCLUSIVE, f"Nothing to compare against: {exact.why_no_law}"
-
-
-def _shares(exact: Exact, plain: Histogram) -> Row:
-    count, escaped = plain.particles, Estimate()
-    noise = math.sqrt(count * exact.never * max(1 - exact.never, 0) + 1)
-    if exact.model.escapes and exact.pending * count < 0.05 * noise:  # all others have arrived
-        escaped = estimates.share(plain.alive, count)
-    return {
-        **estimates.share(plain.absorbed, count).cells("absorbed_fraction"),
-        **estimates.share(plain.by_wall[0].sum(), count).cells("left_share"),
-        **escaped.cells("escaped_share"),
-    }
-
-
-def _averages(exact: Exact, plain: Histogram) -> Row:
-    median, status, mean = estimates.median(plain), _mean_status(exact, plain), Estimate()
-    cap = exact.cap(median.value if math.isnan(exact.median) else exact.median)
-    if status not in means.NO_VALUE:
-        mean = means.mean(plain) if status == OK else Estimate(means.mean(plain).value)
-    return {
-        **median.cells("median"),
-        **means.capped_mean(plain, cap).cells("capped_mean"),
-        "mean_cap": cap * exact.unit,
-        **mean.cells("mean"),
-        "mean_status": status,
-    }
-
-
-def _mean_status(exact: Exact, plain: Histogram) -> str:
-    model = exact.model
-    if exact.mean == math.inf or exact.exponent <= 2:
-        return means.DIVERGES
-    if plain.alive:
-        return means.UNFINISHED
-    if exact.exponent <= 3:
-        return means.NO_VARIANCE
-    if math.isfinite(exact.mean + exact.median):
-        return exact.mean_status(plain.particles)
-    if not (exact.law or model.process == WALK or decays(exact)):
-        return means.MAY_DIVERGE
-    return means.status_by_sample(plain, traps=model.potential is not None)
 
 
 def findings_table(rows: list[Row]) -> pd.DataFrame:

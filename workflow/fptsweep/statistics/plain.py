@@ -1,0 +1,56 @@
+"""A row's shares, median and means. They are of the particles that were watched from the start."""
+
+import math
+
+from fptsweep.model import WALK
+from fptsweep.statistics import estimates, means
+from fptsweep.statistics.estimates import Estimate
+from fptsweep.statistics.exact import Exact, Row
+from fptsweep.statistics.reported import decays
+from fptsweep.statistics.tail import OK
+from fptsweep.statistics.tally import Histogram
+
+
+def plain_cells(exact: Exact, plain: Histogram) -> Row:
+    return _shares(exact, plain) | _averages(exact, plain)
+
+
+def _shares(exact: Exact, plain: Histogram) -> Row:
+    count, escaped = plain.particles, Estimate()
+    noise = math.sqrt(count * exact.never * max(1 - exact.never, 0) + 1)
+    if exact.model.escapes and exact.pending * count < 0.05 * noise:  # all others have arrived
+        escaped = estimates.share(plain.alive, count)
+    return {
+        **estimates.share(plain.absorbed, count).cells("absorbed_fraction"),
+        **estimates.share(plain.by_wall[0].sum(), count).cells("left_share"),
+        **escaped.cells("escaped_share"),
+    }
+
+
+def _averages(exact: Exact, plain: Histogram) -> Row:
+    median, status, mean = estimates.median(plain), _mean_status(exact, plain), Estimate()
+    cap = exact.cap(median.value if math.isnan(exact.median) else exact.median)
+    if status not in means.NO_VALUE:
+        mean = means.mean(plain) if status == OK else Estimate(means.mean(plain).value)
+    return {
+        **median.cells("median"),
+        **means.capped_mean(plain, cap).cells("capped_mean"),
+        "mean_cap": cap * exact.unit,
+        **mean.cells("mean"),
+        "mean_status": status,
+    }
+
+
+def _mean_status(exact: Exact, plain: Histogram) -> str:
+    model = exact.model
+    if exact.mean == math.inf or exact.exponent <= 2:
+        return means.DIVERGES
+    if plain.alive:
+        return means.UNFINISHED
+    if exact.exponent <= 3:
+        return means.NO_VARIANCE
+    if math.isfinite(exact.mean + exact.median):
+        return exact.mean_status(plain.particles)
+    if not (exact.law or model.process == WALK or decays(exact)):
+        return means.MAY_DIVERGE
+    return means.status_by_sample(plain, traps=model.potential is not None)
