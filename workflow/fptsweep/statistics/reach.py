@@ -15,11 +15,11 @@ import numpy as np
 
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.hazard import Fits, Form, fit_above
+from fptsweep.statistics.hazard import Form, fit_above
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 
-_ROOM = 1.0  # standard errors
+_ROOM = 1.5  # standard errors: 93% of fits are nearer than this on the side of the bias
 _FAINTEST = 1e-250
 _FURTHER = 4.0 ** np.arange(1, 5)
 _LEAST_CONFLICT = 0.01  # relative to the rate
@@ -34,17 +34,19 @@ def chances(rows: Exposure, law: Law) -> np.ndarray:
     return np.clip(1 - after / np.where(before > 0, before, np.nan), 0, 1)
 
 
-def noiseless_fit(rows: Exposure, form: Form, t_min: float, law: Law) -> Fits:
-    """What the fit from `t_min` on would give if the counts were the law's."""
+def fit_range(rows: Exposure, form: Form, t_min: float, law: Law) -> tuple[float, float]:
+    """Between which rates the fit from `t_min` on would mostly fall, if the law holds."""
     tail = rows.after(round(t_min / rows.dt) if rows.dt else t_min).merged(120)
     chance = chances(tail, law)
     expected = replace(tail, events=tail.at_risk * chance).where((chance > 0) & (chance < 1))
-    return fit_above(expected, form, tail.low[:1])
+    middle = fit_above(expected, form, tail.low[:1]).rate[0]
+    noise = _ROOM * fit_above(tail, form, tail.low[:1]).error[0]
+    return middle - noise, middle + noise
 
 
-def covers(noiseless: Fits, truth: float, margin: float) -> bool:
-    """Whether an interval of this half-width has room for both the fit's bias and its noise."""
-    return bool(abs(noiseless.rate[0] - truth) + _ROOM * noiseless.error[0] <= margin)
+def covers(fits: tuple[float, float], truth: float, margin: float) -> bool:
+    """Whether an interval of this half-width holds the truth from all over that range."""
+    return all(abs(rate - truth) <= margin for rate in fits)
 
 
 def rival_rate(law: Law, predicted: float) -> float:

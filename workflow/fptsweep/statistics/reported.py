@@ -12,7 +12,7 @@ from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row
 from fptsweep.statistics.exposure import Exposure
 from fptsweep.statistics.hazard import Form
-from fptsweep.statistics.reach import covers, noiseless_fit
+from fptsweep.statistics.reach import covers, fit_range
 from fptsweep.statistics.tail import (
     EXPONENTIAL,
     MIN_EVENTS,
@@ -70,10 +70,10 @@ def reported(exact: Exact, fit: TailFit | RateFit, rows: Exposure) -> Reported:
     # The model's tail is a power law, so data that show none have not come to it.
     status, rival = NOT_REACHED if fit.status == NOT_POWER_LAW else fit.status, math.nan
     if status == OK and exact.law and math.isfinite(theory):
-        best, margin = noiseless_fit(rows, form, fit.t_min, exact.law), blind.high - blind.value
-        if not covers(best, exact.tail_rate, margin * unit):
+        likely, margin = fit_range(rows, form, fit.t_min, exact.law), blind.high - blind.value
+        if not covers(likely, exact.tail_rate, margin * unit):
             rival = exact.rival_rate
-            status = OK if covers(best, rival, margin * unit) else NOT_REACHED
+            status = OK if covers(likely, rival, margin * unit) else NOT_REACHED
     return Reported(name, status, blind, theory, fit.t_min, fit.n_tail, offset + rival / unit)
 
 

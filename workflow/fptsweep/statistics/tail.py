@@ -24,6 +24,7 @@ _AGREEMENT = 3.0  # standard errors of the difference between two thresholds' es
 _LENIENCE = 0.7  # more of them for each factor e by which the higher one is noisier
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
 _ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
+_STEEP, _STEEP_MOST = 0.1, 2.0  # a further error of 0.1 rate^6 S², up to two standard errors
 POWER_LAW = PowerLaw(order=2)
 EXPONENTIAL = Exponential(order=0.75)
 _MODE_DOUBT = 0.3  # one term stands for many close modes, so this share of its effect is error
@@ -91,6 +92,7 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     At the lowest threshold that passes, the bias is just too small to see, and so still about a
     standard error: the fit is made further out. A correction of first order in S can pass for
     a plateau, as a flight's does, so no fit can rule it out: the error has an allowance for one.
+    A steep power law sets in late, and what its correction leaves over grows fast with its rate.
     """
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, form, thresholds)
@@ -101,16 +103,20 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     enough = good[(good > first) & (fits.error[good] >= _BACK_OFF * fits.error[first])]
     chosen = enough[0] if len(enough) else good[-1]
     rate, survival = fits.rate[chosen], rows.survival
-    surviving = (survival[np.searchsorted(rows.low, thresholds[chosen])] + survival[-1]) / 2
+    share = survival[np.searchsorted(rows.low, thresholds[chosen])]
     uncorrected = fit_above(rows, type(form)(), thresholds[[chosen]]).rate[0] if doubt else rate
     error = math.hypot(
         fits.error[chosen],
         (rate - fits.rate[first]) / 2,
-        _ALLOWANCE * surviving * rate,
+        _ALLOWANCE * (share + survival[-1]) / 2 * rate,
         doubt * (rate - uncorrected),
     )
     if not error < _LARGEST_ERROR * rate:
         return math.nan, RateFit(NOT_REACHED)
+    if form is POWER_LAW:
+        error = math.hypot(
+            error, min(_STEEP * rate**6 * share**2, _STEEP_MOST * fits.error[chosen])
+        )
     t_min = float(thresholds[chosen]) * (rows.dt or 1.0)
     return thresholds[first], RateFit(OK, float(rate), error, t_min, int(events[chosen]))
 
