@@ -75,7 +75,8 @@ def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> 
     exact = rows.continuum_gap_lattice.where(rows.x0_lattice.notna(), rows.continuum_gap)
     error = exact.fillna(rows.measured_gap.where(noise < _CLEAR))
     keys = [*_without("dt", "t_max"), *parameters]
-    table = orders.with_order(rows, keys, rows.dt, error, noise.where(exact.isna(), 0))
+    bend = np.sqrt(error)  # about a site over x0, by which rounding moves the gap
+    table = orders.with_order(rows, keys, rows.dt, error, noise.where(exact.isna(), 0), bend)
     gaps = [
         "x0_lattice",
         "length_lattice",

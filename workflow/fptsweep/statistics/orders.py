@@ -13,11 +13,17 @@ COLUMNS = ["order", "order_low", "order_high", "order_status"]
 
 
 def with_order(
-    rows: pd.DataFrame, keys: list[str], axis: pd.Series, error: pd.Series, noise: pd.Series
+    rows: pd.DataFrame,
+    keys: list[str],
+    axis: pd.Series,
+    error: pd.Series,
+    noise: pd.Series,
+    bend: pd.Series | float = 0.0,
 ) -> pd.DataFrame:
     """Keep the series with two values of `axis` or more, and add the slope of ln error in each.
 
     `noise` is the standard deviation of ln error: 0 where it is exact, and NaN where unknown.
+    `bend` is the size of what the next order adds to ln error.
     """
     series = rows.groupby(keys, dropna=False, sort=False).ngroup()
     y = np.log(error.where(error > 0))
@@ -43,6 +49,7 @@ def with_order(
     drift = (order - slope(x <= x.groupby(series).transform("median"))[0]).abs().fillna(0)
     margin = np.hypot(scatter, 2 * drift)
     margin = margin.mask(noisy, Z95 * np.sqrt(total((weight * noise) ** 2))).mask(unknown)
+    margin = np.hypot(margin, Z95 * np.sqrt(total((weight * bend) ** 2)))
     status = np.select([order.isna(), unknown, margin.isna()], [TOO_SHORT, TOO_FEW, NO_SCATTER], OK)
     rows = rows.assign(
         order=order,
