@@ -11,8 +11,9 @@ import pyarrow as pa
 from fptsweep import Model, fit_tail, simulate
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.model.point import Point
+from fptsweep.statistics.across import convergence_in_dt
 from fptsweep.statistics.blind import blind_fit
-from fptsweep.statistics.comparison import Comparison
+from fptsweep.statistics.comparison import Comparison, findings_table
 from fptsweep.statistics.tail import Z95, fit_decay
 from fptsweep.statistics.tally import Tally
 from fptsweep.statistics.times import exposure_of
@@ -100,20 +101,50 @@ def comparison_of(model: Model, t_max: float | None = None) -> Comparison:
     return Comparison(Point.of(model, t_max))
 
 
-@cache
-def thousand_points() -> list[Model]:
-    alphas, starts = np.linspace(0.28, 1, 25), np.linspace(0.3, 3, 10)
-    return [Model(a, x0, *kind) for a in alphas for x0 in starts for kind in KINDS.values()]
-
-
-def verdict_trial(number: int, runs: int) -> list[dict]:
-    """One point of a correct sweep of 1,000, in each of several runs."""
-    model = thousand_points()[number]
-    found = [judged(model, simulate(model, PARTICLES, run + 1)) for run in range(runs)]
-    return [{"run": run, "verdict": answer, "p": p} for run, (answer, p) in enumerate(found)]
-
-
 def shifted_trial(alpha: float, shift: float, dt: float, seed: int) -> list[dict]:
     model = Model(alpha, 2, dt=dt)
     samples = simulate(replace(model, alpha=alpha + shift), 10 * PARTICLES, seed, 1000)
     return [{"verdict": judged(model, samples, 1000)[0]}]
+
+
+def power_trial(particles: int, seed: int) -> list[dict]:
+    """Samples whose x0 is off by as much as gives the row's own `detectable_gap`."""
+    model = Model(0.5, 1)  # S = (2/π) arctan(x0/t), so the greatest gap has a closed form
+    comparison = comparison_of(model)
+    gap = row_of(comparison, tally_of(model, simulate(model, particles, seed)))["detectable_gap"]
+    wrong = replace(model, x0=math.tan(math.pi / 4 * (1 + gap)) ** 2)
+    verdict = judged(model, simulate(wrong, particles, seed))[0]
+    return [{"particles": particles, "gap": gap, "caught": verdict == "disagrees"}]
+
+
+def far_tail_trial(alpha: float, dt: float, particles: int, seed: int) -> list[dict]:
+    """The curve is read at its point nearest to S = 1e-30, or else at its end."""
+    model = Model(alpha, 2, dt=dt, sampler="tail")
+    comparison, tally = comparison_of(model), tally_of(model, simulate(model, particles, seed))
+    row, curve = comparison.findings(tally, blind_fit(comparison.point, tally))
+    inside = {
+        name: (curve[f"{name}_low"] <= curve[f"{name}_theory"])
+        & (curve[f"{name}_theory"] <= curve[f"{name}_high"])
+        for name in ("survival", "density")
+    }
+    deep = np.abs(np.log(curve["survival_theory"] / 1e-30)).argmin()
+    return [
+        {"alpha": alpha, "dt": dt, "particles": particles, "p": row["gof_p"]}
+        | {"exponent": row["exponent"], "error": row["exponent"] / row["exponent_theory"] - 1}
+        | {"covered": row["exponent_low"] <= row["exponent_theory"] <= row["exponent_high"]}
+        | {"depth": curve["survival_theory"][deep], "deep_covered": inside["survival"][deep]}
+        | {"deep_error": curve["survival"][deep] / curve["survival_theory"][deep] - 1}
+        | {f"{name}_band": hits.mean() for name, hits in inside.items()}
+    ]
+
+
+def time_step_trial(domain: str, alpha: float) -> list[dict]:
+    """The order, which is 1, from every run of 3, 4 or 6 halvings of Δt. Nothing is sampled."""
+    settings, rows = {"x0": 0.5} if domain == "half-line" else DOMAINS[domain], []
+    for dt in 0.5 ** np.arange(3, 11):
+        model = Model(alpha, dt=dt, **settings)
+        point = {"t_max": 20.0, "seed": 1, "particles": 0, "samples": ""}
+        rows.append(vars(model) | point | Comparison(Point.of(model, 20)).exact.cells)
+    runs = [rows[i : i + size] for size in (3, 4, 6) for i in range(len(rows) - size + 1)]
+    table = findings_table([row | {"sweep": i} for i, run in enumerate(runs) for row in run])
+    return convergence_in_dt(table).drop_duplicates("series").to_dict("records")
