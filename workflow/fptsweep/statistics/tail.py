@@ -93,6 +93,7 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     standard error: the fit is made further out. A correction of first order in S can pass for
     a plateau, as a flight's does, so no fit can rule it out: the error has an allowance for one.
     A steep power law sets in late, and what its correction leaves over grows fast with its rate.
+    Modes too close to be told apart can shift a decay rate by a standard error more.
     """
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, form, thresholds)
@@ -113,10 +114,9 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     )
     if not error < _LARGEST_ERROR * rate:
         return math.nan, RateFit(NOT_REACHED)
-    if form is POWER_LAW:
-        error = math.hypot(
-            error, min(_STEEP * rate**6 * share**2, _STEEP_MOST * fits.error[chosen])
-        )
+    noise = fits.error[chosen]
+    hidden = min(_STEEP * rate**6 * share**2, _STEEP_MOST * noise) if form is POWER_LAW else noise
+    error = math.hypot(error, hidden)
     t_min = float(thresholds[chosen]) * (rows.dt or 1.0)
     return thresholds[first], RateFit(OK, float(rate), error, t_min, int(events[chosen]))
 
