@@ -47,15 +47,14 @@ def of_counts(histogram: Histogram, law: Law) -> Goodness:
     for wall in range(2):
         cells += pooled(observed[wall], expected[wall])
     cells = with_rare_cells_merged(cells)
-    tolerance = getattr(law, "tolerance", 0.0)
     if len(cells) < 2:
         p = _binomial_p(histogram.absorbed, histogram.particles, 1 - alive)
     else:
-        p = float(chdtrc(len(cells) - 1, divergence(cells, tolerance)))
+        p = float(chdtrc(len(cells) - 1, divergence(cells, law.tolerance)))
     # A gap δ where the share F has arrived adds at least n δ²/F(1 − F) to the statistic.
     arriving = max(1 - alive, 1 / histogram.particles)
     worst = min(arriving, 0.5)
-    noise = 1 / histogram.particles + _BULK_CELLS * tolerance**2
+    noise = 1 / histogram.particles + _BULK_CELLS * law.tolerance**2
     gap = math.sqrt(_caught(max(len(cells) - 1, 1)) * worst * (1 - worst) * noise)
     return Goodness(p, min(gap, 1.0), gap / (2 * worst))
 

@@ -15,9 +15,8 @@ from fptsweep.statistics.tally import Histogram
 from fptsweep.theory.law import Law
 
 DIVERGES = "the mean is infinite"
-MAY_DIVERGE = "the mean may be infinite: there is no exact law to tell"
 UNFINISHED = "some particles are still alive"
-NO_VALUE = (DIVERGES, MAY_DIVERGE, UNFINISHED)
+NO_VALUE = (DIVERGES, UNFINISHED)
 NO_VARIANCE = "no interval: the variance is infinite"
 RARE_PATHS = "no interval: slow paths too rare for this many particles carry the mean"
 UNCHECKED = "no interval: there is no exact law to rule out rare slow paths"

@@ -2,11 +2,11 @@
 
 import math
 
-from fptsweep.model import WALK
+from fptsweep.jumps.far import force_prevails
+from fptsweep.model import FLIGHT
 from fptsweep.statistics import estimates, means
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row
-from fptsweep.statistics.reported import decays
 from fptsweep.statistics.tail import OK
 from fptsweep.statistics.tally import Histogram
 
@@ -43,7 +43,9 @@ def _averages(exact: Exact, plain: Histogram) -> Row:
 
 def _mean_status(exact: Exact, plain: Histogram) -> str:
     model = exact.model
-    if exact.mean == math.inf or exact.exponent <= 2:
+    leaps_off = model.process == FLIGHT and not (model.length or model.free_half_line)
+    leaps_off = leaps_off and not force_prevails(model)
+    if exact.mean == math.inf or exact.exponent <= 2 or model.escapes or leaps_off:
         return means.DIVERGES
     if plain.alive:
         return means.UNFINISHED
@@ -51,6 +53,4 @@ def _mean_status(exact: Exact, plain: Histogram) -> str:
         return means.NO_VARIANCE
     if math.isfinite(exact.mean + exact.median):
         return exact.mean_status(plain.particles)
-    if not (exact.law or model.process == WALK or decays(exact)):
-        return means.MAY_DIVERGE
     return means.status_by_sample(plain, traps=model.potential is not None)

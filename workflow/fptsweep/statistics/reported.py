@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from fptsweep.model import WALK, Model
-from fptsweep.model.formula import parse
+from fptsweep.jumps.far import has_exponential_tail
+from fptsweep.model import WALK
 from fptsweep.model.kinds.far_tails import TAIL, can_sample_tail
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row
@@ -62,11 +60,12 @@ def reported(exact: Exact, fit: TailFit | RateFit, rows: Exposure) -> Reported:
     if isinstance(fit, TailFit):
         name, form, theory, offset, unit = EXPONENT, POWER_LAW, exact.exponent, 1.0, 1.0
         blind = Estimate(fit.exponent, fit.low, fit.high)
-    elif decays(exact):
+    elif _decays(exact):
         name, form, theory, offset, unit = DECAY_RATE, EXPONENTIAL, exact.decay_rate, 0, exact.unit
         blind = Estimate(fit.rate, fit.rate - Z95 * fit.error, fit.rate + Z95 * fit.error)
     else:
-        return Reported(None, _IS_CUT_OFF if exact.model.process == WALK else _IS_UNKNOWN)
+        has_path = exact.model.process == WALK or exact.model.alpha == 1
+        return Reported(None, _IS_CUT_OFF if has_path else _IS_UNKNOWN)
     # The model's tail is a power law, so data that show none have not come to it.
     status, rival = NOT_REACHED if fit.status == NOT_POWER_LAW else fit.status, math.nan
     if status == OK and exact.law and math.isfinite(theory):
@@ -77,21 +76,11 @@ def reported(exact: Exact, fit: TailFit | RateFit, rows: Exposure) -> Reported:
     return Reported(name, status, blind, theory, fit.t_min, fit.n_tail, offset + rival / unit)
 
 
-def decays(exact: Exact) -> bool:
+def _decays(exact: Exact) -> bool:
     """Whether the tail is a pure exponential."""
-    model = exact.model
-    if model.length is not None or math.isfinite(exact.decay_rate):
-        return True
-    return not exact.law and _recalls_any_jump(model)
-
-
-def _recalls_any_jump(model: Model) -> bool:
-    """Whether V grows as x² or faster, so that the way back takes no longer than ln x."""
-    if model.potential is None:
-        return False
-    with np.errstate(all="ignore"):
-        near, far = parse(model.potential)(model.landscape.reach(model.x0) * np.array([1e6, 2e6]))
-    return bool(near > 0 and far >= 3.99 * near)
+    if exact.model.process == WALK:
+        return exact.model.length is not None or math.isfinite(exact.decay_rate)
+    return has_exponential_tail(exact.model)
 
 
 def advice(exact: Exact, tail: Reported, particles: int) -> list[str]:
