@@ -18,11 +18,7 @@ from fptsweep.statistics.tail import fit_decay
 from fptsweep.statistics.tally import Tally
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
-
-
-def covers_enough(covered, rate):
-    """False for one in a thousand sets of intervals that do cover at that rate."""
-    return stats.binomtest(int(covered.sum()), len(covered), rate, alternative="less").pvalue > 1e-3
+from rows import covers_enough, row_of
 
 
 @pytest.mark.parametrize("kind", trials.KINDS)
@@ -95,6 +91,7 @@ def test_the_fit_ignores_the_unit_of_time():
     assert fit_tail(times * 2.0**-70).exponent == pytest.approx(fit_tail(times).exponent)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(
     st.lists(st.tuples(st.floats(1e-30, 1e30), st.booleans()), max_size=8),
     st.sampled_from([0, 0.1, 1]),
@@ -138,19 +135,13 @@ def test_gof_p_is_uniform_and_intervals_cover(model):
 
 
 def test_correct_points_agree_and_shifted_ones_disagree():
-    found = [
-        row["verdict"] for number in range(0, 1000, 23) for row in trials.verdict_trial(number, 1)
-    ]
-    assert "disagrees" not in found and found.count("agrees") >= len(found) - 2
+    models = [Model(a, 1.5, *kind) for a in (0.3, 0.6, 1) for kind in trials.KINDS.values()]
+    found = [trials.judged(model, simulate(model, trials.PARTICLES))[0] for model in models]
+    assert "disagrees" not in found and found.count("agrees") >= len(found) - 1
     for case in ((0.1, 0.02, 0), (0.5, -0.02, 0.125), (0.98, 0.02, 0)):
         assert trials.shifted_trial(*case, 1) == [{"verdict": "disagrees"}]
     walk = simulate(Model(0.6, 2, dt=0.125), 100_000)
     assert trials.judged(Model(0.6, 2, "levy", 0.125), walk)[0] == "disagrees"
-
-
-def row_of(model, n=20_000, t_max=None):
-    tally = trials.tally_of(model, simulate(model, n, t_max=t_max))
-    return pd.Series(trials.row_of(Comparison(Point.of(model, t_max)), tally))
 
 
 def test_a_mean_is_given_only_as_far_as_it_means_something():
@@ -175,6 +166,8 @@ def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
     assert abs(blind.rate - row["decay_rate_theory"]) > 3 * blind.error
     assert (row["decay_status"], row["verdict"]) == ("tail not reached", "agrees")
     assert np.isnan(row["decay_rate"])
+    assert row["decay_rate_blind"] == blind.rate
+    assert "The theory withheld" in row["reason"]
 
 
 @pytest.mark.parametrize(("name", "domain"), [("exponent", {}), ("decay_rate", {"length": 2})])
@@ -200,8 +193,8 @@ def test_estimates_from_the_tally_are_those_of_the_samples():
         (Model(0.5, 1), 1, None, "Too few events"),
         (Model(1, 50, dt=0.5), 1000, 1, "Too few events"),
         (Model(1, 1, dt=0.5, length=2), 50, None, "Too few events"),
-        (Model(0.5, 1, "levy", 0.1, length=2), 5000, None, "Nothing to compare"),
-        (Model(0.5, 1, "levy", 0.1), 100, None, "too few events"),
+        (Model(0.5, 1), 100, None, "Too coarse"),
+        (Model(0.5, 1), 100_000, 0.003, "Too coarse"),
     ],
 )
 def test_inconclusive_rows(model, n, t_max, reason):
