@@ -19,6 +19,7 @@ sweeps:
   - {name: written, potential: 2*x^2/2, alpha: 0.5, x0: 1, particles: 4000}
   - {name: exact, alpha: [0.02, 0.25], x0: 1, particles: 0}
   - {name: replicates, alpha: 0.4, x0: 1, seed: [1, 2, 3], particles: [100, 20000]}
+  - {name: leaps, process: levy, sampler: stepwise, alpha: 0.5, x0: 1, dt: 1, particles: [0, 2000]}
 """
 ONE_SWEEP = "results/figures/sweeps/written"
 
@@ -26,7 +27,7 @@ ONE_SWEEP = "results/figures/sweeps/written"
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("asking"), CONFIG)
-    assert "2 theory alone" in study.run(SUMMARY, ONE_SWEEP)
+    assert "3 theory alone" in study.run(SUMMARY, ONE_SWEEP)
     return study
 
 
@@ -113,6 +114,14 @@ def test_a_row_leads_to_its_model_and_its_own_samples(loaded):
     for row in (rows, rows.iloc[0], next(rows.itertuples()), rows.index[0]):
         assert loaded.model(row) == Model(0.4, 1)
         pd.testing.assert_frame_equal(loaded.samples(row), simulate(Model(0.4, 1), 100, seed=2))
+
+
+def test_leapovers_have_a_table(loaded):
+    exact, measured = (loaded.leapovers.query(f"particles == {count}") for count in (0, 2000))
+    assert exact.probability.isna().all() and exact.probability_theory.is_monotonic_decreasing
+    leaps = loaded.samples(measured.iloc[0]).leapover.fillna(math.inf)
+    shares = [(leaps > length).mean() for length in measured.leapover]
+    assert len(shares) > 10 and measured.probability.tolist() == pytest.approx(shares)
 
 
 def test_the_manuals_example_of_load(study, monkeypatch):

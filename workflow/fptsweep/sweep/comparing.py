@@ -11,11 +11,13 @@ import pandas as pd
 from fptsweep.errors import located
 from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.comparison import Comparison, findings_table
+from fptsweep.statistics.leapover import LEAPOVER_COLUMNS, leapover_table
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.plan import Subject
 from fptsweep.sweep.tallying import read_tallies
 
 _comparison = lru_cache(maxsize=16)(Comparison)  # replicates share their exact values
+_LEAPOVER_TYPES = {"point": str, "particles": int} | dict.fromkeys(LEAPOVER_COLUMNS, float)
 
 
 def compare_part(
@@ -23,6 +25,7 @@ def compare_part(
 ) -> None:
     tallies, fits = read_tallies(tally_files, subjects), json.loads(Path(fit_file).read_bytes())
     rows, curves = [], []
+    leapovers = [pd.DataFrame(columns=list(_LEAPOVER_TYPES)).astype(_LEAPOVER_TYPES)]
     for subject in subjects:
         name = subject.name
         with located(f"the point {subject.point}"):
@@ -36,6 +39,14 @@ def compare_part(
                 )
                 rows.append(key | row)
                 curves.append(pd.DataFrame(key | lines))
-    for kind, table in {"rows": findings_table(rows), "curves": pd.concat(curves)}.items():
+                if "leapover" in subject.point.model.kind.columns:
+                    leaps = leapover_table(subject.point, tallies.get((name, count)))
+                    leapovers.append(pd.DataFrame(key | leaps))
+    tables = {
+        "rows": findings_table(rows),
+        "curves": pd.concat(curves),
+        "leapovers": pd.concat(leapovers),
+    }
+    for kind, table in tables.items():
         with whole_file(outputs[kind]) as partial:
             table.to_parquet(partial, index=False)

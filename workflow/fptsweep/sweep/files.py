@@ -22,8 +22,9 @@ TABLES = (
     "convergence_particles",
     "pooled",
     "pooled_curves",
+    "leapovers",
 )
-FINDINGS = ("rows", "curves")  # what the compare rule writes for each part
+FINDINGS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
 PAPER_FIGURES = (
     "embedding",
     "interval_density",

@@ -42,6 +42,7 @@ def gather_tables(
     summary, pooled_keys = joined(keys, "rows"), _with_seeds(pooled_keys, pools)
     return {
         "curves": joined(keys, "curves"),
+        "leapovers": joined(keys, "leapovers"),
         "pooled": _in_all(joined(pooled_keys, "rows")),
         "pooled_curves": _in_all(joined(pooled_keys, "curves")),
         "walk_against_flight": across.walk_against_flight(summary, parameters),
