@@ -7,6 +7,7 @@ from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.version import __version__
 
 if TYPE_CHECKING:
+    from fptsweep.measured.assessment import Assessment, assess
     from fptsweep.model import Model
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
@@ -23,6 +24,8 @@ _HOMES = {
     "simulate_positions": "sampling.positions",
     "TailFit": "statistics.tail",
     "fit_tail": "statistics.times",
+    "Assessment": "measured.assessment",
+    "assess": "measured.assessment",
     "load": "sweep.stored",
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
@@ -34,11 +37,13 @@ _HOMES = {
 }
 
 __all__ = [
+    "Assessment",
     "InputError",
     "Model",
     "NoExactLawError",
     "TailFit",
     "__version__",
+    "assess",
     "density",
     "fit_tail",
     "load",
