@@ -32,15 +32,18 @@ test-slurm: $(READY)
 
 bench: $(READY)
 	$(BIN)/python scripts/dev/benchmark.py
+	$(BIN)/python scripts/dev/benchmark_flights.py
 
 bench-pipeline: $(READY)
 	$(BIN)/python scripts/dev/benchmark_pipeline.py
 
 calibrate: $(READY)
 	$(BIN)/python scripts/dev/calibrate.py
+	$(BIN)/python scripts/dev/calibrate_measured.py
 
 verify: $(READY)
 	$(BIN)/python scripts/dev/verify_samplers.py
+	$(BIN)/python scripts/dev/verify_tails.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

@@ -73,7 +73,7 @@ def test_shards_describe_themselves(study):
     )
     assert Model(**metadata["model"]) == Model(0.5, 1, dt=0.2)
     keys = ("t_max", "seed", "format_version", "sampler_revision", "package_version")
-    assert [metadata[key] for key in keys] == [1000, 1, 1, 1, __version__]
+    assert [metadata[key] for key in keys] == [1000, 1, 1, 2, __version__]
 
 
 def test_the_tables_across_rows(study):

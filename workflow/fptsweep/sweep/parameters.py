@@ -18,8 +18,13 @@ _COLUMNS = {
     *FINDINGS,
     *("sweep", "formula", "samples", "point", "seeds", "replicates"),
     *("t", "t_start", "survival_continuum", "series", "distinguishable", "exponent_margin"),
+    *("order_status", "compared"),
     *(name + end for name in _ESTIMATED for end in ("", "_low", "_high", "_theory")),
-    *(f"{side}_{name}" for side in ("walk", "flight") for name in (*FINDINGS, "samples")),
+    *(
+        f"{side}_{name}"
+        for side in ("walk", "flight")
+        for name in (*FINDINGS, "samples", "sampler")
+    ),
 }
 
 
