@@ -79,6 +79,8 @@ def chosen_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
             f"The times do not lie on ticks of {dt:g}{f', but {grid}' * bool(tick)}. Each is moved "
             "up to the end of its tick. Check --dt and its unit."
         ]
-    if tick and tick > 1.5 * dt:
+    if (
+        tick and tick > 2.5 * dt
+    ):  # ticks are taken in pairs, and a plain walk arrives on every second
         return dt, [f"The times lie {grid}, which is coarser than {dt:g}. Check --dt and its unit."]
     return dt, []

@@ -2,7 +2,7 @@
 
 Nobody knows how many were at risk, so there is no hazard to fit. The density's shape between a
 threshold and the limit is left: t^(−1−γ), with a correction that fades as t^(−2γ). That is a
-Poisson regression. The threshold is chosen as in tail.py.
+Poisson regression. The threshold is found as in tail.py, then raised while that narrows the interval.
 """
 
 import math
@@ -24,9 +24,7 @@ from fptsweep.statistics.tail import (
 _BINS = 150
 _FEWEST_IN_A_FIT = 100
 _BACK_OFF = 1.6
-_ALLOWANCE = (
-    0.2  # twice the hazard's: a correction of first order in S bends the density twice as much
-)
+_ALLOWANCE = 0.45  # of S·γ: a correction bends the density more than the hazard, and hides better
 _LARGEST_ERROR = 0.25  # relative to γ
 _LEAST_SPAN = 4.5
 _LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
@@ -52,20 +50,31 @@ def fit_truncated(arrivals: Observed, limit: float) -> TailFit:
     first = first_agreeing(Fits(rate, error, evidence), good)
     if first is None:
         return TailFit(NOT_REACHED)
-    enough = good[(good > first) & (error[good] >= _BACK_OFF * error[first])]
-    chosen = enough[0] if len(enough) else good[-1]
-    gamma, threshold, events = rate[chosen], edges[starts[chosen]], counts[starts[chosen]].sum()
     late = np.partition(clock, -40)[-40]
-    if gamma <= 0 or evidence[first] < _LEAST_EVIDENCE or late < _LEAST_SPAN * edges[starts[first]]:
+    if evidence[first] < _LEAST_EVIDENCE or late < _LEAST_SPAN * edges[starts[first]]:
         return TailFit(NOT_REACHED)
-    missing = events * (left := (threshold / limit) ** gamma) / (1 - left)
-    surviving = (events / 2 + missing) / (len(clock) + missing)
-    total = math.hypot(error[chosen], (gamma - rate[first]) / 2, _ALLOWANCE * surviving * gamma)
+    enough = good[(good > first) & (error[good] >= _BACK_OFF * error[first])]
+    enough = enough if len(enough) else good[-1:]
+    thresholds, events = edges[starts], counts[starts].sum(axis=1)
+
+    def allowance(gamma: float, places: np.ndarray) -> np.ndarray:
+        missing = events[places] / np.expm1(
+            np.minimum(gamma * np.log(limit / thresholds[places]), 700)
+        )
+        surviving = (events[places] / 2 + missing) / (len(clock) + missing)
+        return _ALLOWANCE * surviving * gamma * max(2 * gamma, 1)  # a steep tail sets in later
+
+    if rate[enough[0]] <= 0:
+        return TailFit(NOT_REACHED)
+    chosen = enough[np.hypot(error[enough], allowance(rate[enough[0]], enough)).argmin()]
+    gamma = rate[chosen]
+    hidden = float(allowance(gamma, chosen)) if gamma > 0 else math.inf
+    total = math.hypot(error[chosen], (gamma - rate[first]) / 2, hidden)
     if not total < _LARGEST_ERROR * gamma:
         return TailFit(NOT_REACHED)
     exponent, margin = float(1 + gamma), Z95 * total
-    t_min = float(threshold * arrivals.unit)
-    return TailFit(OK, exponent, exponent - margin, exponent + margin, t_min, int(events))
+    t_min = float(thresholds[chosen] * arrivals.unit)
+    return TailFit(OK, exponent, exponent - margin, exponent + margin, t_min, int(events[chosen]))
 
 
 def _thresholds(events: np.ndarray) -> list[int]:
