@@ -19,7 +19,6 @@ from fptsweep.statistics.times import checked, interpreted, tail_of
 EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
 _MODERATE, _STRONG, _DECISIVE = 3.0, 5.0, 10.0  # log-likelihood ratios
 _STRENGTHS = ((_DECISIVE, "decisively"), (_STRONG, "strongly"), (_MODERATE, "moderately"))
-_EXPONENTIAL_MARGIN = 2.0
 _ALPHA = ("alpha", "alpha_low", "alpha_high")
 
 
@@ -61,11 +60,7 @@ class Assessment:
         ending = _ending(data, dt, cut_off)
         ending, whole = (ending, None) if data.lawless else whole_laws(ending)
         ending, tail = tail_of(ending)
-        exponential = False
-        if whole:
-            fitting = [fit.log_likelihood for fit in whole.laws.values() if fit.fits]
-            likeliest = max(fitting, default=math.inf)
-            exponential = whole.exponential_log_likelihood() > likeliest - _EXPONENTIAL_MARGIN
+        exponential = whole is not None and whole.look_exponential(ending)
         notes, warnings = [*data.notes, *ending.notes], [*data.doubts, *ending.doubts]
         return cls(data, ending, cut_off, tail, whole, exponential, notes, warnings)
 

@@ -1,10 +1,11 @@
 """A text file as a table: its rows, the names of its columns, and what was passed over."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
-from fptsweep.errors import InputError
+from fptsweep.errors import InputError, shown
 from fptsweep.measured.cells import MISSING, Column, Table, looks_numeric, tidy
 from fptsweep.measured.columns import Wanted
 from fptsweep.measured.header import PLUMED_FIELDS, Start, readings, start_of
@@ -21,6 +22,8 @@ from fptsweep.measured.lines import (
 from fptsweep.text import counted
 
 _EMPTY_CELL = '""'  # how pandas writes NaN in a lone column
+_UNIT = re.compile(r"[(\[].*[)\]]|([fpnuμµm]?s|sec|seconds?|min|minutes?|h|hours?|frames?|ticks?)")
+_SUMMARY = re.compile(r"\W*(total|sum|mean|average|median|std|count)\W*", re.IGNORECASE)
 _USUAL_DECIMAL = {";": ",", ",": "."}
 MOST_SIDEWAYS_ROWS, FEWEST_SIDEWAYS_COLUMNS = 4, 20
 SIDEWAYS = "The table lies on its side, so each of its rows is read as a column."
@@ -61,10 +64,13 @@ def _table(lines: list[str], wanted: Wanted, unit: str, usual: str | None = None
     while start.header is None and begin and lines[begin - 1] == _EMPTY_CELL:
         begin -= 1
     rows = _rows(lines, begin, delimiter)
+    units = bool(rows) and start.header is not None and _holds_units(rows[0][1])
+    rows = rows[units:]
     if not rows:
         raise InputError("there is a header, but no rows under it.")
     names, trouble = _names(lines, start, rows)
     headed = any(names)
+    _check_footer(rows, unit)
     _check_widths(lines, rows, len(names), delimiter, unit)
     while (
         len(names) > 1 and not names[0].strip() and not any(cells[0].strip() for _, cells in rows)
@@ -76,6 +82,7 @@ def _table(lines: list[str], wanted: Wanted, unit: str, usual: str | None = None
     ]
     skipped = {
         "line(s) above the table": sum(not is_blank(line) for line in lines[:begin]) - headed,
+        "row(s) of units": units,
         "comment line(s)": sum(map(is_comment, lines[begin:])),
         "empty row(s)": sum(number < rows[-1][0] for number in blank),
     }
@@ -85,7 +92,7 @@ def _table(lines: list[str], wanted: Wanted, unit: str, usual: str | None = None
     if wanted.cut_off and empty_rows:
         del skipped["empty row(s)"]
     notes = [f"{unit.capitalize()} {begin} is the header."] * headed
-    notes += [f"Passed over {count} {what}." for what, count in skipped.items() if count]
+    notes += [f"Passed over {count:d} {what}." for what, count in skipped.items() if count]
 
     def column(place: int) -> Column:
         cells = [row[place] if place < len(row) else "" for _, row in rows]
@@ -154,6 +161,26 @@ def _labelled(lines: list[str], rows: Rows) -> bool:
     if not any(map(looks_numeric, labels)):
         return not any(tidy(label) in MISSING for label in labels)
     return len(rows) > 1 and all(x.isdecimal() and float(x) <= 2 * len(rows) for x in labels)
+
+
+def _holds_units(cells: list[str]) -> bool:
+    named = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
+    return all(map(_UNIT.fullmatch, named)) and (bool(named) or len(cells) > 1)
+
+
+def _check_footer(rows: Rows, unit: str) -> None:
+    """A sum under the times would pass for a time, and a remark for a particle that never came."""
+    first = rows[0][1]
+    for number, cells in rows[1:][-20:]:
+        remark = len(cells) == 1 < len(first) and looks_numeric(first[0])
+        if _SUMMARY.fullmatch(cells[0]) or (remark and not _is_value(cells[0])):
+            raise InputError(
+                f"{unit} {number}: {shown(cells[0])} seems to be no particle. Put a # before it."
+            )
+
+
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) or tidy(cell) in MISSING
 
 
 def _check_widths(lines: list[str], rows: Rows, width: int, delimiter: str, unit: str) -> None:

@@ -47,7 +47,7 @@ def start_of(lines: list[str], wanted: Wanted) -> Start:
 
 def readings(line: str, delimiter: str) -> Iterator[list[str]]:
     """The ways to split a header into names, the plainest first."""
-    text = line.removeprefix(PLUMED_FIELDS).lstrip("# ")
+    text = line.replace("\N{NO-BREAK SPACE}", " ").removeprefix(PLUMED_FIELDS).lstrip("# ")
     if delimiter == NONE:
         yield cells_of(text, NONE)
     elif delimiter in MARKS and delimiter in text:
@@ -80,11 +80,13 @@ def _named_start(lines: list[str], filled: list[int], wanted: Wanted) -> Start |
     name, found = plain_name(wanted.time or "fpt"), None
     for place in filled if not name.isdecimal() else []:
         line = lines[place]
-        if not any(name in plain_name(text) for text in (line, f"{line} .")):
+        if name not in " ".join(line.split()).casefold():
             continue
         below = next((lines[p] for p in filled if p > place and not is_comment(lines[p])), "")
         own = NONE if looks_numeric(below) else delimiter_of(below)
-        for delimiter in (*(mark for mark in MARKS if mark in line), NONE, own, SPACES):
+        marks = [mark for mark in MARKS if mark in line]
+        shared = [mark for mark in marks if mark in below and line.partition(mark)[2].strip(mark)]
+        for delimiter in shared or (*marks, NONE, own, SPACES):
             under, start = cells_of(below, delimiter), Start(place + 1, delimiter, place, True)
             for names in readings(line, delimiter):
                 names = [plain_name(cell) for cell in names]
@@ -108,7 +110,7 @@ def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> 
     above = [place for place in filled if place < data[0]]
     if above and _spoilt_value(lines[above[-1]], below_text=above[-1] - 1 in above):
         data.insert(0, above.pop())
-    numbered = not above and len(data) > 1 and _numbers_the_columns(*(lines[p] for p in data[:2]))
+    numbered = len(data) > 1 and _numbers_the_columns(*(lines[p] for p in data[:2]), bool(above))
     if numbered:
         above.append(data.pop(0))
     sample = [lines[place] for place in data]
@@ -150,9 +152,11 @@ def _spoilt_value(line: str, *, below_text: bool) -> bool:
     return bool(line.lstrip().startswith("#") or re.search(r"\d\.\d", line) or whole_number)
 
 
-def _numbers_the_columns(line: str, below: str) -> bool:
+def _numbers_the_columns(line: str, below: str, below_text: bool) -> bool:
     """pandas calls unnamed columns 0, 1, 2. A row "0,1" above "1,…" is an index and a time."""
     cells = cells_of(line, delimiter_of(line))
     names = [cell for cell in cells if cell and not cell.startswith("Unnamed: ")]
     counting = len(names) == len(cells) > 1 and cells_of(below, delimiter_of(line))[0] == "1"
+    if below_text and len(names) == len(cells):  # that text may be the header, and 0 a time
+        return False
     return names == [str(number) for number in range(len(names))] and not counting

@@ -39,8 +39,8 @@ class Likelihood:
         rows = _joined(rows.where(early), rows.where(~early).merged(_MOST_ROWS))
         watched = np.count_nonzero((seen.entry == 0) & (seen.clock > rows.low[0]))
         first = _row(0.0, rows.low[0], watched, 0, seen.dt)
-        if seen.dt and rows.high[0] == 2:
-            at_once = np.count_nonzero(seen.absorbed & (seen.clock == 1) & (seen.entry == 0))
+        at_once = np.count_nonzero(seen.absorbed & (seen.clock == 1) & (seen.entry == 0))
+        if seen.dt and rows.high[0] == 2 and at_once:
             second = _row(1, 2, rows.at_risk[0] - at_once, rows.events[0] - at_once, seen.dt)
             first = _joined(_row(0, 1, rows.at_risk[0], at_once, seen.dt), second)
             rows = rows.where(np.arange(len(rows.low)) > 0)

@@ -13,7 +13,9 @@ from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.ending import Ending
 from fptsweep.statistics.verdict import FEWEST_EVENTS
 
-MISFIT = 1e-3
+_MISFIT = 1e-3
+_EXPONENTIAL_MARGIN = 2.0
+_SMALL_ALPHA = 0.2
 # How much likelier conditioning must make the arrivals before a count of the others is disbelieved.
 # Each is passed by chance once in a hundred times.
 _AGAINST_A_GUESSED_COUNT, _AGAINST_ALL_ARRIVING = 3.3, 4.6
@@ -29,7 +31,7 @@ class Fit:
 
     @property
     def fits(self) -> bool:
-        return self.p >= MISFIT
+        return self.p >= _MISFIT
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,23 @@ class WholeLaws:
         fits: list[Fit] = [*self.laws.values(), *self.rivals.values()]
         return max(fits, key=lambda fit: fit.log_likelihood)
 
-    def exponential_log_likelihood(self) -> float:
-        """The walk's law tends to an exponential as α → 0."""
-        return peak_of(EXPONENTIAL.family(self.data.times), self.data).log_likelihood
+    def look_exponential(self, ending: Ending) -> bool:
+        """Whether an exponential, which the walk's law tends to as α → 0, fits as well.
+
+        Any law starts like one. So where the tail was cut off, α must also be shown to be small.
+        """
+        fitting = [fit for fit in self.laws.values() if fit.fits]
+        plain = peak_of(EXPONENTIAL.family(self.data.times), self.data)
+        likeliest = max((fit.log_likelihood for fit in fitting), default=math.inf)
+        if plain.log_likelihood <= likeliest - _EXPONENTIAL_MARGIN:
+            return False
+        if ending.counted:
+            cut = np.mean(~ending.observed.absorbed) > 0.02
+        else:
+            cut = (
+                ending.certain and 1e-3 < math.exp(-plain.hazard[-1]) < 0.8
+            )  # beyond, the times are just flat
+        return not cut or all(fit.alpha_high < _SMALL_ALPHA for fit in fitting)
 
 
 def fit_law(process: str, data: Likelihood) -> LawFit:

@@ -1,5 +1,6 @@
 """An assessment in words."""
 
+import math
 from typing import TYPE_CHECKING
 
 from fptsweep.model import FLIGHT, WALK
@@ -20,7 +21,7 @@ def answer(found: "Assessment") -> str:
     lines += [*(f"Warning: {text}" for text in found.warnings), ""]
     if tail.status == OK:
         lines.append(
-            f"Tail exponent: {tail.exponent:.3f} (95%: {tail.low:.3f} to {tail.high:.3f}), "
+            f"Tail exponent: {_ranged(tail.exponent, tail.low, tail.high)}, "
             f"from {tail.n_tail:,} events after t = {tail.t_min:.4g}."
         )
     else:
@@ -32,7 +33,7 @@ def answer(found: "Assessment") -> str:
     for process, fit in found.laws.items():
         text = "does not fit"
         if fit.fits:
-            text = f"alpha = {fit.alpha:.3f} ({fit.alpha_low:.3f} to {fit.alpha_high:.3f})"
+            text = f"alpha = {_ranged(fit.alpha, fit.alpha_low, fit.alpha_high, '')}"
             text += f", time scale {fit.time_scale:.4g}"
         lines.append(f"As a {_NAMES[process]}: {text} (p = {fit.p:.2g}).")
     for name, rival in found.rivals.items():
@@ -51,7 +52,7 @@ def conclusion(found: "Assessment") -> str:
         return f"Too few events to fit a law: {FEWEST_EVENTS} are needed."
     if not found.best:
         return _neither(found)
-    alpha = f"alpha = {found.alpha:.3f} (95%: {found.alpha_low:.3f} to {found.alpha_high:.3f})"
+    alpha = f"alpha = {_ranged(found.alpha, found.alpha_low, found.alpha_high)}"
     name, ratio = _NAMES[found.best], f"log-likelihood ratio {abs(found.evidence):.1f}"
     if found.strength:
         nearest = min(found.leads, key=found.leads.__getitem__)
@@ -98,6 +99,12 @@ def _rivals(found: "Assessment") -> str:
     how = "as well or better" if min(found.leads.values()) < 0 else "as well"
     *others, last = map(_one, found.as_good)
     return f"{', '.join(others)} or {last} does {how}" if others else f"{last} does {how}"
+
+
+def _ranged(value: float, low: float, high: float, label: str = "95%: ") -> str:
+    """With enough decimals to tell the two ends apart."""
+    digits = max(3, 1 - math.floor(math.log10(max(high - low, 1e-9))))
+    return f"{value:.{digits}f} ({label}{low:.{digits}f} to {high:.{digits}f})"
 
 
 def _one(rival: str) -> str:
