@@ -1,143 +1,152 @@
+"""The verdict of `fptsweep fit` and `assess`. scripts/dev/calibrate_measured.py measures its rates."""
+
 import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from fptsweep import InputError, Model, simulate
+from fptsweep import Model, simulate, survival
 from fptsweep.cli import main
-from fptsweep.measured.columns import Wanted
-from fptsweep.measured.reading import read_measurements
-from studies import ROOT
+from fptsweep.measured.assessment import assess
+from fptsweep.measured.families import continuum_hazards
+from fptsweep.measured.likelihood import Likelihood
+from fptsweep.measured.whole_law import fit_law
+from fptsweep.statistics.arrays import Passages
+from fptsweep.statistics.observed import Observed
 
-TIMES, FLAGS = [0.5, 1234.25, 3.0], [True, False, True]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reading(content, **wanted):
-        path = tmp_path / "times.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_measurements(path, Wanted(**wanted))
-
-    return reading
+FLIGHTS = simulate(Model(0.6, 1, "levy"), 10_000).fpt.to_numpy()
+CAME = FLIGHTS <= 50
+ANSWER = ("particles", "absorbed", "exponent", "preferred", "alpha", "alpha_low", "alpha_high")
 
 
 @pytest.fixture
 def fit(tmp_path, capsys):
     def fitting(table, *flags):
-        pd.DataFrame(table).to_csv(tmp_path / "times.csv", index=False)
-        main(["fit", str(tmp_path / "times.csv"), "--json", *flags])
+        text = table if isinstance(table, str) else pd.DataFrame(table).to_csv(index=False)
+        (tmp_path / "times.csv").write_text(text)
+        main(["fit", str(tmp_path / "times.csv"), "--json", *map(str, flags)])
         return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
 
     return fitting
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "fpt,absorbed\n0.5,true\n1234.25,false\n3,true\n",
-        "id;FPT;Absorbed;\r\n1;0,5;WAHR;\r\n2;1.234,25;FALSCH;\r\n;;;\r\n3;3;WAHR;\r\n",
-        "fpt\tabsorbed\n0.5\tyes\n1234.25\tno\n3\tYes".encode("utf-16"),
-        "Größen, fpt run 3\n\nfpt (µs),absorbed\n0.5,1\n\n1234.25,0\n3,1\n".encode("cp1252"),
-        '\ufeffsep=,\n"fpt","absorbed","note"\n0.5,TRUE,"a,\nb"\n"1,234.25",FALSE,\n3,TRUE,\n',
-        "# fpt absorbed\n5.0e-01   1.000e+00\n1.23425e+03 0.000e+00\n# a comment\n 3.0\t1\n",
-        "time,censored\r0.5,0\r1234.25,1\r3,0\r",
-    ],
-)
-def test_tables_as_spreadsheets_save_them(read, content):
-    data = read(content).passages
-    assert (data.times.tolist(), data.absorbed.tolist()) == (TIMES, FLAGS)
+def near(truth, value, low, high):
+    """Within twice the 95% interval's reach, which fails by chance once in 10,000 times."""
+    return value - 2 * (value - low) <= truth <= value + 2 * (high - value)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "0.5\n1234.25\n3",
-        "Run 3\ntime in s\n0,5\n1234,25\n3\n",
-        "0,5\n1 234,25\n3,0\n",
-        "time\n０．５\n1234.25\n3\n",
-        "FPT\n0,5\n1234,25\n3\n",
-        "t,\n0.5,\n1234.25,\n3,\n",
-    ],
-)
-def test_a_lone_column(read, content):
-    data = read(content).passages
-    assert data.times.tolist() == TIMES and data.absorbed is None
+def alpha_of(found):
+    return found["alpha"], found["alpha_low"], found["alpha_high"]
 
 
-def test_columns_by_name_or_number(read):
-    assert (
-        read(
-            "a,b,c\n9,0.5,1\n9,1234.25,0\n9,3,1", time="B", absorbed="c"
-        ).passages.absorbed.tolist()
-        == FLAGS
-    )
-    assert (
-        read("9 0.5 1\n9 1234.25 0\n9 3 1", time="2", absorbed="3").passages.times.tolist() == TIMES
-    )
-    assert read("fpt\n1,234\n2,500", decimal=",").passages.times.tolist() == [1.234, 2.5]
-
-
-def test_what_is_passed_over_is_reported(read):
-    notes = " ".join(read("title\nfpt\n1\n\n2\n# x\n3\n").notes)
-    assert all(part in notes for part in ("1 line(s) above", "1 empty row", "1 comment"))
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        ("fpt\n1\n\n-2\n", "line 4: the time is negative"),
-        ("fpt,absorbed\n1,1\n,1\n", "line 3: the time is missing"),
-        ("NaN\n1\n2\n", "line 1: the time is missing"),
-        ("fpt\n1\n#N/A\n", "line 3: the time is missing"),
-        ("fpt\n1\n#DIV/0!\n", "line 3: .* not a number"),
-        ("time\nabout 0.5\n1\n", "line 2: .* not a number"),
-        ("time\n~5\n1\n", "line 2: .* not a number"),
-        ("time\n#VALUE!\n1\n", "line 2: .* not a number"),
-        ('fpt\n1\n""\n2\n', "line 3: the time is missing"),
-        ("fpt\nabc\n1\n", "line 2: .* not a number"),
-        ("fpt\n1\ninf\n", "line 3: the time is infinite"),
-        ("fpt,absorbed\n1,maybe\n", 'line 2: whether it was absorbed is "maybe"'),
-        ("fpt,absorbed\n1,5,1\n", "line 2: 3 cells"),
-        ("fpt\n1,234\n5\n", "line 2: .* thousands"),
-        ("fpt\n0.5\n0,7\n", "line 3: .* decimal mark"),
-        ("3,1\n7,0\n", "line 1: .* two columns or a decimal comma"),
-        ("a,b\n1,2\n", "--time-column"),
-        ("fpt,FPT\n1,2\n", "both called"),
-        ("", "no times"),
-        (b"PK\x03\x04", "cut short or damaged"),
-        (b"PAR1 cut short", "truncated or damaged"),
-    ],
-)
-def test_refusals_name_the_line(read, content, words):
-    with pytest.raises(InputError, match=words):
-        read(content)
-
-
-def test_a_samples_folder_brings_its_tick():
-    folder = next((ROOT / "tests/data/format_1/results/samples").glob("compounded*dt0.125*"))
-    data = read_measurements(folder, Wanted())
-    assert data.dt == 0.125 and data.passages.times.tolist() == pd.read_parquet(folder).fpt.tolist()
+@pytest.mark.parametrize("process", ["compounded", "levy"])
+def test_the_tabulated_laws_are_the_exact_ones(process):
+    log_tau, alphas = np.linspace(-8, 35, 97), np.array([0.05, 0.23, 0.51, 0.997])
+    table = continuum_hazards(process, alphas)(np.arange(4), np.tile(log_tau, (4, 1)))
+    exact = [survival(Model(alpha, 1, process), np.exp(log_tau)) for alpha in alphas]
+    assert np.exp(-table) == pytest.approx(np.array(exact), abs=1e-5)
+    assert table == pytest.approx(-np.log(exact), rel=1e-3)
 
 
 @pytest.mark.parametrize(
     "model",
     [Model(0.4, 2), Model(0.7, 1, dt=0.25), Model(0.4, 2, "levy"), Model(0.3, 2, "levy", 0.25)],
-    ids=repr,
+    ids=["walk", "lattice walk", "flight", "stepped flight"],
 )
 def test_the_process_and_alpha_are_found(fit, model):
-    found = fit(simulate(model, 20_000), "--dt", str(model.dt))
+    found = fit(simulate(model, 20_000))  # the tick is evident
     width = found["alpha_high"] - found["alpha_low"]
-    assert found["preferred"] == model.process
+    assert (found["preferred"], found["dt"], found["as_good"]) == (model.process, model.dt, [])
     assert abs(found["alpha"] - model.alpha) < (0.02 if model.process == "compounded" else width)
     assert found["laws"][model.process]["time_scale"] == pytest.approx(model.time_scale, rel=0.3)
 
 
+@pytest.mark.parametrize(("alpha", "x0"), [(0.2, 1), (0.2, 1.5), (0.6, 1.5)])
+def test_a_start_on_the_first_or_second_site(alpha, x0):
+    samples = simulate(Model(alpha, x0, dt=1), 100_000)
+    seen = Observed.of(Passages(samples.fpt.to_numpy(), samples.absorbed.to_numpy()), 1.0)
+    found = fit_law("compounded", Likelihood.of(seen))
+    interval = found.alpha, found.alpha_low, found.alpha_high
+    assert near(alpha, *interval) and not near(alpha + 0.02, *interval)
+
+
 def test_near_alpha_1_the_laws_meet(fit, tmp_path):
-    found = fit(simulate(Model(1, 2), 20_000), "--plot", str(tmp_path / "fit.png"))
+    found = fit(simulate(Model(1, 2), 20_000), "--plot", tmp_path / "fit.png")
     assert found["preferred"] == "either" and "the two laws meet" in found["conclusion"]
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("never", ["nan", "inf", '""', "", "50", "9999"])
+def test_particles_that_never_came_are_censored_at_the_cut_off(fit, never):
+    flagged = assess(np.minimum(FLIGHTS, 50), CAME).as_json()
+    cells = [repr(time) if time <= 50 else never for time in FLIGHTS.tolist()]
+    found = fit("\n".join(["fpt", *cells, ""]), "--cut-off", 50)
+    assert [found[key] for key in ANSWER] == [flagged[key] for key in ANSWER]
+    assert found["preferred"] == "levy" and near(0.6, *alpha_of(found)) and not found["warnings"]
+
+
+@pytest.mark.parametrize("flags", [["--cut-off", 50], []])
+def test_flights_whose_late_arrivals_are_left_out_are_no_walk(fit, flags):
+    found = fit({"fpt": FLIGHTS[CAME]}, *flags)
+    assert found["preferred"] == "levy" and near(0.6, *alpha_of(found))
+    assert near(1.5, found["exponent"], found["exponent_low"], found["exponent_high"])
+    assert found["conditioned_on"] == pytest.approx(50, rel=0.01)
+    assert any("abruptly" in text and "--cut-off" in text for text in found["warnings"]) != bool(
+        flags
+    )
+
+
+def test_a_pile_at_the_greatest_time_is_noticed(fit):
+    found = fit({"fpt": np.minimum(FLIGHTS, 50)})
+    assert found["absorbed"] == CAME.sum() and "--cut-off 50" in found["warnings"][0]
+
+
+def test_stray_empty_rows_are_not_taken_for_the_missing(fit):
+    cells = list(map(repr, FLIGHTS[CAME].tolist()))
+    found = fit("\n".join(["fpt", *cells[:900], "", *cells[900:]]), "--cut-off", 50)
+    assert (found["preferred"], found["conditioned_on"]) == ("levy", 50) and found["warnings"]
+
+
+def test_late_entries(fit):
+    times = simulate(Model(0.5, 1), 40_000).fpt.to_numpy()
+    start = np.random.default_rng(1).exponential(3, len(times)) * (np.arange(len(times)) % 10 > 0)
+    table = pd.DataFrame({"fpt": times, "start": start})[times > start]
+    found = fit(table, "--entry-column", "start")
+    assert found["preferred"] == "compounded" and near(0.5, *alpha_of(found))
+    assert found["laws"]["compounded"]["time_scale"] == pytest.approx(1, rel=0.1)
+    assert fit(table)["laws"]["compounded"]["time_scale"] > 2
+
+
+@pytest.mark.parametrize(
+    ("name", "law", "shape"),
+    [
+        ("lognormal", stats.lognorm, 1.6),
+        ("Weibull", stats.weibull_min, 0.8),
+        ("gamma", stats.gamma, 0.6),
+        ("inverse Gaussian", stats.invgauss, 5),
+    ],
+)
+def test_a_rival_is_fitted_as_scipy_fits_it_and_is_named(name, law, shape):
+    times = law.rvs(shape, scale=3, size=1000, random_state=1)
+    found = assess(np.append(times, times.max()), np.arange(1001) < 1000)  # the end is known
+    shape, _, scale = law.fit(
+        stats.CensoredData(times, right=[times.max()]), shape, floc=0, scale=3
+    )
+    assert (found.rivals[name].shape, found.rivals[name].scale) == pytest.approx(
+        (shape, scale), rel=0.02
+    )
+    assert name in found.as_good and name in found.conclusion and found.strength is None
+
+
+def test_a_rival_that_does_as_well_leaves_the_walk_unproven():
+    found = assess(stats.lognorm.ppf((np.arange(300) + 0.5) / 300, 1.4))
+    assert found.evidence > 5 and found.as_good == ["lognormal"] and found.strength is None
+    assert "prefer" not in found.conclusion and "As a lognormal law: shape 1." in str(found)
 
 
 @pytest.mark.parametrize("law", ["exponential", "lognormal", "uniform"])
@@ -146,10 +155,18 @@ def test_other_data_fit_neither(fit, law):
     assert found["preferred"] == "neither" and found["alpha"] is None
 
 
-def test_too_few_times_give_no_numbers(fit):
-    found = fit({"fpt": [1, 2, 3]})
-    assert (found["exponent"], found["alpha"], found["fit_status"]) == (
-        None,
-        None,
-        "too few events",
-    )
+@pytest.mark.parametrize("times", [[1, 2, 3], [np.nan] * 200])
+def test_too_few_times_give_no_numbers(fit, times):
+    found = fit({"fpt": times}, "--cut-off", 5)
+    assert (found["exponent"], found["alpha"]) == (None, None)
+    assert found["fit_status"] == found["preferred"] == "too few events"
+
+
+def test_a_closed_pipe_leaves_no_traceback(tmp_path):
+    (tmp_path / "times.txt").write_text("1\n2\n3\n")
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "fptsweep", "fit", tmp_path / "times.txt"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
