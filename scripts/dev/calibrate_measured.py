@@ -1,0 +1,148 @@
+"""Measure the verdicts of `fptsweep fit` over many trials, and print the tables of docs/measured.md."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from fptsweep import Model, simulate
+from fptsweep.measured.assessment import Assessment, assess
+from fptsweep.measured.likelihood import Likelihood
+from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.whole_law import fit_law
+from fptsweep.model import FLIGHT, WALK
+from fptsweep.statistics.arrays import Passages
+from fptsweep.statistics.times import interpreted
+from fptsweep.theory.half_line import tail_exponent
+
+SIZES = (300, 3_000, 30_000)
+ALPHAS = (0.3, 0.45, 0.6, 0.75, 0.9)
+LATE_SHARES = (0.03, 0.1, 0.3)  # of the particles, that outlive the cut-off
+RIVALS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
+    "lognormal": lambda rng, n: rng.lognormal(0, rng.uniform(0.8, 2.5), n),
+    "Weibull": lambda rng, n: rng.weibull(rng.uniform(0.4, 1.2), n),
+    "gamma": lambda rng, n: rng.gamma(rng.uniform(0.4, 1.5), 1, n),
+    "inverse Gaussian": lambda rng, n: rng.wald(10 ** rng.uniform(0, 2.5), 1, n),
+}
+Trial = Callable[..., list[dict]]
+
+
+def cut_off_for(model: Model, late_share: float) -> float:
+    """From a sample of its own, so that it does not depend on the trial's."""
+    return float(f"{simulate(model, 5_000, seed=0).fpt.quantile(1 - late_share):.3g}")
+
+
+def endings(times: np.ndarray, cut_off: float) -> Iterator[tuple[str, Assessment]]:
+    """The ways to write the particles that never came. Those that are read alike share a fit."""
+    came, fitted = times <= cut_off, {}
+    written = {
+        "NaN": (np.where(came, times, np.nan), cut_off),
+        "inf": (np.where(came, times, np.inf), cut_off),
+        "the cut-off": (np.minimum(times, cut_off), cut_off),
+        "left out": (times[came], cut_off),
+        "the cut-off, no flag": (np.minimum(times, cut_off), None),
+        "left out, no flag": (times[came], None),
+    }
+    for name, (column, said) in written.items():
+        read = interpreted(Passages(column), None, said)
+        seen = read.observed
+        key = (
+            seen.clock.tobytes(),
+            seen.absorbed.tobytes(),
+            read.limit,
+            read.counted,
+            read.certain,
+        )
+        if key not in fitted:
+            fitted[key] = assess(column, cut_off=said)
+        yield name, fitted[key]
+    blank = Measurements(Passages(times[came]), empty_rows=int((~came).sum()))
+    yield "empty row", Assessment.of(blank, cut_off=cut_off)
+
+
+def outcome(model: Model, found: Assessment) -> dict:
+    """An α that is withheld counts as not covered. An exponent that is withheld does not count."""
+    tail, other = found.tail, FLIGHT if model.process == WALK else WALK
+    covered = tail.low <= tail_exponent(model) <= tail.high
+    return {
+        "process": model.process,
+        "alpha": model.alpha,
+        "right": found.preferred == model.process,
+        "wrong": found.preferred == other,
+        "α covered": found.alpha_low <= model.alpha <= found.alpha_high,
+        "exponent given": tail.status == "ok",
+        "exponent covered": float(covered) if tail.status == "ok" else np.nan,
+        "end noticed": any("--cut-off" in text or "cut_off" in text for text in found.warnings),
+    }
+
+
+def ending_trial(size: int, process: str, seed: int) -> list[dict]:
+    model = Model(ALPHAS[seed % len(ALPHAS)], 1, process)
+    times = simulate(model, size, seed + size).fpt.to_numpy()
+    share = LATE_SHARES[seed % len(LATE_SHARES)]
+    return [
+        {"size": size, "ending": name, "late": share} | outcome(model, found)
+        for name, found in endings(times, cut_off_for(model, share))
+    ]
+
+
+def complete_trial(size: int, process: str, seed: int) -> list[dict]:
+    model = Model(ALPHAS[seed % len(ALPHAS)], 1, process)
+    return [{"size": size} | outcome(model, assess(simulate(model, size, seed + size).fpt))]
+
+
+def rival_trial(size: int, rival: str, seed: int) -> list[dict]:
+    """In turn complete, censored and with the late ones left out."""
+    rng = np.random.default_rng([seed, size])
+    both = RIVALS[rival](rng, size + 5_000)
+    times, cut_off = both[:size], float(np.quantile(both[size:], 0.9))
+    written = (times, np.minimum(times, cut_off), times[times <= cut_off])[seed % 3]
+    found = assess(written, cut_off=cut_off if seed % 3 else None)
+    given = found.preferred in (WALK, FLIGHT, "either")
+    return [{"size": size, "rival": rival, "unnamed": given and rival not in found.conclusion}]
+
+
+def wall_trial(size: int, site: int, seed: int) -> list[dict]:
+    """The walk's own interval, for a lattice walk that starts on the first or second site."""
+    alpha = (0.2, *ALPHAS)[seed % (len(ALPHAS) + 1)]
+    model = Model(alpha, (site - 0.5) * Model(alpha, 1, dt=1).dx, dt=1)
+    samples = simulate(model, size, seed + size)
+    passages = Passages(samples.fpt.to_numpy(), samples.absorbed.to_numpy())
+    fit = fit_law(WALK, Likelihood.of(interpreted(passages, 1.0, None).observed))
+    covered = fit.fits and fit.alpha_low <= alpha <= fit.alpha_high
+    return [{"size": size, "site": site, "alpha": alpha, "α covered": covered}]
+
+
+# The trial, its second argument, and the columns by which its table is grouped.
+PARTS: dict[str, tuple[Trial, tuple, list[str]]] = {
+    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"]),
+    "complete": (complete_trial, (WALK, FLIGHT), ["size"]),
+    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"]),
+    "wall": (wall_trial, (1, 2), ["size", "site"]),
+}
+
+
+def table(found: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """In percent."""
+    groups = found.drop(columns={"process", "alpha", "late"} & set(found) - set(keys)).groupby(keys)
+    return (100 * groups.mean(numeric_only=True)).round(1).assign(trials=groups.size())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--replicates", type=int, default=150, help="of each size and kind of data")
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--keep", metavar="PREFIX", help="write each trial to PREFIX<part>.csv")
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.workers) as pool:
+        for name in options.only:
+            trial, kinds, keys = PARTS[name]
+            cases = zip(*product(SIZES, kinds, range(options.replicates)), strict=True)
+            found = pd.DataFrame([row for rows in pool.map(trial, *cases) for row in rows])
+            if options.keep:
+                found.to_csv(f"{options.keep}{name}.csv", index=False)
+            print(f"\n{name}\n{table(found, keys).to_string()}", flush=True)
