@@ -8,6 +8,10 @@ if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         import pandas as pd
 
+        from fptsweep.figures.haste import hasten
         from fptsweep.figures.paper import draw_paper
+        from fptsweep.figures.restyle import apply_styles
 
+        apply_styles(job.params.styles)
+        hasten()
         draw_paper(pd.read_parquet(job.input.curves), job.params.seed, Path(job.output[0]).parent)
