@@ -7,7 +7,11 @@ from fptsweep.sweep.stamps import script_job
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         from fptsweep.figures.gallery import draw_sweep
+        from fptsweep.figures.haste import hasten
+        from fptsweep.figures.restyle import apply_styles
         from fptsweep.sweep.tables import gather_tables
 
+        apply_styles(job.params.styles)
+        hasten()
         tables = gather_tables([job.params.sweep], job.params.parts, job.params.layout)
-        draw_sweep(tables, Path(job.output.folder), job.threads)
+        draw_sweep(job.params.sweep, tables, Path(job.output.folder), job.threads)

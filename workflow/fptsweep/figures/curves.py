@@ -1,175 +1,150 @@
-"""Measured curves over their exact laws, and their collapse under scaling."""
+"""Pages of measured curves over their exact laws."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from fptsweep.figures import labels, style
-from fptsweep.figures.style import LOOKS, Plot
+from fptsweep.figures import series, style, traces
+from fptsweep.figures.material import Material, is_far_tail
+from fptsweep.figures.series import Arrangement
+from fptsweep.figures.style import Picture
 
-_SERIES_A_PAGE, _MOST_PAGES = 8, 12
-_FEWEST_FOR_RESIDUAL = 10
-
-
-def _prepared(curves: pd.DataFrame, log_time: bool) -> pd.DataFrame:
-    start = curves.t_start.where(curves.t_start > 0, curves.t / 2)
-    expected = curves.density_theory * (curves.t - curves.t_start) * curves.particles
-    noise = np.sqrt(expected * (1 - expected / curves.particles))
-    seen = curves.density * (curves.t - curves.t_start) * curves.particles
-    return curves.assign(
-        middle=np.sqrt(start * curves.t) if log_time else (curves.t_start + curves.t) / 2,
-        residual=((seen - expected) / noise).where(noise**2 >= _FEWEST_FOR_RESIDUAL),
-        survival=curves.survival.where(curves.survival > 0),
-        density=curves.density.where(curves.density > 0),
-    )
+_SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
+_MOST_TOGETHER = 6  # curves of different processes in one panel
+_MOST_IN_PLACE = 4  # series; more are moved apart
+_LABELS = {"survival": "survival $S(t)$", "density": r"density $\psi(t)$"}
 
 
-def _draw(panels: dict[str, Axes], curves: pd.DataFrame, colour: Any, crowded: bool) -> None:
-    for process, series in curves.groupby("process"):
-        look, parts = LOOKS[str(process)], labels.split(series, ["samples"])
-        dots = look.points(colour) | {"markersize": 1 if crowded else 2.8, "markeredgewidth": 0.7}
-        dots["rasterized"] = crowded
-        for name, time in (("survival", "t"), ("density", "middle")):
-            t, exact, value, low, high = labels.joined(
-                parts, time, f"{name}_theory", name, f"{name}_low", f"{name}_high"
-            )
-            line = look.curve(colour) | {"linewidth": 0.3 if crowded else 1, "rasterized": crowded}
-            panels[name].plot(t, np.where(exact > 0, exact, np.nan), **line)
-            shown = np.isfinite(value) & (not crowded)
-            panels[name].vlines(
-                t[shown], low[shown], high[shown], color=dots["color"], linewidth=0.5
-            )
-            panels[name].plot(t, value, **dots)
-        panels["residual"].plot(series.middle, series.residual, **dots)
-
-
-def _page(
-    curves: pd.DataFrame, names: list[str], log_time: bool, crowded: bool, title: str
-) -> Figure:
-    figure = Figure(figsize=(9, 6.2), layout="constrained")
-    panels = figure.subplot_mosaic(
-        [["survival", "density"], ["residual", "residual"]], height_ratios=(3, 1.1)
-    )
-    curves, keys = _prepared(curves, log_time), []
-    for label, colour, series in labels.coloured(curves, names):
-        _draw(panels, series, colour if names else None, crowded)
-        keys += [style.swatch(label, colour)] * bool(label)
-    panels["residual"].axhspan(-2, 2, color="#eeeeee", zorder=0)
-    if curves.residual.isna().all():
-        style.remark(panels["residual"], "no exact law, or too few events", blank="xy")
-    if curves.density.isna().all():
-        style.remark(panels["density"], "no particle was absorbed")
-    for name, label in (("survival", "survival S(t)"), ("density", "density ψ(t)")):
-        if curves[name].notna().any():
-            panels[name].set_ylim(curves[name].min() / 3, curves[name].max() * 2)
-            style.logarithmic(panels[name], "y")
-        panels[name].set_ylabel(label)
-    panels["residual"].set_ylabel("count − exact,\nin standard errors")
-    for axes in panels.values():
-        axes.set_xlabel("time t")
-        style.logarithmic(axes, "x" * log_time)
-    style.legend(figure, keys + labels.process_keys(curves, plain=bool(names)))
-    style.entitle(figure, f"{curves.sweep.iloc[0]}: survival and density", title)
-    return figure
-
-
-def curve_pages(points: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:
+def curve_pages(material: Material) -> dict[str, pd.DataFrame]:
     """Families of up to eight series. A sweep too large for that gets one page a kind of tail."""
-    pages, overviews = [], []
-    for _, kind in points.groupby(points.decay_status.isna()):
-        names = labels.varying(kind)
-        widest = max(names, key=lambda name: kind[name].nunique(), default=None)
-        families = [kind]
-        if len(labels.split(kind, names)) > _SERIES_A_PAGE:
-            families = labels.split(kind, [name for name in names if name != widest])
-        for family in families:
-            series = labels.split(family, names)
-            pages += [
-                pd.concat(series[i : i + _SERIES_A_PAGE])
-                for i in range(0, len(series), _SERIES_A_PAGE)
-            ]
-        overviews.append(kind)
-    crowded = len(pages) > _MOST_PAGES
-    return [(page, crowded) for page in (overviews if crowded else pages)]
+    points, far = material.points, is_far_tail(material.points)
+    points = points if far.all() else points[~far]  # those have a figure of their own
+    points = points[(points.particles > 0) | points.absorbed_fraction_theory.notna()]
+    exponential = points.decay_status.notna() | points.decay_rate_theory.notna()
+    kinds = [kind for _, kind in points.groupby(~exponential)]
+    pages = [page for kind in kinds for page in _pages(kind, material.keys)]
+    most = _MOST_PAGES if points.particles.any() else _MOST_THEORY_PAGES
+    pages = kinds if len(pages) > most else pages
+    if len(pages) == 1:
+        return {"curves": pages[0]}
+    return {f"curves_{number}": page for number, page in enumerate(pages, start=1)}
 
 
-def curves_plot(
-    curves: pd.DataFrame, points: pd.DataFrame, page: pd.DataFrame, crowded: bool, name: str
-) -> Iterator[Plot]:
-    names = labels.varying(page)
-    fixed = labels.describe(page.iloc[0], [n for n in labels.varying(points) if n not in names])
-    medians = page.median_theory.fillna(page["median"])
-    # An exponential tail is straight against t, but only while the points share one time scale.
-    log_time = bool(page.exponent_theory.notna().any() or medians.max() > 30 * medians.min())
-    figure = _page(curves[curves.samples.isin(page.samples)], names, log_time, crowded, fixed)
-    yield Plot(
-        name,
-        figure,
-        f"Measured curves{f' at {fixed}' if fixed else ''} over their exact laws (lines). "
-        "Below, the count in each bin less the exact one: 95% should lie in the grey band."
-        + " A stepped flight has no exact law to draw."
-        * bool(page.gof_p.isna().any()),
-    )
+def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
+    groups = series.groups(rows, keys)
+    families = [rows]
+    if series.count(rows, series.flat(groups)) > _SERIES_A_PAGE:
+        widest = max(groups, key=lambda group: series.count(rows, group))
+        families = series.split(rows, series.flat([g for g in groups if g is not widest]))
+    for number, family in enumerate(families):
+        parts = series.split(family, series.flat(groups))
+        for first in range(0, len(parts), _SERIES_A_PAGE):
+            yield pd.concat(parts[first : first + _SERIES_A_PAGE])
+        if number > _MOST_PAGES:
+            return
 
 
-def collapse_plot(curves: pd.DataFrame, points: pd.DataFrame) -> Iterator[Plot]:
-    rows = points[points.exponent_theory.notna() & (points.x0 > 0)]
-    rows = rows[rows.dt == rows.groupby(["process", "alpha", "x0"]).dt.transform("min")]
-    rows = rows[rows.groupby(["process", "alpha"]).x0.transform("nunique") > 1]
-    if rows.empty:
-        return
-    alphas, starts = (
-        _some(np.unique(rows[name]), most) for name, most in (("alpha", 4), ("x0", 5))
-    )
-    rows = rows[rows.alpha.isin(alphas) & rows.x0.isin(starts)].drop_duplicates(
-        ["process", "alpha", "x0"]
-    )
-    processes = sorted(rows.process.unique())
-    figure, (panels,) = style.canvas(1, len(processes), (3 + 3 * len(processes), 4.6), sharey=True)
-    colours = dict(zip(alphas, style.shades(len(alphas)), strict=True))
-    sizes = dict(zip(starts, np.linspace(6.5, 2, len(starts)), strict=True))
-    for row in rows.itertuples():
-        curve = curves[
-            (curves.samples == row.samples)
-            & (curves.survival * curves.particles >= min(5, row.particles))
-        ]
-        start = row.x0 if np.isnan(row.x0_lattice) else row.x0_lattice
-        tau, look = curve.t * row.diffusivity / start ** (2 * row.alpha), LOOKS[row.process]
-        axes, colour = panels[processes.index(row.process)], colours[row.alpha]
-        dots = {"markersize": sizes[row.x0], "markeredgewidth": 0.5, "alpha": 0.55}
-        style.with_errors(
-            axes,
-            tau,
-            curve.survival,
-            curve.survival_low,
-            curve.survival_high,
-            **look.points(colour),
-            **dots,
+def _is_log_time(rows: pd.DataFrame) -> bool:
+    """An exponential tail is straight against t, but only while the points share one time scale."""
+    medians = rows.median_theory.fillna(rows["median"])
+    return bool(rows.exponent_theory.notna().any() or medians.max() > 30 * medians.min())
+
+
+def _factors(arranged: Arrangement) -> np.ndarray:
+    """A decade from each colour to the next, with the longest-lived on top so that none cross."""
+    count = len(arranged.colours)
+    if count <= _MOST_IN_PLACE or not arranged.rows.particles.any():
+        return np.ones(count)
+    lives = [
+        (
+            -np.nan_to_num(part.exponent_theory.max()),
+            -float(f"{np.nan_to_num(part.decay_rate_theory.min()):.2g}"),
+            np.nan_to_num(part.median_theory.fillna(part["median"]).max()),
         )
-        axes.plot(tau, curve.survival_theory, linewidth=0.7, **look.curve(colour))
-    for axes, process in zip(panels, processes, strict=True):
-        axes.set(xlabel="scaled time Dt / x₀^(2α)", title=LOOKS[process].name)
-        style.logarithmic(axes, "xy")
-    panels[0].set_ylabel("survival S")
-    keys = [style.swatch(f"α = {alpha:g}", colour) for alpha, colour in colours.items()]
-    dot = {"marker": "o", "linestyle": "none"}
-    keys += [
-        style.swatch(f"x₀ = {x0:g}", style.GUIDE, markersize=size, **dot)
-        for x0, size in sizes.items()
+        for part in series.split(arranged.rows, ["_place"])
     ]
-    style.legend(figure, keys)
-    style.entitle(figure, f"{rows.sweep.iloc[0]}: different starts on one curve")
-    yield Plot(
-        "collapse",
-        figure,
-        "Against the scaled time, the survival from every start falls on one curve for each α. "
-        "Each is shown at its smallest Δt, and a lattice with the start of its own site.",
+    order = np.lexsort(np.transpose(lives)[::-1])
+    if np.ptp(lives, axis=0)[:2].max() == 0:  # parallel tails keep the legend's order
+        order = np.arange(count)[:: 1 if lives[0] <= lives[-1] else -1]
+    return 10.0 ** (np.argsort(order) + 1 - count)
+
+
+def _draw_column(
+    panels: Sequence[Axes], material: Material, arranged: Arrangement, rows: pd.DataFrame
+) -> dict[str, list]:
+    """Returns what each kind of panel must hold."""
+    log_time, drawn = _is_log_time(rows), arranged.series(rows)
+    extents: dict[str, list] = {name: [] for name in _LABELS}
+    residuals, factors = False, _factors(arranged)
+    for number, one in enumerate(drawn):
+        trace = traces.trace_of(material, one.rows.iloc[0], log_time).scaled(factors[one.place])
+        line, dots = one.look.curve(one.colour), one.look.points(one.colour)
+        phase = 0 if factors.min() < 1 else number / len(drawn)
+        some = traces.spaced(24 if len(drawn) < 3 else 14, phase, log_time)
+        for axes, name in zip(panels, _LABELS, strict=False):
+            trace.draw(axes, name, line, dots | {"markersize": style.size(0.8)}, some)
+            extents[name].append(trace.extent(name))
+        if len(panels) > 2:
+            tiny = {"markersize": style.size(0.4), "markeredgewidth": style.width(0.45)}
+            panels[2].plot(trace.bins.middle, trace.bins.residual, **dots | tiny)
+            residuals |= trace.bins.residual.notna().any()
+    traces.hold_times(panels[0], extents["survival"] + extents["density"], log_time)
+    if len(panels) > 2:
+        panels[2].axhspan(-2, 2, color="#8888882a", linewidth=0, zorder=0)
+        if not residuals:
+            style.remark(panels[2], "no exact law, or too few events", blank="", height=0.5)
+    if not any(len(t) for t, _ in extents["density"]):
+        style.remark(panels[1], "no particle was absorbed")
+    panels[-1].set_xlabel("time $t$")
+    return extents
+
+
+def curves_plot(material: Material, page: pd.DataFrame, name: str) -> Iterator[Picture]:
+    keys = material.keys
+    whole = series.count(page, series.flat(series.groups(page, keys))) <= _SERIES_A_PAGE
+    most = _SERIES_A_PAGE if whole else _MOST_IN_PLACE
+    arranged = series.arrange(page, keys, most_colours=most, most_panels=1)
+    rows, measured = arranged.rows, bool(arranged.rows.particles.any())
+    shifted = bool(_factors(arranged).min() < 1)
+    columns = series.split(rows, ["_look"] * (len(rows) > _MOST_TOGETHER))
+    heights = [1.75 + 0.2 * shifted] * 2 + [0.75] * measured
+    inches = style.COLUMN if len(columns) == 1 else style.PAGE, sum(heights) + 0.35
+    figure, grid = style.canvas(
+        len(heights), len(columns), inches, sharex="col", sharey="row", height_ratios=heights
     )
+    extents = [
+        _draw_column(panels, material, arranged, part)
+        for panels, part in zip(grid.T, columns, strict=True)
+    ]
+    for axes, (quantity, label) in zip(grid[:, 0], _LABELS.items(), strict=False):
+        traces.hold_values(axes, [extent for own in extents for extent in own[quantity]])
+        axes.set_ylabel(label + ", shifted" * shifted)
+    if measured:
+        reach = max(4.0, *np.abs(grid[2, 0].get_ylim()))
+        grid[2, 0].set(ylabel=r"residual ($\sigma$)", ylim=(-reach, reach))
+    if len(columns) > 1:
+        for axes, part in zip(grid[0], columns, strict=True):
+            style.head(axes, arranged.look_name(part), 1 / len(columns))
+    figure.align_ylabels()
+    varied = series.varying(material.points, keys)
+    remarks = ["curves shifted a decade apart"] * shifted
+    style.head(figure, arranged.settings(keys, *varied, tex=True) + remarks)
+    style.legend(figure, arranged.colour_key(), arranged.look_key() if len(columns) == 1 else [])
+    caption = _caption(arranged, arranged.settings(keys, *varied), measured)
+    shift = " The top curve is in place, and each other one is 10 times lower than the one before."
+    yield Picture(name, figure, caption + shift * shifted)
 
 
-def _some(values: np.ndarray, most: int) -> np.ndarray:
-    return values[np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+def _caption(arranged: Arrangement, settings: list[str], measured: bool) -> str:
+    if not measured:
+        return f"The exact survival and density{series.at(settings)}.{arranged.note}"
+    return (
+        f"Survival and density{series.at(settings)}: some of the bins with 95% intervals, over the "
+        "exact laws. Below, every bin's count less the exact one, in standard errors: 95% should "
+        "lie in the grey band."
+        + " A point with no line has no exact law."
+        * bool(arranged.rows.absorbed_fraction_theory.isna().any())
+        + arranged.note
+    )

@@ -1,56 +1,68 @@
-"""A sweep's folder of plots, and an index of them with their captions."""
+"""A sweep's folder of figures, and an index of them with their captions."""
 
 import json
 import multiprocessing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from fptsweep.figures import convergence, curves, maps, style, tails
-from fptsweep.figures.style import Plot
-from fptsweep.statistics.across import largest_counts
+from fptsweep.figures import convergence, curves, quantities, style
+from fptsweep.figures.collapse import collapse_plot
+from fptsweep.figures.far_tails import far_tail_plot
+from fptsweep.figures.leapovers import leapover_plot
+from fptsweep.figures.maps import map_plot
+from fptsweep.figures.material import Material
+from fptsweep.figures.potentials import potential_plot
+from fptsweep.figures.style import Picture
 from fptsweep.sweep.files import FIGURE_INDEX, write_text
+from fptsweep.sweep.study import Sweep
 
-Drawing = Callable[[], Iterator[Plot]]
+Drawing = Callable[[], Iterator[Picture]]
+
+_inherited: list[Drawing] = []  # by a forked worker, which so needs no copy of the tables
 
 
-def _drawings(tables: dict[str, pd.DataFrame]) -> list[Drawing]:
-    """For one sweep. Each draws nothing if the sweep's axes do not allow its plot."""
-    points, lines = largest_counts(tables["summary"]), largest_counts(tables["curves"])
-    pages = curves.curve_pages(points)
-    names = [f"curves_{n + 1}" for n in range(len(pages))] if len(pages) > 1 else ["curves"]
-    return [
-        partial(tails.exponent_plot, points),
-        partial(tails.decay_plot, points),
-        partial(maps.potential_plot, points),
-        *(
-            partial(curves.curves_plot, lines, points, *page, name)
-            for page, name in zip(pages, names, strict=True)
-        ),
-        partial(curves.collapse_plot, lines, points),
-        partial(convergence.time_step_plot, tables["convergence_dt"]),
-        partial(convergence.particles_plot, tables["convergence_particles"]),
-        partial(maps.map_plot, points),
+def _summaries(material: Material) -> Iterator[Picture]:
+    """As one drawing, since they share the laws between the swept values."""
+    yield from quantities.asked_plots(material)
+    yield from quantities.quantity_plots(material)
+
+
+def drawings(material: Material) -> list[Drawing]:
+    """Each draws nothing if the sweep has nothing to show in it."""
+    pages = curves.curve_pages(material).items()
+    plots = [
+        *(_summaries, far_tail_plot, leapover_plot, potential_plot),
+        *(partial(curves.curves_plot, page=page, name=name) for name, page in pages),
+        *(collapse_plot, convergence.time_step_plot, convergence.particles_plot, map_plot),
     ]
+    return [partial(plot, material) for plot in plots]
 
 
 def _draw(folder: Path, drawing: Drawing) -> list[dict[str, str]]:
     entries = []
-    for plot in drawing():
-        style.save(plot.figure, folder / plot.name)
-        entries.append({"file": f"{plot.name}.png", "caption": plot.caption})
+    for picture in drawing():
+        style.save(picture.figure, folder / picture.name)
+        entries.append({"file": f"{picture.name}.png", "caption": picture.caption})
     return entries
 
 
-def draw_sweep(tables: dict[str, pd.DataFrame], folder: Path, workers: int) -> None:
-    draw, drawings = partial(_draw, folder), _drawings(tables)
+def _draw_inherited(folder: Path, number: int) -> list[dict[str, str]]:
+    return _draw(folder, _inherited[number])
+
+
+def draw_sweep(
+    sweep: Sweep, tables: Mapping[str, pd.DataFrame], folder: Path, workers: int
+) -> None:
+    todo = drawings(Material(sweep, tables))
     if workers > 1:  # Matplotlib is not thread-safe
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-            drawn = list(pool.map(draw, drawings))
+        context = multiprocessing.get_context("fork")
+        with ProcessPoolExecutor(workers, context, _inherited.extend, (todo,)) as pool:
+            drawn = list(pool.map(partial(_draw_inherited, folder), range(len(todo))))
     else:
-        drawn = list(map(draw, drawings))
+        drawn = [_draw(folder, drawing) for drawing in todo]
     entries = [entry for entries in drawn for entry in entries]
     write_text(folder / FIGURE_INDEX, json.dumps(entries, indent=1))
