@@ -1,8 +1,11 @@
 """The tables in a few sentences, with any disagreement first."""
 
+from collections.abc import Iterator, Sequence
+from typing import Any
+
 import pandas as pd
 
-from fptsweep.figures.labels import describe
+from fptsweep.figures.labels import describe, is_set
 from fptsweep.figures.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
 from fptsweep.statistics.across import largest_counts
@@ -12,24 +15,31 @@ from fptsweep.text import counted
 _MOST_NAMED = 5
 
 
-def settings(row: pd.Series) -> str:
-    """The parameters that are not at their defaults, other than α, x0 and Δt."""
-    names = [
-        n
-        for n in DEFAULTS
-        if n not in ("process", "dt") and pd.notna(row[n]) and row[n] != DEFAULTS[n]
-    ]
-    return describe(row, names)
+def parameters_of(summary: pd.DataFrame) -> list[str]:
+    """The names that potentials use. They stand between `formula` and `t_max`."""
+    names = list(summary.columns)
+    return names[names.index("formula") + 1 : names.index("t_max")] if "formula" in names else []
+
+
+def settings(row: Any, parameters: Sequence[str]) -> str:
+    """The keys that are not at their defaults, other than the process, α, x0 and Δt."""
+    if parameters and pd.notna(row["formula"]):
+        row = dict(row) | {"potential": row["formula"]}
+    names = [name for name in (*DEFAULTS, *parameters) if name not in ("process", "dt")]
+    return describe(row, [name for name in names if is_set(row, name)])
 
 
 def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
-    wrong, lines = summary[summary.verdict == DISAGREES], []
+    wrong, lines = summary[summary.verdict.isin([DISAGREES])], []
+    judged, parameters = summary.verdict.count(), parameters_of(summary)
     if len(wrong):
         lines.append(
-            f"The simulation disagrees with the theory in {len(wrong):,} of {counted(len(summary), 'row')}."
+            f"The simulation disagrees with the theory in {len(wrong):,} of {counted(judged, 'row')}."
         )
     for _, row in wrong.head(_MOST_NAMED).iterrows():
-        where = ", ".join(filter(None, [describe(row, ["alpha", "x0", "dt"]), settings(row)]))
+        where = ", ".join(
+            filter(None, [describe(row, ["alpha", "x0", "dt"]), settings(row, parameters)])
+        )
         lines.append(
             f"{row.sweep}: the {LOOKS[row.process].name} at {where}, "
             f"{row.particles:,} particles. {row.reason}"
@@ -42,33 +52,61 @@ def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
     return lines
 
 
+def _counts(summary: pd.DataFrame, points: pd.DataFrame) -> list[str]:
+    verdicts, alone = summary.verdict.value_counts(), int((summary.particles == 0).sum())
+    size = f"The study has {counted(len(points), 'point')}"
+    if alone == len(summary):
+        return [f"{size}, with the theory alone: nothing was simulated, so there is no verdict."]
+    rows = counted(len(summary) - alone, "simulated row" if alone else "row")
+    lines = [
+        f"{size} and {counted(points.particles.sum(), 'particle')}. Of its {rows}, the theory "
+        f"agrees with {verdicts.get(AGREES, 0):,} and disagrees with "
+        f"{verdicts.get(DISAGREES, 0):,}. Inconclusive: {verdicts.get(INCONCLUSIVE, 0):,}."
+        + f" The theory alone, with no verdict: {counted(alone, 'row')}."
+        * bool(alone)
+    ]
+    if INCONCLUSIVE in verdicts:
+        lines.append(
+            "An inconclusive row neither confirms the theory nor contradicts it. Its reason, in "
+            "the table, says what would settle it."
+        )
+    return lines
+
+
+def _contrasts(pairs: pd.DataFrame) -> Iterator[str]:
+    largest = pairs[pairs.particles == pairs.groupby("walk_samples").particles.transform("max")]
+    for column, rows in largest[largest.alpha < 1].groupby("compared"):
+        if len(apart := rows.distinguishable.dropna()):
+            yield (
+                f"The data tell the walk's {str(column).replace('_', ' ')} from the flight's in "
+                f"{apart.sum():,} of {counted(len(apart), 'matching pair')} with α below 1."
+            )
+
+
 def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
     points = (
         largest_counts(summary).sort_values("particles").drop_duplicates("samples", keep="last")
     )
-    verdicts = summary.verdict.value_counts()
-    lines = [
-        f"The study has {counted(len(points), 'point')} and {counted(points.particles.sum(), 'particle')}. "
-        f"Of its {counted(len(summary), 'row')}, the theory agrees with {verdicts.get(AGREES, 0):,} and "
-        f"disagrees with {verdicts.get(DISAGREES, 0):,}. Inconclusive: {verdicts.get(INCONCLUSIVE, 0):,}."
-    ]
+    lines, simulated = _counts(summary, points), points[points.particles > 0]
+    walks, flights = (simulated[simulated.process == name] for name in (WALK, FLIGHT))
+    to_wall = flights.target == DEFAULTS["target"]
     for rows, column, fitted, theory in (
-        (points[points.process == WALK], "exponent", "The walk's tail exponent", "1 + 1/(2α)"),
-        (points[points.process == FLIGHT], "exponent", "The flight's tail exponent", "3/2"),
-        (points, "decay_rate", "The decay rate", "the exact rate"),
+        (walks, "exponent", "The walk's tail exponent", "1 + 1/(2α)"),
+        (flights[to_wall], "exponent", "The flight's tail exponent", "3/2"),
+        (
+            flights[~to_wall],
+            "exponent",
+            "The exponent of a flight's arrival at a point",
+            "2 − 1/(2α)",
+        ),
+        (simulated, "decay_rate", "The decay rate", "the exact rate"),
     ):
         lines += _fit_sentence(rows[rows[f"{column}_theory"].notna()], column, fitted, theory)
-    largest = pairs[pairs.particles == pairs.groupby("walk_samples").particles.transform("max")]
-    apart = largest[largest.alpha < 1].distinguishable.dropna()
-    if len(apart):
+    lines += _contrasts(pairs)
+    if len(lattices := points.dropna(subset=["continuum_gap", "continuum_gap_lattice"])):
         lines.append(
-            f"The data tell the walk's exponent from the flight's in {apart.sum():,} of "
-            f"{counted(len(apart), 'matching pair')} with α below 1."
-        )
-    if points.continuum_gap.notna().any():
-        lines.append(
-            f"A lattice's survival is up to {points.continuum_gap.max():.2g} from the continuum's, "
-            f"or {points.continuum_gap_lattice.max():.2g} once the rounding to sites is taken out. "
+            f"A lattice's survival is up to {lattices.continuum_gap.max():.2g} from the continuum's, "
+            f"or {lattices.continuum_gap_lattice.max():.2g} once the rounding to sites is taken out. "
             "That is the time step, not noise: verdicts use each lattice's own law."
         )
     if claims is not None:
