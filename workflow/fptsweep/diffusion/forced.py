@@ -9,12 +9,15 @@ import numpy as np
 from scipy.special import expit
 
 from fptsweep.diffusion import mesh
+from fptsweep.diffusion.blocks import BLOCK, block_series
 from fptsweep.diffusion.medium import Medium, Nodes
-from fptsweep.diffusion.riccati import ABSORBING, OPEN, REFLECTING, sweep_cells, sweep_sites
+from fptsweep.diffusion.riccati import ABSORBING, LANES, OPEN, REFLECTING, sweep_cells, sweep_sites
 from fptsweep.errors import NoExactLawError
 from fptsweep.jit import Kernel
 from fptsweep.model import Model
 from fptsweep.model.limits import MAX_SITES
+
+_LONG = 4096  # nodes
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,7 @@ class _Sweep:
     """One direction across the domain, whose nodes it counts from 0 to `last`."""
 
     kernel: Kernel
-    first: np.ndarray
-    second: np.ndarray
+    tables: tuple[np.ndarray, ...]
     end: int
     last: int
 
@@ -31,9 +33,30 @@ class _Sweep:
         slopes, logs = np.empty((2, len(marks), len(lam)), dtype=complex)
         nodeless = np.ones(len(lam), dtype=bool)
         lam, marks = np.ascontiguousarray(lam, complex), np.ascontiguousarray(marks, np.int64)
-        first, second = np.ascontiguousarray(self.first), np.ascontiguousarray(self.second)
-        self.kernel(lam, first, second, self.end, marks, slopes, logs, nodeless)
+        self.kernel(lam, *self.tables, self.end, marks, slopes, logs, nodeless)
         return slopes, logs, nodeless
+
+    def log_gain(self, lam: np.ndarray, start: int) -> np.ndarray:
+        """ln g(last)/g(start). A fast mode forgets the far end, and needs no sweep from there."""
+        gain, open_ = np.empty(len(lam), dtype=complex), np.arange(len(lam))
+        for run_up in (start // 64, start // 8) if start > _LONG else ():
+            skip = (start - run_up) // BLOCK * BLOCK
+            tables = [t[skip // (1 if i < 2 else BLOCK) :] for i, t in enumerate(self.tables)]
+            one, other = (
+                _Sweep(self.kernel, tuple(tables), end, self.last - skip)
+                for end in (ABSORBING, REFLECTING)
+            )
+            mark = np.array([start - skip])
+            slope, twin = one(lam[open_], mark)[0][0], other(lam[open_], mark)[0][0]
+            near = (np.abs(slope - twin) < 1e-15 * np.abs(slope)) & (lam[open_].imag > 0)
+            gain[open_[near]] = one(lam[open_[near]], np.append(mark, one.last))[1][1]
+            open_ = open_[~near]
+        gain[open_] = self(lam[open_], np.array([start, self.last]))[1][1]
+        return gain
+
+
+def _across_cells(widths: np.ndarray, drifts: np.ndarray, end: int) -> _Sweep:
+    return _Sweep(sweep_cells, (widths, drifts, *block_series(widths, drifts)), end, len(widths))
 
 
 class _Grid:
@@ -47,8 +70,8 @@ class _Grid:
         if model.on_lattice:
             odds = model.up_log_odds(self.last)
             up, down = expit(odds), expit(-odds)
-            to_left = _Sweep(sweep_sites, up[::-1], down[::-1], right, self.last)
-            to_right = _Sweep(sweep_sites, down, up, left, self.last)
+            to_left = _Sweep(sweep_sites, (up[::-1].copy(), down[::-1].copy()), right, self.last)
+            to_right = _Sweep(sweep_sites, (down, up), left, self.last)
             self.edge = float((math.sqrt(up[-1]) - math.sqrt(down[-1])) ** 2)
         else:
             widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape.energy, x)
@@ -56,8 +79,8 @@ class _Grid:
                 widths = np.append(widths, 0.0)
                 slopes = np.append(slopes, model.landscape.energy.slope(x[-1:]))
                 self.last += 1
-            to_left = _Sweep(sweep_cells, widths[::-1], slopes[::-1], right, self.last)
-            to_right = _Sweep(sweep_cells, widths, -slopes, left, self.last)
+            to_left = _across_cells(widths[::-1].copy(), slopes[::-1].copy(), right)
+            to_right = _across_cells(widths, -slopes, left)
             self.edge = float(slopes[-1] ** 2 / 4)
         self.sweeps = (to_left, to_right)
         if model.length is not None:
@@ -66,18 +89,22 @@ class _Grid:
     def log_transforms(self, lam: np.ndarray) -> np.ndarray:
         logs = np.full((2, len(lam)), -np.inf, dtype=complex)
         for wall in np.flatnonzero(self.model.exits):
-            start = self.start if wall else self.last - self.start
-            logs[wall] = -self.sweeps[wall](lam, np.array([start, self.last]))[1][1]
+            logs[wall] = self.log_transform(lam, wall)
         return logs
+
+    def log_transform(self, lam: np.ndarray, wall: int) -> np.ndarray:
+        return -self.sweeps[wall].log_gain(lam, self.start if wall else self.last - self.start)
 
     def bottom(self) -> float:
         """The least λ at which the solution gains a zero (Sturm), by bisection in ln λ."""
         sweep = self.sweeps[self.model.exits.index(True)]
         low, high = -600.0, math.log(self.edge)
-        for _ in range(58):
-            middle = (low + high) / 2
-            nodeless = sweep(np.array([math.exp(middle)]), np.array([self.last]))[2][0]
-            low, high = (middle, high) if nodeless else (low, middle)
+        parts = LANES + 1 if self.model.on_lattice else 2
+        for _ in range(math.ceil(58 / math.log2(parts))):
+            marks = np.linspace(low, high, parts + 1)
+            nodeless = sweep(np.exp(marks[1:-1]), np.array([self.last]))[2]
+            below = int(np.append(nodeless, False).argmin())
+            low, high = marks[below], marks[below + 1]
         return math.exp(low)
 
     def green(self, lam: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -127,6 +154,9 @@ class ForcedMedium(Medium):
 
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
         return self._grid.log_transforms(nodes.value)
+
+    def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
+        return self._grid.log_transform(nodes.value, wall)
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
         grid = self._build(x)

@@ -19,7 +19,8 @@ class Nodes:
     @classmethod
     def at(cls, value: np.ndarray) -> "Nodes":
         value = np.asarray(value, dtype=complex)
-        return cls(value, np.log(value))
+        with np.errstate(divide="ignore"):
+            return cls(value, np.log(value))
 
 
 class Medium(ABC):
@@ -29,10 +30,19 @@ class Medium(ABC):
     bottom: float  # the least λ of the spectrum
     isolated: bool  # whether that is an eigenvalue, so that the tail is a pure exponential
     log_shares: np.ndarray  # ln P(exit by the left wall), and by the right
+    delays = np.zeros(2)  # taken off the exit times, wall by wall
 
     @abstractmethod
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
         """ln E[exp(λτ); wall], or ln E[(1 − λ)^(−steps); wall]: one row a wall."""
+
+    def removed(self, nodes: Nodes) -> np.ndarray:
+        """What has been taken off those logarithms, whose rounding they keep."""
+        return np.zeros((2, len(nodes.value)))
+
+    def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
+        """One of those rows."""
+        return self.log_transforms(nodes)[wall]
 
     @abstractmethod
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:

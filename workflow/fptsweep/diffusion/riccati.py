@@ -10,10 +10,12 @@ import math
 
 import numpy as np
 
+from fptsweep.diffusion.blocks import BLOCK, TERMS
 from fptsweep.jit import inline, kernel
 
 ABSORBING, REFLECTING, OPEN = 0, 1, 2
 _INVERSE_FACTORIALS = tuple(1 / math.factorial(n) for n in range(12))
+LANES = 32  # values of λ that cross the sites together, so that the loop is vectorised
 _RESULTS = "i8, i8[::1], c16[:, ::1], c16[:, ::1], b1[::1]"
 
 
@@ -83,11 +85,24 @@ def _thick_cell(lam: complex, b: float, h: float, slope: complex) -> tuple[compl
     return log, _ratio(slope * (kept + up * span) - lam * span, growth), positive
 
 
-@kernel(f"void(c16[::1], f8[::1], f8[::1], {_RESULTS})")
+@inline
+def _block(z: complex, series: np.ndarray, block: int, slope: complex) -> tuple[complex, complex]:
+    """As _thin_cell, by the block's series in z."""
+    a = c = b = d = 0j
+    for k in range(TERMS - 1, 0, -1):
+        a, c = (a + series[block, k, 0]) * z, (c + series[block, k, 1]) * z
+        b, d = (b + series[block, k, 2]) * z, (d + series[block, k, 3]) * z
+    gain = a + (b + series[block, 0, 2]) * slope
+    return gain, _ratio(c + (d + series[block, 0, 3]) * slope, 1 + gain)
+
+
+@kernel(f"void(c16[::1], f8[::1], f8[::1], f8[:, :, ::1], f8[::1], {_RESULTS})")
 def sweep_cells(
     lams: np.ndarray,
     widths: np.ndarray,
     drifts: np.ndarray,
+    series: np.ndarray,
+    limits: np.ndarray,
     end: int,
     marks: np.ndarray,
     slopes: np.ndarray,
@@ -98,24 +113,71 @@ def sweep_cells(
     for n, lam in enumerate(lams):
         slope = _roots(lam, drifts[0])[0] if end == OPEN else complex(1e100 * (end == ABSORBING))
         log, excess, mark, wave = 0j, 0j, 0, math.sqrt(abs(lam))
-        for cell in range(len(widths) + 1):
+        # For real λ a block must be too short for two zeros of g.
+        cell, size = 0, abs(lam) * (8 if lam.imag == 0 and lam.real > 0 else 1)
+        while True:
             if cell == marks[mark]:
                 log, excess = log + _log(1 + excess, excess), 0j
                 slopes[mark, n], logs[mark, n] = slope, log
                 mark += 1
                 if mark == len(marks):
                     break
-            b, h = drifts[cell], widths[cell]
-            if 0 < (abs(b) + wave) * h < 0.2:
+            b, h, block = drifts[cell], widths[cell], cell // BLOCK
+            whole = cell % BLOCK == 0 and cell + BLOCK <= marks[mark] and block < len(limits)
+            if whole and size < limits[block]:
+                gain, slope = _block(-lam * (1 / limits[block]), series, block, slope)
+                cell += BLOCK
+            elif 0 < (abs(b) + wave) * h < 0.2:
                 gain, slope = _thin_cell(lam, b, h, slope)
-                nodeless[n] &= gain.real > -1
-                if mark > 0:
-                    log, excess = _grown(log, excess, gain)
+                cell += 1
             else:
                 step, slope, positive = _thick_cell(lam, b, h, slope)
                 nodeless[n] &= positive
                 if mark > 0:
                     log += step
+                cell += 1
+                continue
+            nodeless[n] &= gain.real > -1
+            if mark > 0:
+                log, excess = _grown(log, excess, gain)
+
+
+@inline
+def _open_drop(lam: complex, p: float, q: float) -> complex:
+    """The root of p d² + (q − p − λ) d + λ = 0 that dies out."""
+    edge = (math.sqrt(p) - math.sqrt(q)) ** 2
+    root, middle = cmath.sqrt(edge - lam) * cmath.sqrt(2 - edge - lam), q - p - lam
+    if (middle * root.conjugate()).real > 0:
+        return -2 * lam / (middle + root)
+    return (root - middle) / (2 * p)
+
+
+# Where each quantity's lanes begin in the state. Imaginary parts follow the real ones.
+_LAM, _G, _RISE, _EXCESS, _LEAST = 0, 2 * LANES, 4 * LANES, 6 * LANES, 7 * LANES
+
+
+@inline
+def _get(state: np.ndarray, at: int) -> complex:
+    return complex(state[at], state[at + LANES])
+
+
+@inline
+def _put(state: np.ndarray, at: int, value: complex) -> None:
+    state[at], state[at + LANES] = value.real, value.imag
+
+
+@inline
+def _cross_site(state: np.ndarray, back: float, inverse_onward: float) -> None:
+    for n in range(LANES):
+        pull, rise = _get(state, _LAM + n) * _get(state, _G + n), _get(state, _RISE + n)
+        rise = complex(
+            (back * rise.real - pull.real) * inverse_onward,
+            (back * rise.imag - pull.imag) * inverse_onward,
+        )
+        _put(state, _RISE + n, rise)
+        _put(state, _G + n, _get(state, _G + n) + rise)
+        state[_EXCESS + n] += rise.real
+        state[_LEAST + n] = min(state[_LEAST + n], state[_G + n])
 
 
 @kernel(f"void(c16[::1], f8[::1], f8[::1], {_RESULTS})")
@@ -129,29 +191,42 @@ def sweep_sites(
     logs: np.ndarray,
     nodeless: np.ndarray,
 ) -> None:
-    """(1 − λ) g(i) = back g(i − 1) + onward g(i + 1), with drop = 1 − g(i − 1)/g(i).
+    """(1 − λ) g(i) = back g(i − 1) + onward g(i + 1), with rise = g(i) − g(i − 1).
 
-    The slope recorded is back · drop − λ/2: those of two opposite sweeps add up to 1/G(i, i).
+    g is brought back to 1 at each mark, and before it can overflow. The slope recorded is
+    back · rise − λ/2: those of two opposite sweeps add up to 1/G(i, i).
     """
-    for n, lam in enumerate(lams):
-        drop, log, excess, mark = complex(1.0 if end == ABSORBING else 0.0), 0j, 0j, 0
-        if end == OPEN:  # the root of p d² + (q − p − λ) d + λ = 0 that dies out
-            p, q = back[0], onward[0]
-            edge = (math.sqrt(p) - math.sqrt(q)) ** 2
-            root, middle = cmath.sqrt(edge - lam) * cmath.sqrt(2 - edge - lam), q - p - lam
-            if (middle * root.conjugate()).real > 0:
-                drop = -2 * lam / (middle + root)
-            else:
-                drop = (root - middle) / (2 * p)
+    state, log = np.empty(8 * LANES), np.empty(LANES, np.complex128)
+    for first in range(0, len(lams), LANES):
+        count, shrink = min(LANES, len(lams) - first), 0.25
+        for n in range(LANES):
+            lam = lams[first + min(n, count - 1)]
+            rise = _open_drop(lam, back[0], onward[0]) if end == OPEN else 0j + (end == ABSORBING)
+            _put(state, _LAM + n, lam)
+            _put(state, _G + n, 1 + 0j)
+            _put(state, _RISE + n, rise)
+            state[_EXCESS + n], state[_LEAST + n], log[n] = 0.0, 1.0, 0j
+            shrink = min(shrink, 1 / (2 + abs(lam)))
+        mark, room = 0, 1.0
         for site in range(1 if end == ABSORBING else 0, len(back)):
+            if site == marks[mark] or room < 1e-180:
+                for n in range(LANES):
+                    g = _get(state, _G + n)
+                    if mark > 0:
+                        log[n] += _log(g, complex(state[_EXCESS + n], g.imag))
+                    _put(state, _RISE + n, _ratio(_get(state, _RISE + n), g))
+                    _put(state, _G + n, 1 + 0j)
+                    state[_EXCESS + n] = 0.0
+                room = 1.0
             if site == marks[mark]:
-                log, excess = log + _log(1 + excess, excess), 0j
-                slopes[mark, n], logs[mark, n] = back[site] * drop - lam / 2, log
+                for n in range(count):
+                    slopes[mark, first + n] = (
+                        back[site] * _get(state, _RISE + n) - lams[first + n] / 2
+                    )
+                    logs[mark, first + n] = log[n]
+                    nodeless[first + n] = state[_LEAST + n] > 0
                 mark += 1
                 if mark == len(marks):
                     break
-            gain = (back[site] * drop - lam) * (1 / onward[site])  # g(i + 1)/g(i) − 1
-            nodeless[n] &= gain.real > -1
-            drop = _ratio(gain, 1 + gain)
-            if mark > 0:
-                log, excess = _grown(log, excess, gain)
+            _cross_site(state, back[site], 1 / onward[site])
+            room *= back[site] * onward[site] * shrink
