@@ -1,7 +1,7 @@
 """Paths above the spectrum, on which the trapezoid rule converges geometrically."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import log1p
@@ -16,21 +16,32 @@ class Contour:
     """λ = apex + z with z = exp(u + iθ), or on a lattice apex + (2 − 2 apex) z/(1 + z).
 
     The second is an arc from the apex to 2 − apex, inside the disc where |1 − λ^α| ≤ 1.
-    `gap` is π/2 − θ: the integrand is analytic in a strip of that half-width in u.
+    θ is π/2 + `lean` − `gap`: the integrand is bounded in a strip of half-width `gap` in u.
     """
 
     apex: float
     gap: float
     on_lattice: bool
+    lean: float = 0.0
+
+    @property
+    def angle(self) -> float:
+        return math.pi / 2 + self.lean - self.gap
+
+    def leaning(self, alpha: float) -> "Contour":
+        """Below α = 1 a mode decays for 1 − α radians past the vertical, where φ cannot grow."""
+        lean = 2.0 ** math.floor(math.log2(1 - alpha)) if alpha < 1 else 0.0
+        return replace(self, gap=self.gap + lean / 2, lean=lean)
 
     @property
     def step(self) -> float:
         return 0.15 * self.gap  # the rule's error is exp(−2π gap/step) = 6e-19
 
-    def nodes(self, low: float, high: float) -> tuple[Nodes, np.ndarray]:
+    def nodes(self, low: float, high: float, step: float = 0.0) -> tuple[Nodes, np.ndarray]:
         """Nodes for u from `low` to `high`, and w with (1/π) Im ∫ g dλ/λ = Re Σ w g."""
-        u = self.step * np.arange(math.floor(low / self.step), math.ceil(high / self.step) + 1)
-        log_z = u + 1j * (math.pi / 2 - self.gap)
+        step = step or self.step
+        u = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
+        log_z = u + 1j * self.angle
         z = np.exp(log_z)
         if self.on_lattice:
             log_offset = math.log(2 - 2 * self.apex) + np.where(
@@ -44,7 +55,7 @@ class Contour:
         if self.apex:
             nodes = Nodes.at(self.apex + offset)
             stretch *= offset / nodes.value
-        return nodes, stretch * self.step / (1j * math.pi)
+        return nodes, stretch * step / (1j * math.pi)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.special import expm1
 
-from fptsweep.diffusion.spectrum import Spectrum, spectrum_of
+from fptsweep.diffusion.spectrum import Function, Spectrum, best_of, spectrum_of
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 
@@ -19,18 +19,19 @@ _DENSE = 2**16
 
 @dataclass(frozen=True)
 class Quantiles:
-    """ln τ against the log-odds of having left by then, so that both tails keep their digits."""
+    """ln(τ − delay) against the log-odds of having left by then: both tails keep their digits."""
 
     log_odds: np.ndarray
     log_times: np.ndarray
+    delay: float
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
-        return np.exp(np.interp(np.log(u / (1 - u)), self.log_odds, self.log_times))
+        return self.delay + np.exp(np.interp(np.log(u / (1 - u)), self.log_odds, self.log_times))
 
 
 def exit_quantiles(model: Model) -> dict[int, tuple[float, float, Quantiles]]:
     """For each wall, the stretch of (0, 1) that chooses it, and its quantiles."""
-    spectrum = spectrum_of(model)
+    spectrum = spectrum_of(model).delayed
     left = float(spectrum.shares[0])
     stretches = {0: (0.0, left if model.exits[1] or model.escapes else 1.0)}
     if model.exits[1]:
@@ -45,36 +46,45 @@ def exit_quantiles(model: Model) -> dict[int, tuple[float, float, Quantiles]]:
 def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
     """Rows: ln t, ln(F/S), its derivative in ln t, and its error."""
     t = np.exp(log_t)
-    done, done_error = spectrum.integrate(lambda lam, t: -expm1(-t * np.exp(lam)), t)
     left, left_error = spectrum.integrate(lambda lam, t: np.exp(-t * np.exp(lam)), t)
-    rate, _ = spectrum.integrate(lambda lam, t: t * np.exp(lam - t * np.exp(lam)), t)
-    done, left = np.maximum(done[wall], 1e-300), np.maximum(left[wall], 1e-300)
+
+    def beside(f: Function) -> np.ndarray:  # the tail's contours are of no use before the tail
+        early = spectrum.rule(next(spectrum.contours()), spectrum.lowest(0.0))
+        return np.array(best_of(iter([early]), f, t))[:, wall]
+
+    def rate_term(lam: np.ndarray, t: np.ndarray) -> np.ndarray:
+        return t * np.exp(lam - t * np.exp(lam))
+
+    done, done_error = beside(lambda lam, t: -expm1(-t * np.exp(lam)))
+    rate, late = beside(rate_term)[0], left[wall] < 1e-3 * spectrum.shares[wall]
+    rate[late] = spectrum.integrate(rate_term, t[late])[0][wall]
+    done, left = np.maximum(done, 1e-300), np.maximum(left[wall], 1e-300)
     with np.errstate(over="ignore", invalid="ignore"):
-        error = done_error[wall] / done + left_error[wall] / left
-        return np.stack(
-            [log_t, np.log(done) - np.log(left), rate[wall] * (1 / done + 1 / left), error]
-        )
+        error = done_error / done + left_error[wall] / left
+        return np.stack([log_t, np.log(done) - np.log(left), rate * (1 / done + 1 / left), error])
 
 
 @lru_cache(maxsize=32)
 def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
     """Refine a cubic spline until it meets the law at its midpoints, then sample it densely."""
-    first, last = (
-        2 * math.log(spectrum.medium.nearest_exit) - 22,
-        -math.log(spectrum.medium.bottom) + 9,
-    )
+    last = 9 - spectrum.log_first
+    first = min(2 * math.log(spectrum.medium.nearest_exit) - 22, last - 24)
     table = _log_odds(spectrum, wall, np.arange(first, last, 0.5))
     for _ in range(40):  # close in on both ends, past which the values are noise
         late = np.flatnonzero(table[1] > _LATEST)
         end = late[0] + 1 if len(late) else table.shape[1]
         begin = np.flatnonzero(table[1, :end] < _EARLIEST).max(initial=0)
         table = table[:, begin:end]
+        if table.shape[1] < 2:
+            raise _too_strong()
         if table[1, 1] < _EARLIEST + 1 and table[1, -2] > _LATEST - 1:
             break
         table = _merged(
             table, _log_odds(spectrum, wall, (table[0, [0, -2]] + table[0, [1, -1]]) / 2)
         )
     table = table[:, 1:-1]
+    if table.shape[1] < 2 or not np.isfinite(table).all():
+        raise _too_strong()
     rough = np.ones(table.shape[1] - 1, dtype=bool)
     while rough.any() and table.shape[1] < 20_000:
         middles = _log_odds(spectrum, wall, ((table[0, :-1] + table[0, 1:]) / 2)[rough])
@@ -84,13 +94,18 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         rough = np.isin(table[0, :-1], wrong) | np.isin(table[0, 1:], wrong)
     absolute = table[3] * np.exp(-np.abs(table[1])) * spectrum.shares[wall]
     if rough.any() or not absolute.max() < 1e-9 or table[1, 0] > -18 or table[1, -1] < 25:
-        raise NoExactLawError(
-            "the force is too strong for the continuum to be sampled accurately. "
-            "Lower beta, or set dt above 0."
-        )
+        raise _too_strong()
     count = table.shape[1]
     log_times = np.interp(np.linspace(0, count - 1, _DENSE), np.arange(count), table[0])
-    return Quantiles(np.maximum.accumulate(CubicHermiteSpline(*table[:3])(log_times)), log_times)
+    log_odds = np.maximum.accumulate(CubicHermiteSpline(*table[:3])(log_times))
+    return Quantiles(log_odds, log_times, float(spectrum.medium.delays[wall]))
+
+
+def _too_strong() -> NoExactLawError:
+    return NoExactLawError(
+        "the force is too strong for the continuum to be sampled accurately. "
+        "Lower beta, or set dt above 0."
+    )
 
 
 def _merged(table: np.ndarray, more: np.ndarray) -> np.ndarray:

@@ -15,8 +15,10 @@ import numpy as np
 from scipy.special import expm1, log1p
 
 from fptsweep.diffusion.contour import WIDE, Contour, Rule
+from fptsweep.diffusion.delay import Delayed
 from fptsweep.diffusion.free import FreeMedium
 from fptsweep.diffusion.medium import Medium, Nodes
+from fptsweep.diffusion.shortcuts import transforms_along
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import WALK, Model
 
@@ -25,6 +27,7 @@ Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 ROUNDING = 1e-15
 _UNDER_BOTTOM = 0.997  # loses a factor e^2 at most before the tail underflows
+_STEEP, _STEEPEST_IN_TAIL, _STEEPEST = WIDE / 4, WIDE / 16, WIDE / 256
 
 
 class Spectrum:
@@ -35,35 +38,85 @@ class Spectrum:
         self.never = -math.expm1(medium.log_shares[0]) if medium.model.escapes else 0.0
         self._scale = max(medium.nearest_exit**-2, 2 * medium.bottom)
         self._rules: dict[tuple[Contour, float], Rule] = {}
+        self._growths: dict[float, float] = {}
+
+    def _log_size(self, lam: np.ndarray) -> np.ndarray:
+        """ln φ over its value at 0, for the wall where that is greatest."""
+        return self._above_shares(self.medium.log_transforms(Nodes.at(lam)))
+
+    def _above_shares(self, logs: np.ndarray) -> np.ndarray:
+        seen = self.shares > 0
+        return (logs.real[seen] - self.medium.log_shares[seen, None]).max(axis=0, initial=0)
 
     @cached_property
-    def contours(self) -> list[Contour]:
-        """Strong drift makes φ huge near the real axis: then steeper and more contours serve."""
-        bottom, gap = self.medium.bottom, WIDE
+    def log_first(self) -> float:
+        """ln λ below which φ is flat. Under a strong drift that is far below the spectrum."""
+        bottom = self.medium.bottom
+        return math.log(bottom / max(1, self._log_size(np.array([bottom / 2]))[0] / 4))
+
+    def _along(self, contour: Contour, nodes: Nodes) -> np.ndarray:
         if self.medium.model.potential is None:
-            return [
-                Contour(apex, gap, self.on_lattice)
-                for apex in sorted({0.0, _UNDER_BOTTOM * bottom})
-            ]
-        # The trapezoid rule feels the growth across its whole strip, not only on the path.
-        while self._log_growth(Contour(0.0, 1.8 * gap, self.on_lattice)) > 8 and gap > 0.003:
-            gap /= 2
-        fractions = [0.0, _UNDER_BOTTOM]
-        if self._log_growth(Contour(_UNDER_BOTTOM * bottom, gap, self.on_lattice)) > 12:
-            fractions += [0.9, 0.75, 0.5, 0.3, 0.1]
-        return [Contour(part * bottom, gap, self.on_lattice) for part in fractions]
+            return self.medium.log_transforms(nodes)
+        return transforms_along(self.medium, contour, nodes)
 
     def _log_growth(self, contour: Contour) -> float:
-        nodes, _ = contour.nodes(math.log(self.medium.bottom) - 8, math.log(self._scale) + 16)
-        every = round(0.25 / contour.step)
-        logs = self.medium.log_transforms(Nodes(nodes.value[::every], nodes.log[::every])).real
-        seen = self.shares > 0
-        return float((logs[seen] - self.medium.log_shares[seen, None]).max(initial=0))
+        low, high = self.log_first - 4, math.log(self._scale) + 16
+        nodes, _ = contour.nodes(low, high, step=0.4)
+        return float(self._above_shares(self._along(contour, nodes)).max())
+
+    def _too_wide(self, gap: float) -> bool:
+        """The trapezoid rule feels φ's growth across its whole strip, not only on the path."""
+        if self.medium.model.potential is None:
+            return False
+        if gap not in self._growths:
+            self._growths[gap] = self._log_growth(Contour(0.0, 1.8 * gap, self.on_lattice))
+        return self._growths[gap] > 8
+
+    def _gap(self, least: float) -> float:
+        gap = WIDE
+        while gap > least and self._too_wide(gap):
+            gap /= 2
+        return gap
+
+    @property
+    def drifts(self) -> bool:
+        """Whether a drift makes φ huge near the real axis, so that plain contours cost too much."""
+        return self._too_wide(self._gap(_STEEP))
+
+    @cached_property
+    def delayed(self) -> "Spectrum":
+        """For α = 1, where a wait common to all walkers can be taken off."""
+        return Spectrum(Delayed(self.medium)) if self.drifts else self
+
+    def contours(self, alpha: float = 1.0) -> Iterator[Contour]:
+        """One from 0, then those for the tail."""
+        if self.drifts and alpha < 1:
+            least = max((1 - alpha) / 2, _STEEPEST)
+            gap = self._gap(least)
+            fits = not self._too_wide(gap) or least == _STEEPEST
+            yield Contour(0.0, gap if fits else 0.0, self.on_lattice).leaning(alpha)
+        else:
+            yield Contour(0.0, self._gap(_STEEPEST), self.on_lattice)
+        if self.medium.bottom:
+            yield from self._tail_contours
+
+    @cached_property
+    def _tail_contours(self) -> list[Contour]:
+        top, gap = _UNDER_BOTTOM * self.medium.bottom, self._gap(_STEEPEST_IN_TAIL)
+        fractions = [1.0]
+        if (
+            self.medium.model.potential
+            and self._log_growth(Contour(top, gap, self.on_lattice)) > 12
+        ):
+            fractions += [0.9, 0.75, 0.5, 0.3, 0.1]
+            while self._log_size(np.array([top]))[0] > 500:  # φ must fit a float
+                top *= 0.7
+        return [Contour(part * top, gap, self.on_lattice) for part in fractions]
 
     def lowest(self, log_slowest: float) -> float:
         """Where a contour can begin, if f is flat below exp(log_slowest)."""
         if self.medium.bottom:
-            return math.log(self.medium.bottom) - 44
+            return self.log_first - 44
         low = min(log_slowest, math.log(self._scale)) - 80  # φ − 1 falls only as √λ
         return max(20 * math.floor(low / 20), -1480)
 
@@ -82,7 +135,7 @@ class Spectrum:
         log_known = -log1p(-nodes.value / poles[:, None]).sum(axis=0)
         weights = np.zeros((2, len(measure) + len(poles)), dtype=complex)
         noise = np.zeros(weights.shape)
-        logs = self.medium.log_transforms(nodes)
+        logs, removed = self._along(contour, nodes), np.abs(self.medium.removed(nodes))
         for wall in np.flatnonzero(self.shares):
             share, log_share = self.shares[wall], self.medium.log_shares[wall]
             log = logs[wall] - log_share
@@ -91,7 +144,7 @@ class Spectrum:
             known = np.where(near, expm1(log_known), np.exp(log_known))
             exact = share * np.array([3.0, -3.0, 1.0])[: len(poles)]
             weights[wall] = np.append(share * (ours - known) * measure, exact)
-            size = np.abs(ours) + np.abs(known) + np.exp(log.real) * abs(log_share)
+            size = np.abs(ours) + np.abs(known) + np.exp(log.real) * (removed[wall] - log_share)
             noise[wall] = ROUNDING * np.append(share * size * np.abs(measure), np.abs(exact))
         return Rule(np.append(nodes.log, np.log(poles)), weights, noise, len(poles))
 
@@ -100,21 +153,23 @@ class Spectrum:
         apex = -((self.medium.nearest_exit / (2 * t)) ** 2)
         contour = Contour(apex, math.pi / 8, False)
         nodes, measure = contour.nodes(math.log(-apex) - 40, math.log(-apex) + 8)
-        weights = np.exp(self.medium.log_transforms(nodes)) * measure
+        with np.errstate(all="ignore"):
+            weights = np.exp(self.medium.log_transforms(nodes)) * measure
         return Rule(nodes.log, weights, 100 * ROUNDING * np.abs(weights))
 
     def integrate(
-        self, f: Function, arguments: np.ndarray, log_slowest: float = 0.0
+        self, f: Function, arguments: np.ndarray, log_slowest: float = 0.0, alpha: float = 1.0
     ) -> tuple[np.ndarray, np.ndarray]:
         """∫ f dμ and its error: a row for each wall, a column for each argument."""
         low = self.lowest(log_slowest)
-        return best_of((self.rule(contour, low) for contour in self.contours), f, arguments)
+        rules = (self.rule(contour, low) for contour in self.contours(alpha))
+        return best_of(rules, f, arguments, 1e-10 if self.medium.model.potential else 1e-13)
 
 
 def best_of(
-    rules: Iterator[Rule], f: Function, arguments: np.ndarray
+    rules: Iterator[Rule], f: Function, arguments: np.ndarray, enough: float = 1e-13
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Try rules in turn on the values that are not yet good to 13 digits."""
+    """Try rules in turn on the values whose relative error is not yet small enough."""
     values = errors = np.empty(0)
     open_ = np.arange(len(arguments))
     for number, rule in enumerate(rules):
@@ -129,7 +184,7 @@ def best_of(
             better = error < errors[:, part]
             values[:, part] = np.where(better, value, values[:, part])
             errors[:, part] = np.where(better, error, errors[:, part])
-        open_ = np.flatnonzero((errors > 1e-13 * np.abs(values)).any(axis=0))
+        open_ = np.flatnonzero((errors > enough * np.abs(values)).any(axis=0))
         if not len(open_):
             break
     return values, errors

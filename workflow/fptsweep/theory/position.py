@@ -47,14 +47,14 @@ def _at(law: WalkLaw, places: np.ndarray, t: np.ndarray) -> np.ndarray:
 
     @cache
     def rule(contour: Contour) -> Rule:
-        slant = -math.log(math.sin(contour.gap)) / model.alpha
+        slant = -math.log(math.cos(model.alpha * contour.angle)) / model.alpha
         high = min(max(log_fastest + slant, log_nearest + 12, low + 50), 660)
         with np.errstate(all="ignore"):
             nodes, measure = contour.nodes(low, 70 if model.dt else high)
             weights = green(nodes) * nodes.value * measure
             return Rule(nodes.log, weights, 4 * ROUNDING * np.abs(weights))
 
-    contours = list(spectrum.contours)
+    contours = list(spectrum.contours(model.alpha))
     scale = 1.0 if model.dt else 1 / (distance[:, None] + model.x0)
     while True:
         rules = map(rule, contours)
@@ -63,7 +63,9 @@ def _at(law: WalkLaw, places: np.ndarray, t: np.ndarray) -> np.ndarray:
         gap = min(contour.gap for contour in contours)
         if (errors < 1e-10 * np.maximum(scale, values)).all() or gap < 0.01:
             break
-        contours.append(Contour(0.0, gap / 3, model.on_lattice))
+        leaning = Contour(0.0, 0.0, model.on_lattice).leaning(model.alpha)
+        fresh = leaning.gap > 0.01 and leaning not in contours
+        contours.append(leaning if fresh else Contour(0.0, gap / 3, model.on_lattice))
     # Away from the start a constant integrates to 0, so it can be taken off: that keeps the
     # digits of the far flanks.
     flank, flank_errors = best_of(

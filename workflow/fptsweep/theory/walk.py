@@ -42,7 +42,7 @@ class WalkLaw(Law):
         return -(math.log(speed) + math.log(t.max(initial=1e-300))) / self.model.alpha
 
     def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.spectrum.integrate(f, t, self.log_slowest(t))
+        return self.spectrum.integrate(f, t, self.log_slowest(t), self.model.alpha)
 
     def pending(self, t: np.ndarray) -> np.ndarray:
         values, errors = self._integrate(lambda lam, t: np.exp(t * self.log_decay(lam)), t)
@@ -73,19 +73,20 @@ class WalkLaw(Law):
         """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
         clock = t * self.model.diffusivity
         depth = self.spectrum.medium.nearest_exit**2 / (4 * clock)
-        early = np.flatnonzero((errors > 1e-10 * np.abs(values)) & (depth > 1) & (depth < 350))
+        early = np.flatnonzero((errors >= 1e-10 * np.abs(values)) & (depth > 1) & (depth < 350))
         groups = np.round(4 * np.log2(clock[early]))
         for group in np.unique(groups):
             part = early[groups == group]
             rules = iter([self.spectrum.early_rule(2 ** (group / 4))])
             value, error = (a.sum(axis=0) for a in best_of(rules, self._density_term, t[part]))
-            better = error < errors[part]
+            better = error < np.where(errors[part] > 0, errors[part], 1e-7 * value)
             values[part[better]], errors[part[better]] = value[better], error[better]
 
     def capped_mean(self, cap: float) -> float:
-        values, _ = self._integrate(
+        values, errors = self._integrate(
             lambda lam, t: -expm1(t * self.log_decay(lam)) / self.loss(lam), np.array([cap])
         )
+        checked(values, errors, values.sum() + self.never * cap)
         return (float(values.sum()) + self.never * cap) * self._unit
 
     def mean(self) -> float:
@@ -95,11 +96,16 @@ class WalkLaw(Law):
             return self._mean_without_gap()
         # 1/λ^α is singular at 0, so only contours that start above it will do.
         low = self.spectrum.lowest(0.0)
-        rules = (self.spectrum.rule(c, low) for c in self.spectrum.contours if c.apex)
+        rules = (
+            self.spectrum.rule(c, low) for c in self.spectrum.contours(self.model.alpha) if c.apex
+        )
         values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
         if errors.sum() < 1e-10 * values.sum():
             return float(values.sum()) * self._unit
-        # Under strong drift they all lose digits. Then cap the time where nothing is left.
+        return self._mean_by_cap()  # under a strong drift they all lose digits
+
+    def _mean_by_cap(self) -> float:
+        """Cap the time where nothing is left."""
         bottom = np.array([math.log(self.spectrum.medium.bottom)])
         cap = (
             math.ceil(50 / float(self.loss(bottom)[0]))
@@ -113,11 +119,38 @@ class WalkLaw(Law):
     def _mean_without_gap(self) -> float:
         if self.model.alpha >= 0.5:
             return math.inf
-        contour = self.spectrum.contours[0]
+        contour = next(self.spectrum.contours())
         rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
         terms = (rule.weights[0] / self.loss(rule.log_nodes)).real
         below = terms[0] / math.expm1((0.5 - self.model.alpha) * contour.step)  # a geometric series
         return float(terms.sum() + below) * self._unit
+
+
+class DriftLaw(WalkLaw):
+    """α = 1 under a strong drift: the law of the time since each wall's delay ended."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        delays = self.spectrum.delayed.medium.delays
+        self._delays = delays if model.dt else delays / model.diffusivity
+
+    def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values, errors = np.zeros((2, 2, len(t)))
+        for wall in np.flatnonzero(self.shares):
+            late = t > self._delays[wall]
+            since = self.spectrum.delayed.integrate(f, t[late] - self._delays[wall])
+            values[wall, late], errors[wall, late] = (part[wall] for part in since)
+        return values, errors
+
+    def pending(self, t: np.ndarray) -> np.ndarray:
+        return np.where(t > self._delays[:, None], super().pending(t), self.shares[:, None])
+
+    def capped_mean(self, cap: float) -> float:
+        waited = float(self.shares @ np.minimum(self._delays, cap)) * self._unit
+        return waited + super().capped_mean(cap)
+
+    def mean(self) -> float:
+        return math.inf if self.model.escapes else self._mean_by_cap()
 
 
 class FreeWalkLaw(WalkLaw):
@@ -155,4 +188,6 @@ class FreeWalkLaw(WalkLaw):
 
 
 def walk_law(model: Model) -> WalkLaw:
-    return FreeWalkLaw(model) if model.free_half_line and not model.dt else WalkLaw(model)
+    if model.free_half_line and not model.dt:
+        return FreeWalkLaw(model)
+    return DriftLaw(model) if model.alpha == 1 and spectrum_of(model).drifts else WalkLaw(model)

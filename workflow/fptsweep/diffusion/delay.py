@@ -1,0 +1,40 @@
+"""Under a strong drift nobody exits for a long while. Without that wait the law is a smooth one."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import log1p
+
+from fptsweep.diffusion.medium import Medium, Nodes
+
+LOG_EARLY = -50.0  # ln of the share that exits before the delay, at most
+
+
+class Delayed(Medium):
+    """The exit time less a delay for each wall, in steps on a lattice."""
+
+    def __init__(self, medium: Medium) -> None:
+        self.undelayed, self.model, self.log_shares = medium, medium.model, medium.log_shares
+        self.bottom, self.isolated = medium.bottom, medium.isolated
+        # Chernoff's bound: P(τ ≤ t) ≤ E exp(−sτ) · exp(st) for every s.
+        lam = -medium.bottom * np.geomspace(1e-9, 1e4, 40)
+        with np.errstate(invalid="ignore"):
+            logs = medium.log_transforms(Nodes.at(lam)).real - medium.log_shares[:, None]
+        delays = np.fmax.reduce((logs - LOG_EARLY) / self._per_unit(lam), axis=1, initial=0)
+        self.delays = np.floor(delays) if self.model.on_lattice else delays
+
+    def _per_unit(self, lam: np.ndarray) -> np.ndarray:
+        """The log transform of a wait of one unit."""
+        return -log1p(-lam) if self.model.on_lattice else lam
+
+    def removed(self, nodes: Nodes) -> np.ndarray:
+        return self.delays[:, None] * self._per_unit(nodes.value)
+
+    def log_transforms(self, nodes: Nodes) -> np.ndarray:
+        return self.undelayed.log_transforms(nodes) - self.removed(nodes)
+
+    def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
+        return self.undelayed.log_transform(nodes, wall) - self.removed(nodes)[wall]
+
+    def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
+        return self.undelayed.resolvent(x)
