@@ -10,6 +10,8 @@ from scipy.special import digamma
 
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, WALK, Model, values
+from fptsweep.theory.flight_arrival import arrival_amplitude
+from fptsweep.theory.flight_free import stepped_amplitude
 
 
 def tail_exponent(model: Model) -> float:
@@ -37,8 +39,10 @@ def tail_amplitude(model: Model) -> float:
     if not model.free_half_line:
         raise NoExactLawError("the tail is a power law only on the half-line with no potential.")
     if model.process == FLIGHT:
+        if model.target == "point":
+            return arrival_amplitude(model)
         if model.dt and model.x0:
-            raise NoExactLawError("a stepped flight's amplitude is known only for x0 = 0.")
+            return stepped_amplitude(model)
         if model.dt:
             return math.sqrt(model.dt / math.pi)
         return math.sqrt(model.time_scale / math.pi) / math.gamma(1 + model.alpha)
