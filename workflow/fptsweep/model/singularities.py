@@ -106,7 +106,9 @@ def _approach(
             limit = 2 * heights[first] - heights[first + 1]
             line = limit + (heights[edge] - limit) * offsets[:edge] / offsets[edge]
             off = np.abs(heights[:edge] - line) - noise[:edge]
-            if np.isfinite(limit) and not (off > allowed[first]).any():
+            steps = np.abs(np.diff(heights[first : edge + 1]))
+            closing = steps[0] <= 0.9 * steps[2] + 2 * noise[first] + 1e-15 * abs(limit)
+            if closing and not (off > allowed[first]).any():
                 return float(x[edge]), float(heights[edge]), float(limit)
     return None
 
