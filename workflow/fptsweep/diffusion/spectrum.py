@@ -90,14 +90,17 @@ class Spectrum:
 
     def contours(self, alpha: float = 1.0) -> Iterator[Contour]:
         """One from 0, then those for the tail."""
-        if self.drifts and alpha < 1:
-            least = max((1 - alpha) / 2, _STEEPEST)
-            gap = self._gap(least)
-            fits = not self._too_wide(gap) or least == _STEEPEST
-            yield Contour(0.0, gap if fits else 0.0, self.on_lattice).leaning(alpha)
+        if self.drifts:  # leaning then gives half of the strip's width, or all of it
+            gap = self._gap(max((1 - alpha) / 2, _STEEPEST))
+            first = Contour(0.0, 0.0 if self._too_wide(gap) else gap, self.on_lattice).leaning(
+                alpha
+            )
         else:
-            yield Contour(0.0, self._gap(_STEEPEST), self.on_lattice)
-        if self.medium.bottom:
+            first = Contour(0.0, self._gap(_STEEP), self.on_lattice)
+        if first.gap < _STEEPEST / 4:
+            raise too_strong()
+        yield first
+        if self.medium.bottom and not self._too_wide(self._gap(_STEEPEST_IN_TAIL)):
             yield from self._tail_contours
 
     @cached_property
@@ -190,19 +193,28 @@ def best_of(
     return values, errors
 
 
+def too_strong() -> NoExactLawError:
+    return NoExactLawError(
+        "the force is too strong for the exact law to be computed accurately. Lower beta."
+    )
+
+
 def checked(values: np.ndarray, errors: np.ndarray, scale: float | np.ndarray) -> np.ndarray:
     """Values of a quantity that cannot be negative, with those lost in rounding set to 0."""
     if (errors > 1e-7 * np.maximum(scale, np.abs(values))).any():
-        raise NoExactLawError(
-            "the force is too strong for the exact law to be computed accurately. Lower beta."
-        )
+        raise too_strong()
     return np.where(values > errors / 4, values, 0.0)
 
 
-def spectrum_of(model: Model) -> Spectrum:
+def plain_motion(model: Model) -> Model:
+    """One model for all that share a spectrum."""
     if not model.on_lattice:  # the diffusion underneath is the same for every α and D
-        model = replace(model, alpha=1.0, diffusivity=1.0, process=WALK)
-    return _spectrum(replace(model, sampler="auto"))
+        return replace(model, alpha=1.0, diffusivity=1.0, process=WALK, sampler="auto")
+    return replace(model, sampler="auto")
+
+
+def spectrum_of(model: Model) -> Spectrum:
+    return _spectrum(plain_motion(model))
 
 
 @lru_cache(maxsize=32)

@@ -60,7 +60,11 @@ class WalkLaw(Law):
         values, errors = values.sum(axis=0), errors.sum(axis=0)
         if self.model.alpha == 1 and not self.model.dt:
             self._sharpen_early(t, values, errors)
-        return checked(values, errors, 1 / (t * self._unit))
+        return checked(values, errors, 1 / (self._width(t) * self._unit))
+
+    def _width(self, t: np.ndarray) -> np.ndarray:
+        """A time over which the density changes, by which its error is judged."""
+        return t
 
     def _out_of_step(self, ticks: np.ndarray) -> np.ndarray:
         """At one step a tick, a wall is out of reach early on, and then on every second tick."""
@@ -99,13 +103,11 @@ class WalkLaw(Law):
         rules = (
             self.spectrum.rule(c, low) for c in self.spectrum.contours(self.model.alpha) if c.apex
         )
-        values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
-        if errors.sum() < 1e-10 * values.sum():
-            return float(values.sum()) * self._unit
-        return self._mean_by_cap()  # under a strong drift they all lose digits
-
-    def _mean_by_cap(self) -> float:
-        """Cap the time where nothing is left."""
+        if not self.spectrum.drifts:
+            values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
+            if errors.sum() < 1e-10 * values.sum():
+                return float(values.sum()) * self._unit
+        # Under a strong drift they all lose digits. Then cap the time where nothing is left.
         bottom = np.array([math.log(self.spectrum.medium.bottom)])
         cap = (
             math.ceil(50 / float(self.loss(bottom)[0]))
@@ -149,8 +151,9 @@ class DriftLaw(WalkLaw):
         waited = float(self.shares @ np.minimum(self._delays, cap)) * self._unit
         return waited + super().capped_mean(cap)
 
-    def mean(self) -> float:
-        return math.inf if self.model.escapes else self._mean_by_cap()
+    def _width(self, t: np.ndarray) -> np.ndarray:
+        since = t - self._delays[:, None]
+        return np.where(since > 0, since, t).min(axis=0)
 
 
 class FreeWalkLaw(WalkLaw):
