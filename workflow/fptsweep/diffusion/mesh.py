@@ -6,7 +6,7 @@ from fptsweep.model import Model
 from fptsweep.model.energy import Energy
 from fptsweep.model.scan import FLAT, Scan, narrowest
 
-BEND = 2e-3  # of βV from a cell's chord, over 1 + the cell's rise
+_BEND = 2e-3  # of βV from a cell's chord, over 1 + the cell's rise
 MAX_CELLS = 2**17
 
 
@@ -70,7 +70,7 @@ def flaws(
     np.maximum.at(bend, cells, np.abs(heights - nodes[0, cells] - share * rise[cells]) - rounding)
     np.maximum.at(hidden, cells, missed)
     hidden[hidden <= np.minimum(FLAT, 2e-7 * right / widths)] = 0.0
-    return bend > BEND * (1 + np.abs(rise)) + 1e-14 * np.abs(nodes[2]), hidden
+    return bend > _BEND * (1 + np.abs(rise)) + 1e-14 * np.abs(nodes[2]), hidden
 
 
 def cell_slopes(energy: Energy, nodes: np.ndarray) -> np.ndarray:

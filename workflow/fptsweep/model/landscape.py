@@ -64,9 +64,13 @@ class Landscape:
                 "Write it without large terms that cancel, and without a large constant.",
             )
 
+    def scanned(self, begin: float, end: float) -> Scan:
+        """As finely as can be."""
+        return _fine(self, begin, end)
+
     def resolved(self, begin: float, end: float) -> Scan:
         """A scan between whose points W has no feature."""
-        fine = _fine(self, begin, end)
+        fine = self.scanned(begin, end)
         if fine.rough.size:
             raise self.energy.unresolved(fine.rough[0, 0])
         return fine
