@@ -22,7 +22,7 @@ _TOLERANCE = 2e-11  # in probability
 _ORDER = 8
 _GUIDE = 4096
 _NODES = (1 - np.cos(np.pi * np.arange(_ORDER) / (_ORDER - 1))) / 2
-_BOTTOM, _SCALE, _LEAST, _MOST, _START, _WALL, _POWERS = range(7)  # a cell's columns
+_BOTTOM, _SCALE, _LEAST, _MOST, START, WALL, _POWERS = range(7)  # a cell's columns
 
 
 class PathTable(NamedTuple):
@@ -45,7 +45,7 @@ def step_quantiles(
         for power in range(_ORDER - 1, -1, -1):
             k = multiply_add(k, x, cells[at, _POWERS + power])
         k = min(cells[at, _LEAST] + max(np.floor(k), 0.0), cells[at, _MOST])
-        steps[i], wall[i] = cells[at, _START] + 2 * k, np.int32(cells[at, _WALL])
+        steps[i], wall[i] = cells[at, START] + 2 * k, np.int32(cells[at, WALL])
 
 
 @lru_cache(maxsize=64)
@@ -55,12 +55,12 @@ def path_table(model: Model) -> PathTable:
         if law := path_law(passage):
             cells = _cells(law)
             cells[:, _BOTTOM] = total + law.share * cells[:, _BOTTOM]
-            cells[:, _START], cells[:, _WALL] = passage.start, passage.wall
+            cells[:, START], cells[:, WALL] = passage.start, passage.wall
             parts.append(cells)
             total += law.share
     if model.escapes:
         parts.append(_rows(np.array([total]), np.zeros(1), np.ones(1)))
-        parts[-1][:, _START], parts[-1][:, _WALL] = 1, ALIVE
+        parts[-1][:, START], parts[-1][:, WALL] = 1, ALIVE
     cells = np.concatenate(parts)
     # Rounding may have left the cells a little out of order, or their sum a little off 1.
     bounds = np.maximum.accumulate(np.clip(np.append(cells[:, _BOTTOM], 1), 0, 1))

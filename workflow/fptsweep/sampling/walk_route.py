@@ -13,7 +13,7 @@ from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.exits import exit_tables
 
-LARGEST_TABULATED_ALPHA = 0.999999
+LARGEST_TABULATED_ALPHA = 0.9999  # nearer 1, the law is too narrow for the rounding of its logarithm
 _PARTICLES = 1e6  # a table is built if so many would repay it
 
 
@@ -47,7 +47,7 @@ def halves_of(point: Point) -> tuple[Half, Half]:
     if model.free_half_line:
         path = Half(min(35 + 4 * model.start_site, 150), 15, 0.02)
     else:
-        path = Half(50 + 140 * visited, 15, 0.02 + 1e-6 * unfolded_sites(model))
+        path = Half(50 + 140 * visited, 15, 0.02 + 5e-7 * unfolded_sites(model))
     if alpha == 1:
         return path, Half(0, math.inf, 0)
     tabulated = 80 if alpha < 0.97 else 180  # near 1, some walkers follow the clock by runs
