@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from llvmlite import binding
 
-from fptsweep.sampling import continuum, elementary, flight, flight_steps, sibuya
+from fptsweep.sampling import continuum, elementary, flight, flight_steps, last_tick, sibuya
 from fptsweep.sampling.philox import philox, to_uniform
 
 
@@ -91,6 +91,7 @@ def test_exp_saturates():
         flight.stepped_passages,
         flight.continuum_passages,
         flight_steps.fly,
+        last_tick.split_steps,
         sibuya.spend,
     ],
     ids=lambda kernel: kernel.function.__name__,

@@ -14,6 +14,8 @@ from fptsweep import InputError, Model, mean_fpt, position_density, simulate, si
 from fptsweep.model.point import Point
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
+from fptsweep.sampling.walk import lattice_walk
+from fptsweep.sampling.walk_route import STEPPED, Route
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import fit_decay
 from fptsweep.statistics.times import exposure_of
@@ -48,6 +50,11 @@ def p_value(model, n=100_000, t_max=None, drawn_from=None):
     return judged(model, simulate(drawn_from or model, n, t_max=t_max), t_max)[1]
 
 
+def p_without_tables(model, n, t_max):
+    point = Point.of(model, t_max)
+    return judged(model, draw(point, lattice_walk(point, STEPPED), 0, n), t_max)[1]
+
+
 def same_law(first, second):
     return stats.ks_2samp(
         np.minimum(first, 1e300), np.minimum(second, 1e300), method="asymp"
@@ -72,8 +79,13 @@ def test_those_tests_fail_when_alpha_or_the_start_is_shifted(route):
 
 
 @pytest.mark.parametrize("site", [1, 63, 64, 65])
-def test_both_ways_to_draw_the_steps(site):
-    assert p_value(Model(1, site, dt=0.5), 400_000, t_max=1e8) > ALARM
+def test_both_ways_to_step_the_path(site):
+    assert p_without_tables(Model(1, site, dt=0.5), 400_000, 1e8) > ALARM
+
+
+@pytest.mark.parametrize("domain", [{"x0": 2}, *DOMAINS], ids=str)
+def test_the_walk_with_no_tables(domain):
+    assert p_without_tables(Model(0.5, dt=0.05, **domain), 30_000, 100) > ALARM
 
 
 def test_a_start_site_past_the_integers():
@@ -82,7 +94,9 @@ def test_a_start_site_past_the_integers():
     assert p_value(model, 50_000) > ALARM
 
 
-@pytest.mark.parametrize(("alpha", "dt"), [(0.1, 0), (0.7, 0), (1, 0), (0.5, 0.05), (1, 0.02)])
+@pytest.mark.parametrize(
+    ("alpha", "dt"), [(0.1, 0), (0.7, 0), (1, 0), (0.5, 0.05), (1, 0.02), (0.7, 1e-4)]
+)
 @pytest.mark.parametrize("domain", DOMAINS, ids=str)
 def test_walls_and_potentials(domain, alpha, dt):
     assert p_value(Model(alpha, dt=dt, **domain), 50_000) > ALARM
@@ -115,15 +129,18 @@ def test_the_embedded_time_is_that_of_a_walk_followed_step_by_step():
     expected = (
         np.clip((needed[:, None] - steps.cumsum(axis=1) + steps) / steps, 0, 1).sum(axis=1) * 0.125
     )
-    samples = simulate(Model(0.6, 0.5, dt=0.125), n, t_max=ticks * 0.125)
-    assert same_law(samples.fpt_embedded.round(9), expected.round(9)) > ALARM
+    point = Point.of(Model(0.6, 0.5, dt=0.125), ticks * 0.125)
+    for route in (STEPPED, Route(path_table=True, clock_table=True)):
+        samples = draw(point, lattice_walk(point, route), 0, n)
+        assert same_law(samples.fpt_embedded.round(9), expected.round(9)) > ALARM
 
 
 @pytest.mark.parametrize("alpha", [0.05, 0.6, 1])
-def test_the_embedded_time_lies_inside_its_tick(alpha):
-    samples = simulate(Model(alpha, 2, dt=0.1), 50_000, t_max=7.35)
+@pytest.mark.parametrize("dt", [0.1, 1e-5])
+def test_the_embedded_time_lies_inside_its_tick(alpha, dt):
+    samples = simulate(Model(alpha, 2, dt=dt), 50_000, t_max=7.35)
     ended, alive = samples[samples.absorbed], samples[~samples.absorbed]
-    assert (ended.fpt_embedded > (np.rint(ended.fpt / 0.1) - 1) * 0.1).all()
+    assert (ended.fpt_embedded > (np.rint(ended.fpt / dt) - 1) * dt).all()
     assert (ended.fpt_embedded <= ended.fpt).all()
     assert (alive.fpt == 7.35).all() and (alive.fpt_embedded == 7.35).all()
 
@@ -183,6 +200,9 @@ EVERY_ROUTE = [Model(0.6, 2, **route) for route in ROUTES.values()] + [
     Model(0.6, 2, "levy", 0.125),
     Model(0.6, 2, "levy", 0.125, length=3),
     Model(0.2, 2, dt=0.125),
+    Model(0.6, 2, dt=1e-4),
+    Model(0.99, 2, dt=1e-3),
+    Model(0.6, 2, dt=3),
     Model(0.6, 1, dt=0.125, length=3, potential="x"),
     Model(0.6, 1, potential="-x"),
 ]

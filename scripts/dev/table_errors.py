@@ -5,6 +5,7 @@ that the kernel returns less than any count, and that is set against an independ
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -13,11 +14,25 @@ from scipy.special import expit
 from fptsweep import Model
 from fptsweep.sampling.block import ALIVE
 from fptsweep.sampling.clock import tick_quantiles
+from fptsweep.sampling.clock_law import at_least
 from fptsweep.sampling.clock_table import clock_table
 from fptsweep.sampling.path_table import START, WALL, path_table, step_quantiles
+from fptsweep.sampling.walk_route import LARGEST_TABULATED_ALPHA
 from fptsweep.theory.functions import law_of
 
 LOGITS = np.array([-21, -17, -13, -9, -6, -4, -2.5, -1, 0, 1, 2, 3, 4.5, 7, 11, 16, 21])
+BARRIER = {"length": 2, "right": "reflecting", "potential": "sin(pi*x/2)^2"}
+DOMAINS: list[dict[str, Any]] = [
+    {"x0": 2},
+    {"x0": 0.001, "length": 1},
+    {"x0": 1, "length": 3, "right": "reflecting"},
+    {"x0": 1, "length": 3, "left": "reflecting", "potential": "x/2"},
+    {"x0": 1, "length": 3, "potential": "cos(3*x)", "beta": 1.5},
+    {"x0": 2, "potential": "x^2/2"},
+    {"x0": 2, "potential": "-x"},
+    {"x0": 3, "potential": "15*x"},
+    {"x0": 1, "beta": 40, **BARRIER},  # half fall to the wall, and half are trapped
+]
 
 
 def boundary(
@@ -73,9 +88,16 @@ def path_error(model: Model, count: int) -> float:
     return np.abs(tabulated_exits(model, steps) - stepped_exits(model, count)).max()
 
 
-def tabulated_ticks(alpha: float, s: float, chance: np.ndarray) -> np.ndarray:
+def far_path_error(model: Model) -> float:
+    """Over the whole law, against the theory's. At α = 1 a tick is a step."""
+    steps, wall = tabulated_steps(model, expit(np.linspace(-22, 22, 89)))
+    steps, law = np.unique(steps[wall != ALIVE]), law_of(model)
+    return np.abs(tabulated_exits(model, steps) - (law.shares[:, None] - law.pending(steps))).max()
+
+
+def tabulated_ticks(alpha: float, s: float | np.ndarray, chance: np.ndarray) -> np.ndarray:
     ticks = np.empty(len(chance))
-    tick_quantiles(*clock_table(alpha), np.full(len(chance), float(s)), chance, ticks)
+    tick_quantiles(*clock_table(alpha), np.full(len(chance), s, float), chance, ticks)
     return ticks
 
 
@@ -101,17 +123,57 @@ def exact_at_least(alpha: float, s: float, k: int) -> float:
             digits = int(mpmath.log10(largest)) + 40
 
 
-def clock_error(alpha: float, s: float, logits: np.ndarray = LOGITS) -> float:
-    """At the counts that those quantiles fall on."""
+def tabulated_at_least(alpha: float, s: float, logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The counts k that those quantiles fall on, and the kernel's P(N ≥ k)."""
     counts = np.unique(tabulated_ticks(alpha, s, expit(logits)))
-    found = boundary(lambda u: tabulated_ticks(alpha, s, u) >= counts, 0, 1, len(counts))
-    return max(
-        abs(p - exact_at_least(alpha, s, int(k))) for p, k in zip(found, counts, strict=True)
-    )
+    return counts, boundary(lambda u: tabulated_ticks(alpha, s, u) >= counts, 0, 1, len(counts))
 
 
-def far_path_error(model: Model) -> float:
-    """Over the whole law, against the theory's. At α = 1 a tick is a step."""
-    steps, wall = tabulated_steps(model, expit(np.linspace(-22, 22, 89)))
-    steps, law = np.unique(steps[wall != ALIVE]), law_of(model)
-    return np.abs(tabulated_exits(model, steps) - (law.shares[:, None] - law.pending(steps))).max()
+def clock_error(alpha: float, s: float, logits: np.ndarray = LOGITS) -> float:
+    pairs = zip(*tabulated_at_least(alpha, s, logits), strict=True)
+    return max(abs(chance - exact_at_least(alpha, s, int(k))) for k, chance in pairs)
+
+
+def first_cell_error(alpha: float) -> float:
+    """At the first s of the cells, where the law is least smooth. Near α = 1 the series is slow."""
+    end = int(clock_table(alpha).smooth_from)
+    row, rates = np.append(1.0, np.zeros(end)), alpha * np.arange(1, end + 1)
+    for s in range(end):
+        row[1 : s + 2] -= np.diff(row[: s + 2]) * rates[: s + 1] / (s + alpha)
+    counts, chances = tabulated_at_least(alpha, end, np.linspace(-22, 22, 400))
+    return np.abs(chances - row[counts.astype(int)]).max()
+
+
+def interpolation_error(alpha: float, count: int) -> float:
+    """At scattered s and quantiles, against the integral that the table was built from."""
+    rng, first = np.random.default_rng(1), clock_table(alpha).smooth_from
+    s = np.ceil(first * (1e13 ** (1 / alpha) / first) ** rng.random(count) ** 2)
+    k = tabulated_ticks(alpha, s, expit(23 * rng.uniform(-1, 1, count) ** 3))
+    chances = boundary(lambda u: tabulated_ticks(alpha, s, u) >= k, 0, 1, count)
+    return np.abs(chances - at_least(alpha, s, k)).max()
+
+
+def lattice(dx: float, **domain: Any) -> Model:
+    return Model(1, dt=dx * dx / 2, **domain)
+
+
+def report_errors() -> None:
+    """The greatest error in probability, by each check."""
+    worst = max(path_error(lattice(dx, **d), 4000) for d in DOMAINS for dx in (0.3, 0.03))
+    print(f"path, against moving the chances step by step: {worst:.1e}", flush=True)
+    for dx in (0.1, 2e-3, 3e-5):
+        worst = max(far_path_error(lattice(dx, **domain)) for domain in DOMAINS)
+        print(f"path, against the exact law, Δx = {dx:g}: {worst:.1e}", flush=True)
+    for alpha in (0.05, 0.3, 0.6, 0.8, 0.9, 0.96):
+        first = clock_table(alpha).smooth_from
+        sizes = [
+            s for s in (5, 127, first, 3 * first, 1e5, 1e8, 1e12, 1e60, 1e200) if s**alpha < 1e13
+        ]
+        worst = max(clock_error(alpha, s) for s in sizes)
+        print(f"clock, against the series, α = {alpha}: {worst:.1e}", flush=True)
+    for alpha in (0.99, 0.999):
+        print(
+            f"clock, against the recursion, α = {alpha}: {first_cell_error(alpha):.1e}", flush=True
+        )
+    for alpha in (0.05, 0.3, 0.6, 0.8, 0.9, 0.99, LARGEST_TABULATED_ALPHA):
+        print(f"clock, between its nodes, α = {alpha}: {interpolation_error(alpha, 20_000):.1e}")
