@@ -1,9 +1,11 @@
 """Time the samplers beside vectorised NumPy, in one run. Nothing else should be using the cores."""
 
+import argparse
 import contextlib
 import io
 import math
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -16,8 +18,16 @@ from scipy.stats import levy_stable
 import baselines
 from fptsweep import Model, fit_tail, simulate, simulate_positions
 from fptsweep.model.point import Point
+from fptsweep.sampling.clock_table import clock_table
 from fptsweep.sampling.continuum import fill_uniforms
 from fptsweep.sampling.cost import cost_of
+from fptsweep.sampling.path_table import path_table
+from fptsweep.sampling.simulate import draw, sampler_of
+from fptsweep.sampling.walk import lattice_walk
+from fptsweep.sampling.walk_cost import lattice as lattice_cost
+from fptsweep.sampling.walk_route import STEPPED, route_of
+from fptsweep.theory.functions import law_of
+from sections import parse_with_sections
 
 Work = Callable[[int], object]
 
@@ -32,6 +42,9 @@ KERNELS = {
     "stepwise walk": replace(WALK, sampler="stepwise"),
 }
 BARRIER = replace(WALK, length=2, right="reflecting", potential="sin(pi*x/2)^2")
+INTERVAL = replace(WALK, length=4.5)
+WELL = replace(INTERVAL, potential="cos(3*x)", beta=1.5)
+now = time.perf_counter
 
 
 def best_times(*works: tuple[Work, int], rounds: int = 5) -> list[float]:
@@ -39,9 +52,9 @@ def best_times(*works: tuple[Work, int], rounds: int = 5) -> list[float]:
     best = [math.inf] * len(works)
     for _ in range(rounds):
         for number, (work, count) in enumerate(works):
-            began = time.perf_counter()
+            began = now()
             work(count)
-            best[number] = min(best[number], (time.perf_counter() - began) / count * 1e9)
+            best[number] = min(best[number], (now() - began) / count * 1e9)
     return best
 
 
@@ -76,8 +89,8 @@ def kernels() -> None:
         for _ in range(count // (2 * len(u))):
             fill_uniforms(np.uint64(1), 0, 0, u, v)
 
-    (draw,) = best_times((draws, 2**24))
-    print(f"The bare generator: {draw:.2f} ns a 52-bit uniform\n")
+    (bare,) = best_times((draws, 2**24))
+    print(f"The bare generator: {bare:.2f} ns a 52-bit uniform\n")
     headings = "ours", "NumPy", "ratio", "2 threads", "2 processes", "draws"
     print(f"{'ns a particle':18}" + "".join(f"{heading:>13}" for heading in headings))
     with ProcessPoolExecutor(2) as pool:
@@ -92,8 +105,96 @@ def kernels() -> None:
             )
             print(
                 f"{name:18}{one:13.1f}{base:13.0f}{base / one:12.1f}×{one / threads:12.2f}×"
-                f"{one / processes:12.2f}×{one / draw:13.0f}"
+                f"{one / processes:12.2f}×{one / bare:13.0f}"
             )
+
+
+def with_sites(model: Model, sites: int) -> Model:
+    return replace(model, dt=model.dt * (model.length / model.dx / sites) ** (2 * model.alpha))
+
+
+def stepping(model: Model, count: int) -> tuple[Work, int]:
+    point = Point.of(model, T_MAX)
+    return partial(draw, point, lattice_walk(point, STEPPED), 0), count
+
+
+def law_seconds(model: Model) -> float:
+    """To solve the law, and read about what a row of the summary needs."""
+    began, law = now(), law_of(model)
+    ticks = np.unique(np.ceil(np.geomspace(1, T_MAX / model.dt, 400)))
+    law.pending(ticks), law.density(ticks), law.median(), law.mean(), law.capped_mean(T_MAX)
+    return now() - began
+
+
+def lattice() -> None:
+    pairs = {
+        "half-line, Δt = 0.125 and 1e-4": (WALK, replace(WALK, dt=1e-4)),
+        "free interval, 18 and 1,700 sites": (INTERVAL, with_sites(INTERVAL, 1700)),
+        "in a potential, the same": (WELL, with_sites(WELL, 1700)),
+    }
+    print(f"\n{'ns a particle':36}{'coarse':>10}{'fine':>10}{'ratio':>8}   and when stepped")
+    for label, (coarse, fine) in pairs.items():
+        times = best_times(
+            ours(coarse, 0.1),
+            ours(fine, 0.1),
+            stepping(coarse, 10**5),
+            stepping(fine, 1000),
+            rounds=3,
+        )
+        cells = (f"{a:10.0f}{b:10.0f}{b / a:7.1f}×" for a, b in (times[:2], times[2:]))
+        print(f"{label:36}" + "".join(cells))
+    one, base = best_times(ours(WALK, 0.2), numpy_twin(WALK, 10**5), rounds=2)
+    print(
+        f"Δt = 0.125: {one:.0f} ns, and {base:.0f} for Section V in NumPy: {base / one:.0f}× faster"
+    )
+    for label, model in (("free", INTERVAL), ("in a potential", WELL)):
+        law_seconds(with_sites(model, 2000))  # compiles
+        print(f"The exact law on 1e5 sites, {label}: {law_seconds(with_sites(model, 10**5)):.2f} s")
+
+
+def _fresh_sampler(point: Point) -> None:
+    path_table.cache_clear()
+    clock_table.cache_clear()
+    sampler_of(point)
+
+
+def estimates() -> None:
+    """The plan's estimates for lattice walks, beside what they take."""
+    cases = {
+        "half-line": (WALK, T_MAX),
+        "8 ticks": (WALK, 1),
+        "Δt = 1e-5": (replace(WALK, dt=1e-5), T_MAX),
+        **{f"α = {a}": (replace(WALK, alpha=a, dt=1e-3), T_MAX) for a in (0.05, 0.99, 0.99999, 1)},
+        "interval, 18 sites": (INTERVAL, T_MAX),
+        "interval, 1e6 sites": (with_sites(INTERVAL, 999_000), T_MAX),
+        "potential, 18 sites": (WELL, T_MAX),
+        "potential, 1e4 sites": (with_sites(WELL, 10**4), T_MAX),
+        "potential, 1e5 sites": (with_sites(WELL, 10**5), T_MAX),
+        "barrier 20, 1e6 sites": (with_sites(replace(BARRIER, beta=20), 999_000), T_MAX),
+    }
+    sampler_of(Point.of(with_sites(WELL, 50_000))), law_seconds(with_sites(WELL, 2000))  # compiles
+    headings = "ns a particle", "tables, s", "law, s", "peak MB"
+    print(f"\n{'measured (estimated)':24}{'tables':>12}" + "".join(f"{h:>18}" for h in headings))
+    for label, (model, end) in cases.items():
+        point = Point.of(model, end)
+        cost, (each,) = lattice_cost(point), best_times(ours(model, 0.1, t_max=end), rounds=3)
+        (building,) = best_times((lambda _, point=point: _fresh_sampler(point), 10**9), rounds=1)
+        solving = law_seconds(model)
+        tracemalloc.start()
+        _fresh_sampler(point)
+        law_seconds(replace(model, diffusivity=1.001))  # a model that no cache has seen
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        cells = (
+            f"{each:.0f} ({cost.nanoseconds:.0f})",
+            f"{building:.2f} ({cost.setup_seconds:.2f})",
+            f"{solving:.2f} ({cost.law_seconds:.2f})",
+            f"{peak:.0f} ({cost.megabytes:.0f})",
+        )
+        built = " ".join(
+            name for name, on in zip(("path", "clock"), route_of(point), strict=True) if on
+        )
+        print(f"{label:24}{built:>12}" + "".join(f"{cell:>18}" for cell in cells), flush=True)
 
 
 def other_parameters() -> None:
@@ -113,7 +214,7 @@ def growth() -> None:
     series = {
         "walk, x0 = 2, 20, 200": [(replace(WALK, x0=x0), T_MAX) for x0 in (2, 20, 200)],
         "flight, x0 = 2, 20, 200": [(replace(FLIGHT, x0=x0), T_MAX) for x0 in (2, 20, 200)],
-        "walk, Δt = 0.1, 0.01, 0.001": [(replace(WALK, dt=dt), T_MAX) for dt in (0.1, 0.01, 0.001)],
+        "walk, Δt = 0.1, 1e-3, 1e-5": [(replace(WALK, dt=dt), T_MAX) for dt in (0.1, 1e-3, 1e-5)],
         "flight, Δt = 0.1, 0.01, 0.001": [
             (replace(FLIGHT, dt=dt), T_MAX) for dt in (0.1, 0.01, 0.001)
         ],
@@ -130,6 +231,12 @@ def growth() -> None:
         ],
         "continuum, barrier 5, 20, 80": [
             (replace(BARRIER, dt=0, beta=beta), 100) for beta in (5, 20, 80)
+        ],
+        "far tail, α = 0.05, 0.1, 0.2, 0.5, 1": [
+            (Model(alpha, 2, sampler="tail"), T_MAX) for alpha in (0.05, 0.1, 0.2, 0.5, 1)
+        ],
+        "lattice far tail, t_max = 10, 100, 1000": [
+            (replace(WALK, alpha=0.1, sampler="tail"), end) for end in (10, 100, 1000)
         ],
     }
     print("\nns a particle")
@@ -173,10 +280,20 @@ def peers() -> None:
             contextlib.redirect_stdout(noise),
             contextlib.redirect_stderr(noise),
         ):
-            began, exponent = time.perf_counter(), work(count)
-        print(f"{name:28}{time.perf_counter() - began:8.3f} s   {exponent:.3f}")
+            began, exponent = now(), work(count)
+        print(f"{name:28}{now() - began:8.3f} s   {exponent:.3f}")
 
+
+SECTIONS = {
+    part.__name__: part for part in (kernels, lattice, estimates, other_parameters, growth, peers)
+}
 
 if __name__ == "__main__":
-    for part in (kernels, other_parameters, growth, peers):
-        part()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--cpu-time", action="store_true", help="for a busy machine; voids the two-core columns"
+    )
+    arguments = parse_with_sections(parser, SECTIONS)
+    now = time.process_time if arguments.cpu_time else time.perf_counter
+    for section in arguments.sections:
+        SECTIONS[section]()

@@ -3,35 +3,61 @@
 import argparse
 import math
 import os
+from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from fptsweep import Model
 from fptsweep.model.point import Point
+from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.flight_steps import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
+from fptsweep.sampling.walk import lattice_walk
+from fptsweep.sampling.walk_route import STEPPED
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tally import Tally
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
+from sections import parse_with_sections
+from table_errors import report_errors
 from trials import tally_of
 
 WALK, FLIGHT = Model(0.6, 2, dt=0.125), Model(0.6, 2, "levy", 0.125)
 WELL = Model(0.6, 1, length=3, potential="cos(3*x)", beta=1.5)
-CASES = {
-    "lattice walk": (WALK, 1000),
-    "lattice walk, far start": (replace(WALK, alpha=0.2), 1000),
-    "lattice walk, in a potential": (replace(WELL, dt=0.125), 1000),
-    "stepwise walk": (replace(WALK, alpha=0.3, sampler="stepwise"), 1000),
-    "continuum walk": (replace(WALK, dt=0), None),
-    "continuum walk, in a potential": (WELL, None),
-    "continuum flight": (replace(FLIGHT, dt=0), None),
-    "stepped flight": (FLIGHT, TICKS * FLIGHT.dt),
-    "stepped flight from the wall": (replace(FLIGHT, x0=0), 1e11),
-    "stepped flight, jump by jump": (replace(FLIGHT, x0=0.5), 8),
+BARRIER = replace(WALK, dt=1e-3, length=2, right="reflecting", potential="sin(pi*x/2)^2", beta=10)
+CASES: dict[str, dict[str, tuple[Model, float | None]]] = {
+    "lattice": {
+        "lattice walk": (WALK, 1000),
+        "lattice walk, far start": (replace(WALK, alpha=0.2), 1000),
+        "lattice walk, in a potential": (replace(WELL, dt=0.125), 1000),
+    },
+    "fine": {
+        "lattice walk, Δt = 1e-5": (replace(WALK, dt=1e-5), 1e7),
+        "… α = 0.99, Δt = 1e-3": (replace(WALK, alpha=0.99, dt=1e-3), 1e9),
+        "… in a potential, Δt = 1e-4": (replace(WELL, dt=1e-4), 1000),
+        "… over a barrier, Δt = 1e-3": (BARRIER, 1e5),
+    },
+    "twins": {
+        "lattice walk, no tables": (WALK, 1000),
+        "stepwise walk": (replace(WALK, alpha=0.3, sampler="stepwise"), 1000),
+    },
+    "continuum": {
+        "continuum walk": (replace(WALK, dt=0), None),
+        "continuum walk, in a potential": (WELL, None),
+    },
+    "flights": {
+        "continuum flight": (replace(FLIGHT, dt=0), None),
+        "stepped flight": (FLIGHT, TICKS * FLIGHT.dt),
+        "stepped flight from the wall": (replace(FLIGHT, x0=0), 1e11),
+        "stepped flight, jump by jump": (replace(FLIGHT, x0=0.5), 8),
+    },
+}
+TWINS: dict[str, Callable[[Point], Sampler]] = {
+    "lattice walk, no tables": partial(lattice_walk, route=STEPPED),
+    "stepped flight, jump by jump": jumping_flight,
 }
 
 
@@ -49,10 +75,9 @@ class SpitzerLaw(Law):
         return float(self.survival(np.arange(cap)).sum()) * self.model.dt
 
 
-def verify(name: str, particles: int) -> str:
-    point = Point.of(*CASES[name])
+def verify(name: str, point: Point, particles: int) -> str:
     model, part = point.model, min(particles, 5_000_000)
-    sampler = jumping_flight(point) if "jump by jump" in name else sampler_of(point)
+    sampler = TWINS.get(name, sampler_of)(point)
     blocks = (
         draw(point, sampler, first, part, os.cpu_count() or 1)
         for first in range(0, particles, part)
@@ -74,6 +99,9 @@ def verify(name: str, particles: int) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--particles", type=float, default=1e8)
-    count = int(parser.parse_args().particles)
-    for case in CASES:
-        print(verify(case, count), flush=True)
+    arguments = parse_with_sections(parser, [*CASES, "tables"])
+    for section in arguments.sections:
+        if section == "tables":
+            report_errors()
+        for case, (model, t_max) in CASES.get(section, {}).items():
+            print(verify(case, Point.of(model, t_max), int(arguments.particles)), flush=True)
