@@ -16,10 +16,11 @@ def stepwise(point: Point) -> Cost:
 
 
 def lattice(point: Point) -> Cost:
-    halves = halves_of(point)
+    model, halves = point.model, halves_of(point)
+    forced_sites = model.sites_in_reach() if model.potential else 0
     return Cost(
         15 + sum(half.tabulated if half.wants_table else half.stepped for half in halves),
         setup_seconds=sum(half.building for half in halves if half.wants_table),
-        law_seconds=0.5 if point.model.potential else 0.02,
-        megabytes=5e-5 * unfolded_sites(point.model),
+        law_seconds=0.1 + 1.5e-5 * forced_sites if forced_sites else 0.03,
+        megabytes=max(5e-5 * unfolded_sites(model), 1e-4 * forced_sites),
     )

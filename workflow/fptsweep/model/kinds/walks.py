@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fptsweep.errors import InputError
-from fptsweep.model.kinds.kind import WALK, Kind
+from fptsweep.model.kinds.kind import WALK, Kind, named
 
 if TYPE_CHECKING:
     from fptsweep.model.model import Model
@@ -24,6 +24,12 @@ def _check_stepwise(model: "Model") -> None:
         )
 
 
+def _retracted(model: "Model", revision: int) -> str | None:
+    if revision > 1 or model.potential is None:
+        return None
+    return named("diffusion", "first_revision:fault")(model)
+
+
 CONTINUUM_WALK = Kind(
     process=WALK,
     method="auto",
@@ -34,6 +40,7 @@ CONTINUUM_WALK = Kind(
     law="walk:walk_law",
     exponent=lambda alpha: 1 + 1 / (2 * alpha),
     revision=2,
+    retracted=_retracted,
 )
 LATTICE_WALK = replace(
     CONTINUUM_WALK,
