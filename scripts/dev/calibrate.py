@@ -102,7 +102,7 @@ def coverage_tables(rows: pd.DataFrame) -> Iterable[object]:
             if binom.cdf(part.sum(), len(part), LEAST_COVERAGE) < 0.01:
                 short.append(f"{name} in {key}: {part.sum()} of {len(part)}")
     yield "Coverage in percent, and in brackets the percentage of rows that have an interval:"
-    yield pd.DataFrame(cells).reindex(rows.sweep.unique()).fillna("").to_string()
+    yield pd.DataFrame(cells, dtype=object).reindex(rows.sweep.unique()).fillna("").to_string()
     yield f"Under {LEAST_COVERAGE:.0%} at one model and count (p < 0.01): {short or 'none'}"
 
 

@@ -14,6 +14,7 @@ from fptsweep.statistics.tally import LARGEST
 
 POINT = ["process", *(name for name in FIELDS if name != "process"), "t_max", "seed"]
 _TAILS, _ENDS = ("exponent", "decay_rate"), ("", "_low", "_high", "_theory")
+_GRID_SHIFT = 0.15  # in ln sampling_error, from reading each count's curve at other times
 _CLEAR = 1 / 8  # a measured gap counts where its noise is under this share of it
 
 
@@ -95,6 +96,7 @@ def convergence_in_particles(summary: pd.DataFrame, parameters: Sequence[str] = 
         1 / rows.particles,
         rows.sampling_error,
         rows.sampling_error_scatter,
+        _GRID_SHIFT,
     )
     errors = ["sampling_error", "exponent", "exponent_margin", "exponent_theory"]
     return _arranged(table, "particles", parameters, errors)
