@@ -5,6 +5,7 @@ here needs a new revision of the sampler. Times are as in cost.py.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ def route_of(point: Point) -> Route:
     return Route(*(half.wants_table for half in halves_of(point)))
 
 
+@lru_cache(maxsize=64)
 def halves_of(point: Point) -> tuple[Half, Half]:
     model, alpha = point.model, point.model.alpha
     ticks, visited = _forced_work(point) if model.potential else free_work(point)
