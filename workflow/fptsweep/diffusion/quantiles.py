@@ -23,7 +23,7 @@ class Quantiles:
 
     log_odds: np.ndarray
     log_times: np.ndarray
-    delay: float
+    delay: float = 0.0
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
         return self.delay + np.exp(np.interp(np.log(u / (1 - u)), self.log_odds, self.log_times))
