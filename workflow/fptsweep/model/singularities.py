@@ -10,8 +10,9 @@ from fptsweep.model.formula import Formula
 from fptsweep.model.scan import FLAT
 
 _MOST_ZEROS = 512
-_TOLERANCES = (1e-8, 1e-7, 1e-6, 1e-5)  # in βV, tried in turn
-_JUMP = 1e-4
+_TOLERANCES = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # in βV, tried in turn
+_JUMP = 1e-3
+_EFFECT = 1e-7  # the tolerance times the patch's width, over the distance in which βV changes by 1
 
 
 def patched(energy: Energy, grid: np.ndarray) -> Energy:
@@ -108,7 +109,9 @@ def _approach(
             off = np.abs(heights[:edge] - line) - noise[:edge]
             steps = np.abs(np.diff(heights[first : edge + 1]))
             closing = steps[0] <= 0.9 * steps[2] + 2 * noise[first] + 1e-15 * abs(limit)
-            if closing and not (off > allowed[first]).any():
+            changed = np.append(np.abs(heights[edge:-1] - limit) > 1, True).argmax() + edge
+            slight = tolerance * offsets[edge] / offsets[changed] <= _EFFECT
+            if closing and slight and not (off > allowed[first]).any():
                 return float(x[edge]), float(heights[edge]), float(limit)
     return None
 
