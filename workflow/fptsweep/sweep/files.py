@@ -23,6 +23,7 @@ TABLES = (
     "pooled",
     "pooled_curves",
     "leapovers",
+    "pooled_leapovers",
 )
 FINDINGS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
 PAPER_FIGURES = (

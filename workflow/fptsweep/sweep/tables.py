@@ -45,6 +45,7 @@ def gather_tables(
         "leapovers": joined(keys, "leapovers"),
         "pooled": _in_all(joined(pooled_keys, "rows")),
         "pooled_curves": _in_all(joined(pooled_keys, "curves")),
+        "pooled_leapovers": _in_all(joined(pooled_keys, "leapovers")),
         "walk_against_flight": across.walk_against_flight(summary, parameters),
         "convergence_dt": across.convergence_in_dt(summary, parameters),
         "convergence_particles": across.convergence_in_particles(summary, parameters),
