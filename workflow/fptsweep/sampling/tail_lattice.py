@@ -56,7 +56,7 @@ def _tilted_sum(
         pairs = (count + 1) >> 1
         stream[2] += uint64(pairs)
         for i in range(pairs):
-            u[2 * i], u[2 * i + 1] = uniforms(key, particle, drawn + i)
+            u[2 * i], u[2 * i + 1] = uniforms(key, particle, drawn + i)  # type: ignore[arg-type]
         for i in range(count):  # loops of their own, so that they are vectorised
             steps[i] = log(u[i])
         for i in range(count):
