@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from fptsweep.jit import helper, kernel
-from fptsweep.jumps.force import FORCE_TYPE, Force, force_of, place_among, private, velocity
+from fptsweep.jumps.force import FORCE_TYPE, SMALL, Force, force_of, place_among, private, velocity
 from fptsweep.model import Model
 
 NEAREST, FARTHEST = 1e-300, 1e300
@@ -33,14 +33,14 @@ _ERROR = _FINE - np.insert(_clenshaw_curtis(8), range(1, 9), 0.0)
 @helper
 def carried(x: float, time: float, end: float, force: Force) -> float:
     """The place after `time`, which may be negative. The flow stops at 0 and at `end`."""
-    x, marks = min(max(x, NEAREST), end), force[3]
+    x, small, marks = min(max(x, NEAREST), end), force[1][SMALL], force[3]
     sense, left = math.copysign(1.0, time), abs(time)
     speed = sense * velocity(x, force)
     heading = math.copysign(1.0, speed)
-    step = abs(speed) * left
+    step, boost = abs(speed) * left, 1.0
     while True:
         mark = marks[place_among(marks, x * (1 + heading * 1e-14)) + (heading > 0)]
-        stride = end / 64 if end < FARTHEST else max(x / 2, 1 / 16)
+        stride = end / 64 if end < FARTHEST else boost * max(x / 2, 1 / 16)
         step = min(step, stride, abs(mark - x), end - x if heading > 0 else x / 2)
         if step <= 2e-16 * x or x < NEAREST:
             return x
@@ -50,17 +50,19 @@ def carried(x: float, time: float, end: float, force: Force) -> float:
             taken += step * _FINE[k] / speed
             error += step * _ERROR[k] / speed
             slowest = min(slowest, speed)
-        there = x + heading * step
-        if not slowest > 0 or abs(error) > _TOLERANCE * there / slowest:
+        there, instant = x + heading * step, taken < 1e-15 * left
+        # Beside 0 a force may be mostly rounding, which shorter steps would not cure.
+        allowed = _TOLERANCE * (there + small * (step <= x / 2)) / slowest
+        if not slowest > 0 or (abs(error) > allowed and not instant):
             step /= 2
-        elif abs(taken - left) * speed <= 1e-15 * there:
+        elif taken == left or abs(taken - left) * speed <= 1e-15 * there:
             return there
         elif taken > left:  # Newton's method, kept from stepping back too far
             shorter = max(step - (taken - left) * speed, step * left / taken / 2)
             step = min(shorter, step * (1 - 2e-16))
         else:
-            x, left = there, left - taken
-            step = min(2 * step, speed * left)
+            x, left, boost = there, left - taken, 1e4 if instant else 1.0
+            step = min(2 * boost * step, speed * left)
 
 
 @kernel(f"void(f8[::1], f8, f8, {FORCE_TYPE})")
@@ -93,7 +95,8 @@ class Flow:
 
     def __call__(self, landings: np.ndarray) -> np.ndarray:
         places = np.where(landings <= self.low, 0.0, self.end)
-        free = (self.low < landings) & (landings < self.high)
+        # A wall that the force does not reach holds nothing, not even a landing on it.
+        free = (landings > (self.low or -1)) & ((landings < self.high) | (self.high == self.end))
         places[free] = self.after(self.dt, landings[free])
         return places
 

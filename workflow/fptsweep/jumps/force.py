@@ -19,8 +19,9 @@ _OPERATIONS = (
     (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, ABS, SIGN, SQRT, EXP, LOG, LOG2, LOG10),
     (SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ERF),
 ) = range(13), range(13, len(_OPERATIONS))
-# The first registers: x, the end of the potential's scan, and the velocity's limit far away.
-_X, _EDGE, _FAR = range(3)
+# The first registers: x, the end of the potential's scan, the velocity's limit far away, and a
+# length that is small for the model.
+_X, _EDGE, _FAR, SMALL = range(4)
 
 # The instructions, their registers, the bridges over removable singularities, and the marks.
 Force = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -61,7 +62,8 @@ def _program(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """Rows of (operation, operand, operand, result), and the registers that they index."""
     landscape, gain = model.landscape, -model.diffusivity * model.beta
     edge = math.inf if model.length else landscape.grid[-1]
-    registers = [0.0, edge, -model.diffusivity * landscape.far_slope]
+    small = (model.length or model.x0 or 1.0) / 20
+    registers = [0.0, edge, -model.diffusivity * landscape.far_slope, small]
     code: list[tuple[int, ...]] = []
     places = {Formula("x"): _X}
 

@@ -5,15 +5,17 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fptsweep.jit import inline
+from fptsweep.jumps.far import return_power
 from fptsweep.jumps.flow import FARTHEST, Flow, flow_of
 from fptsweep.model import Model
 from fptsweep.sampling.bits import as_bits, multiply_add
 
 _TERMS = 8
 _MIDDLE, _SCALE, _TOP = _TERMS, _TERMS + 1, _TERMS + 2
-_SHIFT = 52 - 7  # the guide has 128 entries to a doubling
+_SHIFT = 52 - 8  # the guide has 256 entries to a doubling
 _TOLERANCE = 2e-11  # relative
 _MOST_CELLS = 20_000
 _FITTED = np.cos((np.arange(_TERMS) + 0.5) * math.pi / _TERMS)
@@ -37,9 +39,10 @@ NO_FLOW = FlowTable(np.empty((0, _TOP + 1)), np.empty(0, dtype=np.int32), 0)
 
 @inline
 def looked_up(y: float, cells: np.ndarray, guide: np.ndarray, first_key: int) -> float:
-    row = guide[min(max((as_bits(y) >> _SHIFT) - first_key, 0), len(guide) - 1)]
+    row = uint64(guide[uint64(min(max((as_bits(y) >> _SHIFT) - first_key, 0), len(guide) - 1))])
+    row += uint64(y > cells[row, _TOP])  # with no branch, which is nearly always enough
     while y > cells[row, _TOP]:
-        row += 1
+        row += uint64(1)
     t, value = (y - cells[row, _MIDDLE]) * cells[row, _SCALE], cells[row, 0]
     for n in range(1, _TERMS):
         value = multiply_add(value, t, cells[row, n])
@@ -47,7 +50,7 @@ def looked_up(y: float, cells: np.ndarray, guide: np.ndarray, first_key: int) ->
 
 
 def _first_edges(model: Model, flow: Flow) -> np.ndarray:
-    """They span all landings but about one in 1e5."""
+    """They span all but about one landing in 1e5."""
     log_jump = math.log2(model.diffusivity * model.dt) / (2 * model.alpha)
     log_size = math.log2(model.length or max(model.x0, 16))
     bottom = max(min(log_jump, log_size) - 18 - 2 / model.alpha, log_size - 300)
@@ -57,6 +60,8 @@ def _first_edges(model: Model, flow: Flow) -> np.ndarray:
     else:
         body = np.append(np.arange(1, 256) / 16, np.geomspace(16, 1024, 49))
         top = min(max(log_jump, log_size) + 6 + 8 / model.alpha, 300)
+        if return_power(model) > -0.1:  # a gentle force keeps flights far out for many ticks
+            top = min(top + 36 / model.alpha, 990)
     edges = np.concatenate([2 ** np.arange(bottom, top), body, [flow.low, flow.high]])
     return np.unique(edges[(edges >= 2**bottom) & (edges < FARTHEST)])
 
@@ -82,7 +87,7 @@ def flow_table(model: Model) -> FlowTable:
     while len(low):
         cells = _fitted(flow, low, high)
         # A cell is halved while enough flights land in it to repay that.
-        share = (high - low) / np.maximum(high, size / 16) / np.maximum(high / size, 1) ** 1.5
+        share = (high - low) / np.maximum(high, size / 16) * np.minimum(size / high, 1) ** 1.5
         halved = np.isnan(cells[:, 0]) & (share > 1e-5)
         halved &= sum(map(len, rows)) + 2 * len(low) < _MOST_CELLS
         rows.append(cells[~halved])
