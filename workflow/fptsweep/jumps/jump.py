@@ -68,3 +68,17 @@ class Jump:
         """P(X > x)."""
         tail = np.where(np.isinf(x), 0.0, self._read(self._tail, np.abs(x))[0] / 2)
         return np.where(x > 0, tail, np.where(x < 0, 1 - tail, 0.5))
+
+    def quantile(self, longer: np.ndarray) -> np.ndarray:
+        """The length that a jump exceeds with that chance: read from a grid, then Newton's method."""
+        log_grid = (np.linspace(_LOWEST, 40, 9001) + self._log_duration) / self.mu
+        tail = np.minimum.accumulate(np.clip(2 * self.beyond(np.exp(log_grid)), 1e-300, 1))
+        log_length = np.interp(-np.log(longer), -np.log(tail), log_grid)
+        for _ in range(2):
+            length = np.exp(log_length)
+            slope = np.maximum(2 * length * self.density(length), 1e-300)
+            step = (2 * self.beyond(length) - longer) / slope
+            log_length += np.where(
+                np.abs(step) < 1e-2 / self.mu, step, 0
+            )  # a larger one is rounding
+        return np.exp(log_length)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.special import exprel
 
-from fptsweep.jumps.far import leap_rate
+from fptsweep.jumps.far import has_exponential_tail, leap_rate
+from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import Cost
 
@@ -28,58 +29,69 @@ def interval(point: Point) -> Cost:
 
 
 def jumping(point: Point) -> Cost:
+    return _stepping(point, 16)
+
+
+def tabled(point: Point) -> Cost:
+    return _stepping(point, 6)
+
+
+def _stepping(point: Point, jump: float) -> Cost:
+    """`jump` is the nanoseconds that a free tick takes."""
     model = point.model
     if model.free_half_line:  # S falls as √(scale/ticks)
         scale = max(model.time_scale / model.dt, 1)
         ticks = min(1.3 * math.sqrt(scale * point.ticks), point.ticks)
-        return Cost(30 + 12 * ticks, law_seconds=_FREE_LAW_SECONDS)
+        return Cost(30 + jump * ticks, law_seconds=_FREE_LAW_SECONDS)
     if model.potential is None:
-        return Cost(30 + 12 * mean_ticks(point), law_seconds=0.25)
-    law_seconds = 1.0 if model.length else 4.0
-    return Cost(30 + 18 * mean_ticks(point), 0.1, law_seconds, megabytes=150)
+        return Cost(30 + jump * mean_ticks(point), law_seconds=0.15)
+    # Small jumps leave sharp fronts, and on the half-line long ones need many panels.
+    law_seconds = min((0.2 if model.length else 0.5) * max(0.6 / model.alpha, 1) ** 2.5, 6)
+    law_seconds *= 1 if has_exponential_tail(model) else 2
+    return Cost(30 + (jump + 4) * mean_ticks(point), 0.2, law_seconds, megabytes=150)
+
+
+def _leaps(model: Model, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rates of long jumps from cell to cell, and out of each."""
+    images = [(edges[1:] + edges[:-1]) / 2]
+    if "reflecting" in (model.left, model.right):
+        images.append(2 * (edges[-1] if model.exits[0] else 0) - images[0])
+    beyond = np.abs(edges - np.array(images)[:, :, None]) ** (-2 * model.alpha)
+    beyond *= model.diffusivity * leap_rate(model.alpha)
+    rates, ends = np.abs(np.diff(beyond)).sum(axis=0), beyond[:, :, [0, -1]].sum(axis=0)
+    rates[:, -1] += ends[:, 1] * (model.length is None)
+    return rates, ends @ np.array(model.exits)
+
+
+def _shuffles(model: Model, edges: np.ndarray) -> np.ndarray:
+    """The rates to the left and to the right, of short jumps that diffuse under the force."""
+    mu, widths = 2 * model.alpha, np.diff(edges)
+    spread = 1.0 if mu == 2 else leap_rate(model.alpha) * mu / (2 - mu) * (widths / 2) ** (2 - mu)
+    climbs = np.zeros((2, len(widths)))
+    if model.potential is not None:
+        places = np.stack([edges[:-1], edges[1:], edges[:-1] + widths / 2])
+        heights = model.landscape.energy(np.minimum(places, model.landscape.grid[-1]))
+        with np.errstate(over="ignore"):
+            climbs = np.clip(2 * (heights[:2] - heights[2]) / spread, -1e100, 600)
+    return model.diffusivity * spread / widths**2 / exprel(climbs)
 
 
 def mean_ticks(point: Point) -> float:
-    """Roughly, from a chain of cells: long jumps go from any to any, and short ones diffuse."""
+    """To a factor of about two, from a Markov chain on a few cells."""
     model = point.model
-    mu, leaps = 2 * model.alpha, model.diffusivity * leap_rate(model.alpha)
     edges = np.linspace(0, model.length or 3 * max(model.x0, 1), _CELLS + 1)
     if model.length is None:
-        edges = np.append(edges, edges[-1] * np.geomspace(1.2, 1e5, _CELLS))
-    x, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-    rates, lost = np.zeros((len(x), len(x))), np.full(len(x), 1 / point.t_max)
-    images = (
-        [x]
-        if "reflecting" not in (model.left, model.right)
-        else [x, 2 * edges[-model.exits[0]] - x]
-    )
-    for z in images:
-        beyond = leaps * np.abs(edges - z[:, None]) ** -mu
-        rates += np.abs(np.diff(beyond))
-        lost += beyond[:, 0] * model.exits[0] + beyond[:, -1] * model.exits[1]
-    short = model.diffusivity if mu == 2 else leaps * mu / (2 - mu) * (widths / 2) ** (2 - mu)
-    heights, middles = np.zeros(len(edges)), np.zeros(len(x))
-    if model.potential is not None:
-        reach = model.landscape.grid[-1]
-        heights, middles = (model.landscape.energy(np.minimum(at, reach)) for at in (edges, x))
-    for side, walls in ((-1, heights[:-1]), (1, heights[1:])):
-        with np.errstate(over="ignore"):
-            climb = np.clip(2 * (walls - middles) * model.diffusivity / short, -1e100, 600)
-        moves = short / widths**2 / exprel(climb)
-        end = 0 if side < 0 else -1
-        rates += np.diag(np.delete(moves, end), side)
-        lost[end] += 2 * moves[end] * model.exits[side > 0]
+        edges = np.append(edges, edges[-1] * np.geomspace(1.2, 1e12, _CELLS))
+    (rates, lost), (left, right) = _leaps(model, edges), _shuffles(model, edges)
+    rates += np.diag(left[1:], -1) + np.diag(right[:-1], 1)
     np.fill_diagonal(rates, 0)
-    totals = rates.sum(axis=1) + lost
-    times = np.linalg.solve((1 + 1e-14) * np.eye(len(x)) - rates / totals[:, None], 1 / totals)
-    # A start beside a wall lives as its distance to the power α, and a jump is the least distance.
-    distance = min(
-        d for d, open_ in zip((model.x0, edges[-1] - model.x0), model.exits, strict=True) if open_
-    )
-    nearness = min(
-        (distance**model.alpha + math.sqrt(model.diffusivity * model.dt))
-        / (widths[0] / 2) ** model.alpha,
-        1,
-    )
-    ticks = float(np.interp(model.x0, x, times)) * nearness / model.dt
+    lost[0] += 2 * left[0] * model.exits[0]
+    lost[-1] += 2 * right[-1] * (model.exits[1] or model.escapes)
+    totals = rates.sum(axis=1) + lost + 1 / point.t_max
+    times = np.linalg.solve((1 + 1e-14) * np.eye(len(totals)) - rates / totals[:, None], 1 / totals)
+    ticks = float(np.interp(model.x0, (edges[1:] + edges[:-1]) / 2, times)) / model.dt
+    # Within a cell of a wall, life goes as the distance to the power α, or else as the jump's.
+    distance = np.array([model.x0, edges[-1] - model.x0])[list(model.exits)].min()
+    reach = distance**model.alpha + math.sqrt(model.diffusivity * model.dt)
+    ticks *= min(reach / (edges[1] / 2) ** model.alpha, 1)
     return min(1 + ticks + math.sqrt(ticks), point.ticks)

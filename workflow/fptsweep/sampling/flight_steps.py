@@ -10,7 +10,9 @@ from fptsweep.jumps.flow import FARTHEST, carried, flow_of
 from fptsweep.jumps.force import FORCE_TYPE, NO_FORCE, Force, private
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.flight import jump_scale
 from fptsweep.sampling.flight_flow import NO_FLOW, flow_table, looked_up
+from fptsweep.sampling.flight_jumps import NO_QUANTILES, quantile_table, tabled_jump
 from fptsweep.sampling.philox import uniforms
 from fptsweep.sampling.stable import BATCH, jump_sizes
 
@@ -19,7 +21,7 @@ _WHOLE_LINE = (-math.inf, math.inf)
 
 
 @kernel(
-    "void(u8, i8, f8, f8, f8, i8, UniTuple(f8, 2), UniTuple(f8, 2),"
+    "void(u8, i8, f8, f8, f8[:, ::1], f8, i8, UniTuple(f8, 2), UniTuple(f8, 2),"
     f" Tuple((f8[:, ::1], i4[::1], i8)), Tuple((f8, f8, {FORCE_TYPE})), f8[::1], i1[::1], f8[::1])"
 )
 def fly(
@@ -27,6 +29,7 @@ def fly(
     first: int,
     alpha: float,
     duration: float,
+    quantiles: np.ndarray,
     x0: float,
     limit: int,
     mirrors: Pair,
@@ -39,26 +42,34 @@ def fly(
 ) -> None:
     """Jump until a particle lands on or past one of the `exits`. `duration` is DΔt.
 
-    A slot that falls free takes the next particle, so the vectors stay full to the end.
+    A slot that falls free takes the next particle, so the vectors stay full to the end. With a
+    table of `quantiles` one draw serves two ticks, and particles join only before the first.
     """
     who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     sign, jump = np.empty(BATCH), np.empty(BATCH)
     (low, high), (cells, guide, first_key), (dt, end, force) = exits, table, flow
-    count, waiting = 0, 0
+    count, waiting, drawn = 0, 0, False
     while count or waiting < len(time):
-        while count < BATCH and waiting < len(time):
-            who[count], tick[count], x[count] = waiting, 0, x0
-            count, waiting = count + 1, waiting + 1
+        if not drawn:
+            while count < BATCH and waiting < len(time):
+                who[count], tick[count], x[count] = waiting, 0, x0
+                count, waiting = count + 1, waiting + 1
+            for i in range(count):
+                u[i], v[i] = uniforms(key, first + who[i], tick[i])
+        if len(quantiles):
+            chances, drawn = v if drawn else u, not drawn
+            for i in range(count):
+                jump[i] = tabled_jump(chances[i], quantiles)
+        else:
+            for i in range(count):
+                sign[i] = 2 * u[i] - 1
+                u[i], jump[i] = abs(sign[i]), duration
+            jump_sizes(alpha, jump, u, v, count)
+            for i in range(count):
+                jump[i] = math.copysign(jump[i], sign[i])
         for i in range(count):
-            u[i], v[i] = uniforms(key, first + who[i], tick[i])
-            tick[i] += 1
-        for i in range(count):
-            sign[i] = 2 * u[i] - 1
-            u[i], jump[i] = abs(sign[i]), duration
-        jump_sizes(alpha, jump, u, v, count)
-        for i in range(count):
-            y = x[i] + math.copysign(jump[i], sign[i])
+            y, tick[i] = x[i] + jump[i], tick[i] + 1
             y = 2 * mirrors[0] - y if y < mirrors[0] else y
             x[i] = 2 * mirrors[1] - y if y > mirrors[1] else y
         for i in range(count - 1, -1, -1):
@@ -66,7 +77,7 @@ def fly(
                 time[who[i]], landing[who[i]] = tick[i], x[i]
                 wall[who[i]] = LEFT if x[i] <= low else RIGHT if x[i] >= high else ALIVE
                 count -= 1
-                who[i], tick[i], x[i] = who[count], tick[count], x[count]
+                who[i], tick[i], x[i], v[i] = who[count], tick[count], x[count], v[count]
         if len(cells):
             for i in range(count):
                 u[i] = looked_up(x[i], cells, guide, first_key)
@@ -83,7 +94,9 @@ def _point_of_no_return(point: Point) -> float:
     return 2 * max(math.exp(min(log_reach, math.log(FARTHEST / 4))), last_rise, model.x0)
 
 
-def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
+def landings(
+    point: Point, purpose: str = "", *, walls: bool = True, quantiles: np.ndarray = NO_QUANTILES
+) -> Sampler:
     """Leaves the place where each particle last landed in the block's `embedded`."""
     model, key = point.model, uint64(point.key(purpose))
     sides = np.array([0.0, model.length or math.inf])
@@ -95,7 +108,7 @@ def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
     exits = np.where(np.array(model.exits) & walls, sides, _WHOLE_LINE)
     if model.escapes:
         exits[1] = _point_of_no_return(point)
-    flight = model.alpha, model.diffusivity * model.dt, model.x0, point.ticks
+    flight = model.alpha, model.diffusivity * model.dt, quantiles, model.x0, point.ticks
     domain = tuple(mirrors), tuple(exits), tuple(table)
 
     def sample(block: Block) -> None:
@@ -105,6 +118,14 @@ def landings(point: Point, purpose: str = "", *, walls: bool = True) -> Sampler:
             block.wall[block.wall == RIGHT] = ALIVE
 
     return sample
+
+
+def tabled_flight(point: Point) -> Sampler:
+    """A jump that would overflow is cut to 1e300, which no result can tell from a longer one."""
+    unit, size = quantile_table(point.model.alpha), jump_scale(point)
+    with np.errstate(over="ignore"):
+        quantiles = unit * np.minimum(size, FARTHEST / unit[:, -1:])
+    return landings(point, quantiles=quantiles)
 
 
 def jumping_flight(point: Point) -> Sampler:

@@ -87,13 +87,30 @@ INTERVAL_FLIGHT = replace(
 )
 JUMPING_FLIGHT = replace(
     HALF_LINE_FLIGHT,
-    covers=lambda model: True,
+    covers=lambda model: all(model.exits) and model.potential is None,
     sampler="flight_steps:jumping_flight",
     cost="flight_cost:jumping",
     law="flight_stepped:stepped_law",
 )
+TABLED_FLIGHT = replace(
+    JUMPING_FLIGHT,
+    covers=lambda model: True,
+    sampler="flight_steps:tabled_flight",
+    cost="flight_cost:tabled",
+)
 STEPWISE_FLIGHT = replace(
-    JUMPING_FLIGHT, method="stepwise", check=_check_stepwise, columns=("leapover",)
+    JUMPING_FLIGHT,
+    method="stepwise",
+    covers=lambda model: True,
+    check=_check_stepwise,
+    columns=("leapover",),
 )
 
-KINDS = (ARRIVING_FLIGHT, HALF_LINE_FLIGHT, INTERVAL_FLIGHT, JUMPING_FLIGHT, STEPWISE_FLIGHT)
+KINDS = (
+    ARRIVING_FLIGHT,
+    HALF_LINE_FLIGHT,
+    INTERVAL_FLIGHT,
+    JUMPING_FLIGHT,
+    TABLED_FLIGHT,
+    STEPWISE_FLIGHT,
+)
