@@ -1,6 +1,5 @@
 """A tick's matrix applied again and again: every tick at first, then in strides that double."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +12,7 @@ from fptsweep.theory.flight_tick import Tick
 
 EVERY_TICK = 256
 TINY = 1e-300
-_SPENT = 1e-40
+_SPENT, _NOTHING_OF_NOTE = 1e-250, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +21,7 @@ class History:
 
     ticks: np.ndarray
     curves: np.ndarray
+    never: float
 
     @cached_property
     def _spline(self) -> BSpline:
@@ -36,65 +36,58 @@ class History:
         return curves
 
     def until(self, index: int) -> "History":
-        return History(self.ticks[: index + 1], self.curves[:, : index + 1])
+        return History(self.ticks[: index + 1], self.curves[:, : index + 1], self.never)
 
 
-def _strides(matrix: np.ndarray, per_doubling: int) -> Iterator[tuple[int, np.ndarray]]:
-    """Each stride, with that power of the matrix."""
+def _powers(matrix: np.ndarray, last: float, per_doubling: int) -> Iterator[tuple[int, np.ndarray]]:
+    """Each tick until `last`, with the power of the matrix that leads to it from the one before."""
     stride, tick = 1, 0
-    while True:
+    while tick < last:
         while tick >= EVERY_TICK and 2 * stride * per_doubling <= tick:
             stride, matrix = 2 * stride, matrix @ matrix
             matrix[np.abs(matrix) < 1e-120] = 0  # subnormal numbers are slow
         tick += stride
-        yield stride, matrix
+        yield tick, matrix
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """At each of the history's ticks: what is pending from each node, and the weight of each."""
-
-    history: History
-    pending: np.ndarray
-    weights: np.ndarray
+def _start(tick: Tick) -> np.ndarray:
+    return np.append(np.zeros(len(tick.matrix) - 1), 1.0)
 
 
-def run(tick: Tick, last: float, per_doubling: int) -> Run:
+def history_of(tick: Tick, last: float, per_doubling: int) -> History:
     """Until the tick `last`, or until nothing is left."""
     columns = np.column_stack([tick.shares.sum(axis=1), tick.shares[:, 0], tick.losses.sum(axis=1)])
-    weight = np.zeros(len(columns))
-    weight[-1] = 1
-    ticks, values, pending, weights = [0], [columns[-1]], [columns[:-1, 0]], [weight[:-1]]
-    state = columns[:, 0]
-    for stride, matrix in _strides(tick.matrix, per_doubling):
-        state, weight = matrix @ state, weight @ matrix
-        ticks.append(ticks[-1] + stride)
-        values.append(weight @ columns)
-        pending.append(state[:-1])
-        weights.append(weight[:-1])
-        if ticks[-1] >= last or not _SPENT < values[-1][0] < 2:
+    weights, rows = _start(tick), [(0, *columns[-1])]
+    for n, matrix in _powers(tick.matrix, last, per_doubling):
+        weights = weights @ matrix
+        rows.append((n, *(weights @ columns)))
+        if not _SPENT < rows[-1][1] < 2:
             break
-    total, left, lost = np.transpose(values)
-    total = np.maximum(total, TINY)
-    curves = np.stack([np.log(total), np.clip(left / total, 0, 1), np.clip(lost / total, 0, 1)])
-    return Run(History(np.array(ticks, dtype=float), curves), np.array(pending), np.array(weights))
+    ticks, total, left, lost = np.transpose(rows)
+    total = np.maximum(np.nan_to_num(total), TINY)
+    parts = np.clip(np.nan_to_num([left / total, lost / total]), 0, 1)
+    return History(ticks, np.vstack([np.log(total), parts]), tick.never)
 
 
-def panel_errors(panels: Panels, tick: Tick, done: Run, scale: np.ndarray) -> np.ndarray:
-    """A generous estimate of each panel's part in the error of S, over `scale` at each tick.
+def panel_errors(panels: Panels, tick: Tick, last: float, floor: float) -> np.ndarray:
+    """A generous estimate of each panel's part in the error of S, relative to S or else `floor`.
 
     It is the roughness there with n ticks to go, times the flights there after m ticks, times how
-    often they move on, at the worst n and m. Ticks beyond `scale` do not count.
+    often they move on, at the worst n and m.
     """
-    ticks = done.history.ticks[: len(scale)]
-    starts = np.unique(np.searchsorted(ticks, 2 ** np.arange(0, math.log2(ticks[-1]) + 0.1, 0.5)))
-    starts = starts[starts < len(ticks)]
-    values, weights = done.pending[: len(ticks)], done.weights[: len(ticks)]
-    rough = panels.roughness(values) - 1e-14 * np.abs(values[:, panels.columns]).max(axis=2)
-    present = np.abs(weights[:, panels.columns]).sum(axis=2)
+    counts, values, weights = [0], [tick.shares.sum(axis=1)], [_start(tick)]
+    for n, matrix in _powers(tick.matrix, last, 16):
+        counts.append(n)
+        values.append(matrix @ values[-1])
+        weights.append(weights[-1] @ matrix)
+        if not _NOTHING_OF_NOTE < values[-1][-1] < 2:
+            break
+    ticks, pending = np.array(counts[1:], dtype=float), np.array(values[1:])
+    rough = panels.roughness(pending) - 1e-14 * np.abs(pending[:, panels.columns]).max(axis=2)
+    present = np.abs(np.array(weights[1:])[:, panels.columns]).sum(axis=2)
+    _, starts = np.unique(np.floor(2 * np.log2(ticks)), return_index=True)
     rough, present = (np.maximum.reduceat(part, starts) for part in (rough, present))
     moving = np.minimum(np.abs(1 - tick.matrix.diagonal()[panels.columns]).mean(axis=1), 1)
-    n = ticks[starts]
-    sizes = np.exp(np.interp(n[:, None] + n, ticks, np.log(scale)))
-    errors = np.einsum("np,mp,nm->nmp", rough, present, np.minimum.outer(n, n) / sizes)
-    return errors.max(axis=(0, 1)) * moving
+    n, log_survival = ticks[starts], np.log(np.maximum(tick.never + pending[:, -1], floor))
+    gains = np.minimum.outer(n, n) / np.exp(np.interp(n[:, None] + n, ticks, log_survival))
+    return np.einsum("np,mp,nm->nmp", rough, present, gains).max(axis=(0, 1)) * moving

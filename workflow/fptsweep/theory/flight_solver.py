@@ -2,108 +2,102 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from fptsweep.jumps.far import has_exponential_tail
 from fptsweep.jumps.panels import Panels
 from fptsweep.model import Model
-from fptsweep.theory.flight_history import TINY, History, panel_errors, run
-from fptsweep.theory.flight_tick import Domain
+from fptsweep.theory.flight_history import TINY, History, history_of, panel_errors
+from fptsweep.theory.flight_tick import Domain, Tick
 
 TOLERANCE = 1e-5
-NEGLIGIBLE = 1e-9  # below this, S is good only to that much
+NEGLIGIBLE = 1e-9  # the error of S is below this, or below the tolerance times S
+LAST_TICK = 1e15
 _AGREEMENT = TOLERANCE / 2
-_DEGREE, _FINE_DEGREE = 8, 11
-_MOST_PANELS, _MOST_ROUNDS = 130, 14
+_DEGREE, _FINE_DEGREE = 8, 12  # odd degrees have a spurious mode where the flow outruns the jumps
+_MOST_PANELS, _MOST_ROUNDS = 100, 16
 _FIRST_THRESHOLD = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """All that two resolutions agree on. A rate or a mean that they do not is NaN."""
+    """The history as far as two resolutions agree. A number on which they do not is NaN."""
 
     history: History
-    never: float
+    escaped: float
     rate: float  # for each tick
     mean: float  # in ticks
+    edges: np.ndarray
 
-    @property
-    def is_complete(self) -> bool:
-        """Whether the history goes on to where nothing of note is left."""
-        return math.isfinite(self.rate) or self.history.curves[0, -1] < math.log(NEGLIGIBLE)
+    def reaches(self, tick: float) -> bool:
+        """The history is enough if it ends in a steady decay, or with nothing of note left."""
+        spent = self.history.curves[0, -1] < math.log(NEGLIGIBLE)
+        return bool(math.isfinite(self.rate) or spent or tick <= self.history.ticks[-1])
 
 
-def _settled(fine: History, coarse: np.ndarray) -> int | None:
+def _agreed(fine: float, coarse: float) -> float:
+    return fine if math.isclose(fine, coarse, rel_tol=_AGREEMENT) else math.nan
+
+
+def _settled(fine: History, coarse: History) -> int | None:
     """The last of the ticks by which the loss has become exponential, in both solutions."""
     log_pending, left, hazard = fine.curves
     _, earlier_left, earlier = fine.at(np.floor(0.6 * fine.ticks))
-    change = np.maximum(np.abs(earlier - hazard), np.abs(coarse[2] - hazard))
-    steady = (change < _AGREEMENT * hazard * (1 - hazard)) & (
-        np.abs(earlier_left - left) < _AGREEMENT
-    )
+    change = np.maximum(np.abs(earlier - hazard), np.abs(coarse.at(fine.ticks)[2] - hazard))
+    steady = change < _AGREEMENT * hazard * (1 - hazard)
+    steady &= np.abs(earlier_left - left) < _AGREEMENT
     found = np.flatnonzero(steady & (log_pending < log_pending[0] - 7))
     return int(found[-1]) if len(found) else None
 
 
-class _Solver:
-    def __init__(self, domain: Domain) -> None:
-        self.domain, model = domain, domain.model
-        self.exponential = has_exponential_tail(model)
-        default = 1000 * max(model.time_scale / model.dt, 1)  # t_max
-        self.goal = 1e15 if self.exponential else min(default, 1e15)
+def _ticks(domain: Domain, edges: np.ndarray) -> tuple[Tick, Tick]:
+    """A fine one and a coarse one, which on the half-line also ends sooner."""
+    shorter = edges if domain.model.length else edges[edges <= edges[-1] / 5]
+    return domain.tick(Panels(edges, _FINE_DEGREE)), domain.tick(Panels(shorter, _DEGREE))
 
-    def _never(self, history: History) -> float:
-        return -math.expm1(history.curves[0, 0]) if self.domain.escapes else 0.0
+
+class _Solver:
+    def __init__(self, domain: Domain, goal: float) -> None:
+        self.domain, self.goal = domain, goal
+        self.exponential = has_exponential_tail(domain.model)
+        # The least S whose relative error counts. A decay rate needs the far tail.
+        self.floor = NEGLIGIBLE / 10 if self.exponential else NEGLIGIBLE / TOLERANCE
 
     def errors(self, edges: np.ndarray) -> np.ndarray:
         panels = Panels(edges, _DEGREE)
-        tick = self.domain.tick(panels)
-        done = run(tick, self.goal, 16)
-        scale = np.exp(done.history.curves[0])
-        if not self.exponential:
-            scale += self._never(done.history)
-        count = max(np.argmax(np.append(scale, 0) < NEGLIGIBLE / 10), 2)
-        return panel_errors(panels, tick, done, np.maximum(scale[:count], NEGLIGIBLE / 10))
+        return panel_errors(panels, self.domain.tick(panels), self.goal, self.floor)
+
+    def _common(self, fine: History, coarse: History) -> History:
+        fine = fine.until(int(np.searchsorted(fine.ticks, coarse.ticks[-1], side="right")) - 1)
+        outcomes = []
+        for history in (fine, coarse):
+            log_pending, left, hazard = history.at(fine.ticks)
+            pending = np.exp(log_pending)
+            on_left = pending * left * all(self.domain.model.exits)
+            # A tick's mass is held against the larger of itself and S over the age.
+            mass = pending * hazard / (fine.curves[2] + 1 / (1 + fine.ticks))
+            outcomes.append(np.stack([history.never + pending, on_left, mass]))
+        allowed = _AGREEMENT * np.maximum(outcomes[0][0], self.floor)
+        agreed = np.abs(outcomes[0] - outcomes[1]).max(axis=0) <= allowed
+        return fine.until(max(int(np.argmin(np.append(agreed, False))), 1) - 1)
 
     def compared(self, edges: np.ndarray) -> Solution:
-        """The coarse solution also ends sooner on the half-line, and takes longer strides."""
-        shorter = edges if self.domain.model.length else edges[edges <= edges[-1] / 5]
-        ticks = [
-            self.domain.tick(Panels(*grid)) for grid in ((edges, _FINE_DEGREE), (shorter, _DEGREE))
-        ]
-        last = min(1000 * self.goal, 1e15)
-        fine, other = run(ticks[0], last, 64).history, run(ticks[1], last, 32).history
-        fine = fine.until(int(np.searchsorted(fine.ticks, other.ticks[-1], side="right")) - 1)
-        coarse, never = other.at(fine.ticks), self._never(fine)
-        pending, rival = np.exp(fine.curves[0]), np.exp(coarse[0])
-        misses = [
-            never + pending - self._never(other) - rival,
-            (pending * fine.curves[1] - rival * coarse[1]) * all(self.domain.model.exits),
-            (pending * fine.curves[2] - rival * coarse[2])
-            / (fine.curves[2] + 1 / (1 + fine.ticks)),
-        ]
-        agreed = np.abs(misses).max(axis=0) <= _AGREEMENT * (never + pending) + 1e-16 * (
-            pending < NEGLIGIBLE
-        )
-        agreed[0] &= abs(never - self._never(other)) <= _AGREEMENT * never
-        count = int(np.argmin(np.append(agreed, False)))
-        fine, rate = fine.until(max(count, 1) - 1), math.nan
-        if count and (self.exponential or self.domain.model.alpha == 1):
-            settled = _settled(fine, coarse[:, :count])
-            if settled is not None:
-                fine, rate = fine.until(settled), -math.log1p(-fine.curves[2, settled])
-        mean = (
-            ticks[0].mean
-            if math.isclose(ticks[0].mean, ticks[1].mean, rel_tol=_AGREEMENT)
-            else math.nan
-        )
-        return Solution(fine, never if count else math.nan, rate, mean)
+        model, last = self.domain.model, min(4 * self.goal, LAST_TICK)
+        tick, other = _ticks(self.domain, edges)
+        coarse = history_of(other, last, 32)
+        fine, rate = self._common(history_of(tick, last, 64), coarse), math.nan
+        if (self.exponential or model.alpha == 1) and (end := _settled(fine, coarse)):
+            fine, rate = fine.until(end), -math.log1p(-fine.curves[2, end])
+        escaped = _agreed(fine.never, coarse.never)
+        return Solution(fine, escaped, rate, _agreed(tick.mean, other.mean), edges)
 
 
 def _split(edges: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """Halve the panels whose error is too large, the worst first, and quarter the very bad."""
-    low, high, added = edges[:-1], edges[1:], []
+    low, high = edges[:-1], edges[1:]
+    added: list[float] = []
     for panel in np.argsort(-excess):
         cuts = np.array([0.25, 0.5, 0.75] if excess[panel] > 300 else [0.5])
         if not excess[panel] > 1 or len(low) + len(added) + len(cuts) > _MOST_PANELS:
@@ -122,25 +116,35 @@ def _at_once(domain: Domain) -> Solution:
     if all(model.exits):
         left = float(domain.jump.beyond(np.array([model.x0 - domain.low]))[0])
     curves = np.array([[0, math.log(TINY)], [left, left], [1, 1]])
-    return Solution(History(np.arange(2.0), curves), 0.0, math.nan, 1.0)
+    return Solution(History(np.arange(2.0), curves, 0.0), 0.0, math.nan, 1.0, np.empty(0))
 
 
-def solve(model: Model) -> Solution:
+@lru_cache(maxsize=128)
+def far_mean(model: Model, solution: Solution) -> float:
+    """A second try at the mean, which feels panels too far out to matter for the history."""
+    edges = solution.edges
+    wide = (edges[1:] > 3 * edges[:-1]) & (edges[:-1] > 0)
+    edges = np.sort(np.append(edges, np.sqrt(edges[1:][wide]) * np.sqrt(edges[:-1][wide])))
+    fine, coarse = _ticks(Domain(model), edges)
+    return _agreed(fine.mean, coarse.mean)
+
+
+@lru_cache(maxsize=128)
+@np.errstate(over="ignore", invalid="ignore")  # too few panels can blow up, and then disagree
+def solve(model: Model, goal: float) -> Solution:
+    """The panels are chosen for the ticks up to `goal`."""
     domain = Domain(model)
     if domain.is_empty:
         return _at_once(domain)
-    solver, edges, threshold = _Solver(domain), domain.first_edges(), _FIRST_THRESHOLD
-    with np.errstate(
-        over="ignore", invalid="ignore"
-    ):  # too few panels can blow up, and then disagree
-        for _ in range(_MOST_ROUNDS):
-            errors = solver.errors(edges)
-            if len(finer := _split(edges, errors / threshold)) == len(edges):
-                solution = solver.compared(edges)
-                if solution.is_complete or solution.history.ticks[-1] >= solver.goal:
-                    return solution
-                threshold = min(threshold, errors.max()) / 30
-                if len(finer := _split(edges, errors / threshold)) == len(edges):
-                    return solution
-            edges = finer
-        return solver.compared(edges)
+    solver, edges, threshold = _Solver(domain, goal), domain.first_edges(), _FIRST_THRESHOLD
+    for _ in range(_MOST_ROUNDS):
+        errors = solver.errors(edges)
+        if len(finer := _split(edges, errors / threshold)) == len(edges):
+            solution, threshold = solver.compared(edges), min(threshold, errors.max()) / 10
+            finer = _split(edges, errors / threshold)
+            if solution.reaches(goal) or len(finer) == len(edges):
+                return solution
+        edges = finer
+        if len(edges) > _MOST_PANELS - 3:
+            break
+    return solver.compared(edges)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import simpson
@@ -11,53 +10,70 @@ from fptsweep.errors import NoExactLawError
 from fptsweep.jumps.far import has_exponential_tail
 from fptsweep.model import Model
 from fptsweep.theory.flight import flight_law
-from fptsweep.theory.flight_history import EVERY_TICK
-from fptsweep.theory.flight_solver import TOLERANCE, solve
+from fptsweep.theory.flight_history import EVERY_TICK, TINY, History
+from fptsweep.theory.flight_solver import LAST_TICK, TOLERANCE, far_mean, solve
 from fptsweep.theory.law import Law
-
-_solved = lru_cache(maxsize=256)(solve)  # a failure is remembered too
 
 
 class SteppedLaw(Law):
+    """It is solved as far as the default t_max, and again for a time that this does not reach."""
+
     tolerance = TOLERANCE
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.solution = _solved(model)
-        self.history, self.never = self.solution.history, self.solution.never
-        if math.isnan(self.never):
-            raise self._refusal("")
-        left = self.history.curves[1, 0]
+        self._exponential = has_exponential_tail(model)
+        default = 1000 * max(model.time_scale / model.dt, 1)
+        self._goal = LAST_TICK if self._exponential else min(default, LAST_TICK)
+        self.solution = solve(model, self._goal)
+        self.history = self.solution.history
+        if len(self.history.ticks) == 1 and not self.solution.reaches(1):
+            raise self._refusal()
+        self.never, left = self.history.never, self.history.curves[1, 0]
         self.shares = (1 - self.never) * np.array([left, 1 - left])
         self.decay_rate = self.solution.rate / model.dt
 
-    def _refusal(self, when: str) -> NoExactLawError:
+    def _refusal(self, last: float = 0.0) -> NoExactLawError:
+        when = f" past t = {last * self.model.dt:.3g}" if last else ""
         return NoExactLawError(
-            f"the law of this stepped flight cannot be computed to {TOLERANCE:g}{when}: its jumps are "
-            f"too small beside the flow or the domain. Raise dt or alpha{', or lower t' if when else ''}."
+            f"the law of this stepped flight cannot be computed to {TOLERANCE:g}{when}: its jumps "
+            f"are too small beside the flow or the domain. Raise dt or alpha{when and ', or stop sooner'}."
         )
 
+    def _reaching(self, tick: float) -> History:
+        if self.solution.reaches(tick):
+            return self.history
+        goal, last = 4.0 ** math.ceil(math.log(tick, 4)), self.history.ticks[-1]
+        hopeful = goal < self._goal or self.solution.reaches(self._goal)
+        if hopeful and goal <= LAST_TICK and not self._exponential:
+            other = solve(self.model, goal)
+            if other.reaches(tick):
+                return other.history
+            last = max(last, other.history.ticks[-1])
+        raise self._refusal(last)
+
     def _curves(self, ticks: np.ndarray) -> np.ndarray:
-        """As the history has them. Past its end the tail goes on as it was."""
-        last = self.history.ticks[-1]
-        curves, late = self.history.at(np.minimum(ticks, last)), ticks > last
-        if late.any() and not self.solution.is_complete:
-            raise self._refusal(f" past t = {last * self.model.dt:.3g}")
-        rate = -math.log1p(-min(self.history.curves[2, -1], 1 - 1e-16))
-        if has_exponential_tail(self.model) or self.model.alpha == 1:
-            curves[0, late] -= rate * (ticks[late] - last)
+        """As the history has them, but with no logarithm. Past its end the tail goes on as it was."""
+        history = self._reaching(ticks.max(initial=0))
+        last = history.ticks[-1]
+        curves, late = history.at(np.minimum(ticks, last)), ticks > last
+        rate = -math.log1p(-min(history.curves[2, -1], 1 - 1e-16))
+        if self._exponential or self.model.alpha == 1:
+            curves[0, late] -= rate * np.minimum(ticks[late] - last, 1e300)
         else:
-            curves[0, late] -= rate * last * np.log(ticks[late] / last)
+            curves[0, late] -= rate * last * np.log(ticks[late] / max(last, 1))
             curves[2, late] *= last / ticks[late]
-        return np.stack([np.exp(curves[0]), *np.clip(curves[1:], 0, 1)])
+        pending = np.where(curves[0] > math.log(TINY), np.exp(curves[0]), 0)
+        pending = np.maximum(pending + (history.never - self.never), 0)
+        return np.stack([pending, *np.clip(curves[1:], 0, 1)])
 
     def pending(self, t: np.ndarray) -> np.ndarray:
         total, left, _ = self._curves(t)
-        return np.where(total > 1e-299, total, 0) * np.stack([left, 1 - left])
+        return total * np.stack([left, 1 - left])
 
     def density(self, t: np.ndarray) -> np.ndarray:
         total, _, hazard = self._curves(t - 1)
-        return np.where(total > 1e-299, total, 0) * hazard / self.model.dt
+        return total * hazard / self.model.dt
 
     def capped_mean(self, cap: float) -> float:
         """The early ticks are added, and the later ones integrated with Euler's end correction."""
@@ -69,7 +85,18 @@ class SteppedLaw(Law):
         return float(total) * self.model.dt
 
     def mean(self) -> float:
-        return self.solution.mean * self.model.dt
+        ticks = self.solution.mean
+        if math.isnan(ticks) and self.model.length is None:
+            ticks = far_mean(self.model, self.solution)
+        return ticks * self.model.dt
+
+    def escaped_share(self) -> float:
+        if math.isnan(self.solution.escaped):
+            raise NoExactLawError(
+                f"the share that escapes cannot be computed to {TOLERANCE:g}: flights come back "
+                "from too far away. Ask for a finite time."
+            )
+        return self.never
 
     def median(self) -> float:
         if self.never >= 0.5:
@@ -77,7 +104,7 @@ class SteppedLaw(Law):
         ticks = self.history.ticks
         below = np.flatnonzero(self.survival(ticks) <= 0.5)
         if not len(below):
-            raise self._refusal(f" past t = {ticks[-1] * self.model.dt:.3g}")
+            raise self._refusal(ticks[-1])
         return self.median_between(ticks[below[0] - 1], ticks[below[0]])
 
 

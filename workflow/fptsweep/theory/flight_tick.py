@@ -25,6 +25,7 @@ class Tick:
     losses: np.ndarray  # the chance to be absorbed in this tick
     shares: np.ndarray  # and ever
     mean: float  # in ticks, from the start
+    never: float = 0.0
 
 
 class Domain:
@@ -115,7 +116,8 @@ class Domain:
         rate = leap_rate(model.alpha) * model.diffusivity * end**-self.jump.mu
         dwell = end / self.flow.velocity([end])[0] / (self.jump.mu - return_power(model))
         matrix[-2], sources[-2, 0] = 0, rate * dwell
-        return Tick(matrix, losses, _summed(matrix, sources), math.inf)
+        shares = _summed(matrix, sources)
+        return Tick(matrix, losses, shares, math.inf, 1 - shares[-1, 0])
 
     def _mean(self, matrix: np.ndarray, overshoot: np.ndarray) -> float:
         """Beyond the panels the mean grows as the time that the force takes to bring a flight back."""

@@ -35,6 +35,10 @@ class Law(ABC):
     def mean(self) -> float:
         return math.inf
 
+    def escaped_share(self) -> float:
+        """`never`, or NoExactLawError where that is less accurate than the survival."""
+        return self.never
+
     def survival(self, t: np.ndarray) -> np.ndarray:
         return np.minimum(self.never + self.pending(t).sum(axis=0), 1.0)
 
