@@ -158,7 +158,7 @@ def test_stepped_flights_obey_spitzers_identity(sampler, alpha):
     def p_of(drawn):
         samples = draw(drawn, (sampler or sampler_of)(drawn), 0, 100_000)
         return goodness_of_fit(
-            tally_of(samples, 0.25).histogram(0.25, 100), SpitzerLaw(point.model)
+            tally_of(drawn.model, samples).histogram(0.25, 100), SpitzerLaw(point.model)
         )
 
     assert p_of(point) > ALARM

@@ -82,7 +82,7 @@ def verify(name: str, point: Point, particles: int) -> str:
         draw(point, sampler, first, part, os.cpu_count() or 1)
         for first in range(0, particles, part)
     )
-    tally = reduce(Tally.__add__, (tally_of(block, model.dt) for block in blocks))
+    tally = reduce(Tally.__add__, (tally_of(model, block) for block in blocks))
     histogram = tally.histogram(model.dt, point.last_clock)
     law = SpitzerLaw(model) if model.process == "levy" and model.dt and model.x0 else law_of(model)
     far = np.flatnonzero(histogram.survivors >= 400)[-1]
