@@ -111,7 +111,8 @@ def _draw(axes: Axes, table: pd.DataFrame, norm: Normalize, letters: float) -> Q
         most = max(int(letters / _letters(texts)), 2) if axis is axes.xaxis else _MOST_WRITTEN[1]
         step = -(-len(ticks) // most)
         axis.set_ticks(range(0, len(ticks), step), texts[::step])
-    axes.tick_params(length=0)
+        if step == 1:  # each cell has its label
+            axis.set_tick_params(length=0)
     axes.spines[:].set_visible(False)
     room = across * _letters(map(_written, values.compressed())) <= 1.2 * letters
     if room and across <= _MOST_WRITTEN[0] and down <= _MOST_WRITTEN[1]:

@@ -24,8 +24,8 @@ _LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 def _series(key: str, values: tuple[float, ...]) -> list[tuple[float, dict, Line2D]]:
     """Each value with its line's style, and its key."""
     lines = [
-        {"color": PALETTE[i], "linestyle": _LINES[i], "linewidth": style.width(1.2)}
-        for i in range(len(values))
+        {"color": colour, "linestyle": dashes, "linewidth": style.width(1.2)}
+        for colour, dashes in zip(style.shades(len(values)), _LINES, strict=False)
     ]
     return [
         (v, s, Line2D([], [], label=labels.clause(key, v, tex=True), **s))

@@ -154,8 +154,10 @@ def exact_lines(law: Law, clock: np.ndarray) -> dict[str, Curve]:
     step = 2 if model.on_lattice and model.alpha > 0.8 and ticks[-1] > 8 else 1
     ends = np.unique(step * np.ceil(ticks / step))
     density = np.mean([law.density(ends - back) for back in range(step)], axis=0)
+    survival = law.survival(ends)
+    density[survival > 1 - 1e-12] = np.nan  # the wall is out of reach, and the rest is rounding
     return {
-        "survival": (ends * model.dt, law.survival(ends)),
+        "survival": (ends * model.dt, survival),
         "density": ((ends - step / 2) * model.dt, density),
     }
 
