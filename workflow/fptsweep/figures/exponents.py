@@ -81,7 +81,7 @@ def exponent_against_alpha(rows: pd.DataFrame, keys: Sequence[str]) -> Picture:
     simulated, dots = rows[rows.particles > 0], []
     if len(simulated):
         figure, grid = style.canvas(2, 1, (style.COLUMN, 3.2), sharex=True, height_ratios=(3, 1.15))
-        dots = _draw_fits(*grid.flat, simulated)
+        dots = _draw_fits(grid[0, 0], grid[1, 0], simulated)
         figure.align_ylabels()
     else:
         figure, grid = style.canvas(1, 1, (style.COLUMN, 2.5))

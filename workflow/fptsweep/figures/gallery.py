@@ -34,7 +34,7 @@ def _summaries(material: Material) -> Iterator[Picture]:
 def drawings(material: Material) -> list[Drawing]:
     """Each draws nothing if the sweep has nothing to show in it."""
     pages = curves.curve_pages(material).items()
-    plots = [
+    plots: list[Callable[[Material], Iterator[Picture]]] = [
         *(_summaries, far_tail_plot, leapover_plot, potential_plot),
         *(partial(curves.curves_plot, page=page, name=name) for name, page in pages),
         *(collapse_plot, convergence.time_step_plot, convergence.particles_plot, map_plot),

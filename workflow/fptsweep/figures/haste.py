@@ -1,4 +1,4 @@
-"""What makes a process that only draws about a third faster. Neither changes a pixel."""
+"""What makes a process that only draws faster. None of it changes a pixel."""
 
 import gc
 import os
@@ -28,4 +28,4 @@ def _typeset_once() -> None:
             found[key] = parse(self, s, dpi, prop, **more)
         return found[key]
 
-    MathTextParser.parse = remembered  # type: ignore[method-assign, assignment]
+    MathTextParser.parse = remembered  # type: ignore[method-assign]

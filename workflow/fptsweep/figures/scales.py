@@ -1,5 +1,6 @@
 """How a column's values are laid along an axis."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,8 +39,8 @@ class Scale:
         if self.kind == "log":
             style.log_ticks(axis)
         elif self.kind == "symlog":
-            ends = np.log10([self.least, max(axis.get_data_interval())])
-            powers = series.some(np.arange(np.ceil(ends[0]), np.floor(ends[1]) + 1), 5)
+            low, high = np.log10([self.least, max(axis.get_data_interval())])
+            powers = series.some(range(math.ceil(low), math.floor(high) + 1), 5)
             axis.set_major_locator(FixedLocator([0, *(10.0**power for power in powers)]))
             axis.set_major_formatter(FuncFormatter(style.power_label))
             axis.set_minor_locator(NullLocator())

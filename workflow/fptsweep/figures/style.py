@@ -35,7 +35,8 @@ _FORMATS: dict[str, dict[str, Any]] = {
 _OURS = mpl.rc_params_from_file(
     Path(__file__).with_name("journal.mplstyle"), use_default_template=False
 )
-mpl.style.use([_OURS, {"text.parse_math": True, "text.usetex": False}])
+mpl.style.use(_OURS)
+mpl.rcParams.update({"text.parse_math": True, "text.usetex": False})
 logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates inside fonts
 
 
@@ -111,8 +112,8 @@ def canvas(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def _inches(figure: Figure, text: str, font: str) -> float:
-    probe = Text(text=text, fontsize=mpl.rcParams[font], figure=figure)
+def _inches(figure: Figure, text: str, points: float | str) -> float:
+    probe = Text(text=text, fontsize=points, figure=figure)
     return probe.get_window_extent().width / figure.dpi
 
 
@@ -132,7 +133,8 @@ def head(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> No
         longer = f"{lines[-1]},  {clause}" if lines else ""
         if (
             lines
-            and _inches(figure, longer, "axes.titlesize") < 0.94 * share * figure.get_figwidth()
+            and _inches(figure, longer, mpl.rcParams["axes.titlesize"])
+            < 0.94 * share * figure.get_figwidth()
         ):
             lines[-1] = longer
         else:
@@ -162,10 +164,9 @@ def legend(figure: Figure, *blocks: list[Line2D], side_by_side: bool = False) ->
         return
     labels = [str(handle.get_label()) for handle in handles]
     em = Text(fontsize=mpl.rcParams["legend.fontsize"]).get_fontproperties().get_size() / 72
-    gaps = sum(
-        mpl.rcParams[f"legend.{n}"] for n in ("handlelength", "handletextpad", "columnspacing")
-    )
-    widths = np.array([_inches(figure, text, "legend.fontsize") + gaps * em for text in labels])
+    spacing = mpl.rcParams["legend.handletextpad"] + mpl.rcParams["legend.columnspacing"]
+    gaps = mpl.rcParams["legend.handlelength"] + spacing
+    widths = np.array([_inches(figure, text, 72 * em) + gaps * em for text in labels])
     for columns in range(len(blocks) if side_by_side else len(labels), 0, -1):
         rows = math.ceil(len(labels) / columns)
         fits = sum(part.max() for part in np.array_split(widths, columns)) < figure.get_figwidth()
@@ -234,7 +235,9 @@ def _lay_out(figure: Figure) -> None:
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
     for axes in figure.axes:
-        if axes.get_axes_locator():  # a colour bar takes its place only when it is drawn
+        if (
+            axes.get_axes_locator() is not None
+        ):  # a colour bar takes its place only when it is drawn
             continue
         for across, axis in enumerate((axes.yaxis, axes.xaxis)):
             place = [0.5, 0.5]

@@ -120,7 +120,7 @@ def _reach(law: Law, point: Point, depth: float) -> tuple[float, float]:
     for sign, bound in ((-1, 1.0 if dt else 0.0), (1, point.last_clock)):
         for done in range(0, _MOST_DOUBLINGS, _DOUBLINGS):
             clock = middle * 2.0 ** (sign * np.arange(done, done + _DOUBLINGS))
-            clock = np.clip(np.ceil(clock) if dt else clock, *sorted((bound, math.ceil(middle))))
+            clock = (np.minimum if sign > 0 else np.maximum)(np.ceil(clock) if dt else clock, bound)
             pending = law.pending(clock).sum(axis=0)
             outside = pending if sign > 0 else law.shares.sum() - pending
             past = (outside < (depth if sign > 0 else max(depth, 1e-6))) | (clock == bound)
