@@ -9,7 +9,7 @@ from scipy import stats
 
 import row_kinds
 import trials
-from fptsweep import Model, simulate
+from fptsweep import Model, fit_tail, simulate
 from fptsweep.statistics import estimates, means, orders
 from fptsweep.statistics.tally import Tally
 from rows import covers_enough, row_of
@@ -46,6 +46,14 @@ def test_a_steep_tail_is_covered_and_still_fitted():
     rows = pd.DataFrame([row_kinds.row_trial("α = 0.2", s, 10_000, True)[1] for s in range(60)])
     covered = row_kinds.hits(rows, "exponent")
     assert len(covered) >= 50 and covers_enough(covered, 0.97)
+
+
+def test_a_shoulder_is_not_taken_for_a_sharp_exponent():
+    """With over a quarter still alive, this flight's curve is straight, and a fifth too steep."""
+    for seed in range(5):
+        samples = simulate(Model(0.3, 1, "levy"), 30_000, seed, t_max=7)
+        fit = fit_tail(samples.fpt, samples.absorbed)
+        assert fit.low < 1.5 < fit.exponent - 0.03
 
 
 def test_a_median_inside_one_bin_is_covered():

@@ -28,7 +28,11 @@ KINDS: dict[str, list[dict]] = {
     "α = 0.25": _steep(0.25),
     "α = 0.2": _steep(0.2),
     "α = 0.15": _steep(0.15),
-    "Short run": [{"alpha": 0.5, "x0": 1, "t_max": 3}, {"alpha": 0.8, "x0": 2, "t_max": 12}],
+    "Short run": [
+        {"alpha": 0.5, "x0": 1, "t_max": 3},
+        {"alpha": 0.8, "x0": 2, "t_max": 12},
+        {"alpha": 0.3, "x0": 1, "t_max": 6, "process": "levy"},
+    ],
     "Interval": [
         {"alpha": 0.4, "x0": 1, "length": 3},
         {"alpha": 0.8, "x0": 1, "length": 3, "dt": 0.05},

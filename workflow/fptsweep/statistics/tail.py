@@ -24,7 +24,6 @@ _AGREEMENT = 3.0  # standard errors of the difference between two thresholds' es
 _LENIENCE = 0.7  # more of them for each factor e by which the higher one is noisier
 _BACK_OFF = 1.6  # the threshold is raised until the standard error has grown by this factor
 _ALLOWANCE = 0.1  # the standard error allowed for a hidden correction, as a share of S · rate
-_STEEP, _STEEP_MOST = 0.1, 2.0  # a further error of 0.1 rate^6 S², up to two standard errors
 POWER_LAW = PowerLaw(order=2)
 EXPONENTIAL = Exponential(order=0.75)
 _MODE_DOUBT = 0.3  # one term stands for many close modes, so this share of its effect is error
@@ -92,8 +91,6 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     At the lowest threshold that passes, the bias is just too small to see, and so still about a
     standard error: the fit is made further out. A correction of first order in S can pass for
     a plateau, as a flight's does, so no fit can rule it out: the error has an allowance for one.
-    A steep power law sets in late, and what its correction leaves over grows fast with its rate.
-    Modes too close to be told apart can shift a decay rate by a standard error more.
     """
     thresholds, events = _thresholds(rows)
     fits = fit_above(rows, form, thresholds)
@@ -114,11 +111,24 @@ def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit
     )
     if not error < _LARGEST_ERROR * rate:
         return math.nan, RateFit(NOT_REACHED)
-    noise = fits.error[chosen]
-    hidden = min(_STEEP * rate**6 * share**2, _STEEP_MOST * noise) if form is POWER_LAW else noise
+    hidden = fits.error[chosen]  # modes too close to be told apart can shift a rate by as much
+    if form is POWER_LAW:
+        shortness = thresholds[chosen] / rows.high.max()
+        hidden = _unseen_bend(rate, fits.error[chosen], share, survival[-1], shortness)
     error = math.hypot(error, hidden)
     t_min = float(thresholds[chosen]) * (rows.dt or 1.0)
     return thresholds[first], RateFit(OK, float(rate), error, t_min, int(events[chosen]))
+
+
+def _unseen_bend(rate: float, noise: float, first: float, last: float, shortness: float) -> float:
+    """A power law's further error, where S falls from `first` to `last` over times in that ratio.
+
+    A steep one sets in late, and what its correction leaves over grows fast with its rate. One that
+    is cut off early and high can be a shoulder. The sizes are from the walk's and the flight's laws.
+    """
+    steep = min(0.1 * rate**6 * first**2, 2 * noise)
+    shoulder = 1.1 * rate * last**1.5 * min(math.sqrt(12 * shortness), 1.0)
+    return math.hypot(steep, shoulder)
 
 
 def _thresholds(rows: Exposure) -> tuple[np.ndarray, np.ndarray]:
