@@ -90,7 +90,7 @@ class Exact:
             "exponent": self.exponent,
             "decay_rate": self.decay_rate,
             "left_share": self.ended[0],
-            "escaped_share": self.never if model.escapes else math.nan,
+            "escaped_share": _if_known(law.escaped_share) if law and model.escapes else math.nan,
             "median": self.median,
             "capped_mean": _if_known(lambda: law.capped_mean(cap)) if law and cap > 0 else math.nan,
             "mean": self.mean,
