@@ -11,5 +11,5 @@ sweeps:
     alpha: [0.5, 0.8]
     length: 2
     x0: 1
-    dt: 0.02
+    dt: [0, 0.02]
     particles: 5e4
