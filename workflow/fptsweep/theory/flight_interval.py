@@ -1,12 +1,17 @@
 """The continuum flight between two absorbing walls."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import expm1
 
 from fptsweep.jumps.interval import modes_of
 from fptsweep.model import Model
+from fptsweep.theory.flight import FlightLaw
 from fptsweep.theory.law import Law
 from fptsweep.theory.walk import walk_law
+
+_EARLY = 1e-9  # of the slowest mode's life
 
 
 class IntervalLaw(Law):
@@ -20,7 +25,16 @@ class IntervalLaw(Law):
 
     def density(self, t: np.ndarray) -> np.ndarray:
         values = self.modes.total(lambda rate, t: rate * np.exp(-rate * t), t).sum(axis=0)
-        return np.where(t < self.modes.earliest, self.modes.leaps.sum(), np.maximum(values, 0))
+        # So early that the modes are noise, the farther wall is felt only through single leaps.
+        model, early = self.model, t < _EARLY / self.decay_rate
+        if early.any():
+            assert model.length is not None
+            nearer = FlightLaw(
+                replace(model, x0=min(model.x0, model.length - model.x0), length=None)
+            )
+            leaps = self.modes.leaps.min() * nearer.survival(t[early])
+            values[early] = nearer.density(t[early]) + leaps
+        return np.maximum(values, 0)
 
     def capped_mean(self, cap: float) -> float:
         return float(

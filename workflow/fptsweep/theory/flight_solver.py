@@ -95,13 +95,18 @@ class _Solver:
 
 
 def _split(edges: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    """Halve the panels whose error is too large, the worst first, and quarter the very bad."""
+    """Halve the panels whose error is too large, the worst first, and quarter the very bad.
+
+    At a wall the trouble lies in the wall itself, so there the cuts close in on it.
+    """
     low, high = edges[:-1], edges[1:]
     added: list[float] = []
     for panel in np.argsort(-excess):
         cuts = np.array([0.25, 0.5, 0.75] if excess[panel] > 300 else [0.5])
         if not excess[panel] > 1 or len(low) + len(added) + len(cuts) > _MOST_PANELS:
             break
+        if panel in (0, len(low) - 1) and excess[panel] > 300:
+            cuts = 1 - 0.25 ** np.arange(1, 4) if panel else 0.25 ** np.arange(1, 4)
         if low[panel] > 0 and high[panel] > 3 * low[panel]:
             added.extend(low[panel] * (high[panel] / low[panel]) ** cuts)
         elif high[panel] - low[panel] > 1e-11 * high[panel]:
@@ -137,12 +142,17 @@ def solve(model: Model, goal: float) -> Solution:
     if domain.is_empty:
         return _at_once(domain)
     solver, edges, threshold = _Solver(domain, goal), domain.first_edges(), _FIRST_THRESHOLD
+    reached = 0.0
     for _ in range(_MOST_ROUNDS):
         errors = solver.errors(edges)
         if len(finer := _split(edges, errors / threshold)) == len(edges):
             solution, threshold = solver.compared(edges), min(threshold, errors.max()) / 10
             finer = _split(edges, errors / threshold)
-            if solution.reaches(goal) or len(finer) == len(edges):
+            stalled, reached = (
+                solution.history.ticks[-1] < 1.1 * reached,
+                solution.history.ticks[-1],
+            )
+            if solution.reaches(goal) or stalled or len(finer) == len(edges):
                 return solution
         edges = finer
         if len(edges) > _MOST_PANELS - 3:
