@@ -73,6 +73,9 @@ def test_the_cut_off_censors(never):
 def test_an_ending_is_noticed_without_the_cut_off():
     with pytest.warns(UserWarning, match="equal to the greatest"):
         assert fit_tail(TABLE.fpt) == CLEAN
+    with pytest.warns(UserWarning, match="censored at the last arrival"):
+        coded = fit_tail(np.where(TABLE.absorbed, TABLE.fpt, 9999))
+    assert coded.exponent == pytest.approx(CLEAN.exponent, abs=0.005)
     with pytest.warns(UserWarning, match="end abruptly.* cut_off"):
         assert near(fit_tail(TIMES[TIMES < 100]))
     assert near(fit_tail(TIMES))

@@ -105,7 +105,8 @@ def _places(table: Table, wanted: Wanted) -> dict[str, int]:
     }
     if found["absorbed"] is None:
         found["absorbed"] = _find(table, None, "censored")
-    if wanted.entry is None and (found["entry"] == found["time"] or len(table.names) == 1):
+    alone = len(table.names) == 1 + (found["absorbed"] is not None)
+    if wanted.entry is None and (found["entry"] == found["time"] or alone):  # it holds the times
         found["entry"] = None
     places = {role: place for role, place in found.items() if place is not None}
     if wanted.absorbed_value is not None and "absorbed" not in places:

@@ -110,7 +110,7 @@ def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> 
     above = [place for place in filled if place < data[0]]
     if above and _spoilt_value(lines[above[-1]], below_text=above[-1] - 1 in above):
         data.insert(0, above.pop())
-    numbered = len(data) > 1 and _numbers_the_columns(*(lines[p] for p in data[:2]), bool(above))
+    numbered = len(data) > 1 and _numbers_the_columns(lines[data[0]], lines[data[1]], bool(above))
     if numbered:
         above.append(data.pop(0))
     sample = [lines[place] for place in data]

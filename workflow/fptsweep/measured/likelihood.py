@@ -37,9 +37,9 @@ class Likelihood:
         rows = seen.exposure(limit)
         early = rows.low < (_EARLY_TICKS if seen.dt else 0)
         rows = _joined(rows.where(early), rows.where(~early).merged(_MOST_ROWS))
-        watched = np.count_nonzero((seen.entry == 0) & (seen.clock > rows.low[0]))
+        watched = ((seen.entry == 0) & (seen.clock > rows.low[0])).sum()
         first = _row(0.0, rows.low[0], watched, 0, seen.dt)
-        at_once = np.count_nonzero(seen.absorbed & (seen.clock == 1) & (seen.entry == 0))
+        at_once = (seen.absorbed & (seen.clock == 1) & (seen.entry == 0)).sum()
         if seen.dt and rows.high[0] == 2 and at_once:
             second = _row(1, 2, rows.at_risk[0] - at_once, rows.events[0] - at_once, seen.dt)
             first = _joined(_row(0, 1, rows.at_risk[0], at_once, seen.dt), second)

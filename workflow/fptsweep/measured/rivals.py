@@ -31,7 +31,8 @@ class Rival:
 
             return at
 
-        return Family(np.unique(np.linspace(*np.log(self.shapes), 12)), hazards)
+        least, most = np.log(self.shapes)
+        return Family(np.unique(np.linspace(least, most, 12)), hazards)
 
 
 def _gamma_hazard(x: np.ndarray, shape: np.ndarray) -> np.ndarray:

@@ -111,8 +111,11 @@ def whole_laws(ending: Ending) -> tuple[Ending, WholeLaws | None]:
         enough = seen.exposure().events.sum() >= FEWEST_EVENTS
         return ending, WholeLaws.of(Likelihood.of(seen)) if enough else None
     arrivals = ending.arrivals
-    if seen.absorbed.sum() < FEWEST_EVENTS or arrivals.exposure().events.sum() < FEWEST_EVENTS / 2:
+    if seen.absorbed.sum() < FEWEST_EVENTS:
         return ending, None
+    if arrivals.exposure().events.sum() < FEWEST_EVENTS / 2:  # most times equal the greatest
+        as_given = replace(ending, counted=True, certain=True)
+        return (ending, None) if ending.certain else whole_laws(as_given)
     conditioned = WholeLaws.of(Likelihood.of(arrivals, ending.edge))
     if ending.certain or seen.entry.any():
         return ending, conditioned

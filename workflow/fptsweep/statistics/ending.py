@@ -108,9 +108,13 @@ def _unknown_end(seen: Observed, flagged: bool) -> Ending:
     if not (flagged and not seen.absorbed.all()) and (piled := _without_pile(seen)):
         seen, count, time = piled
         last, certain = last - bool(seen.dt), count >= _SURE_PILE
+        cure = f"If the observation ended then, give --cut-off {time:.6g}."
+        if _silence(seen, last):  # a code such as 9999
+            last = seen.clock[seen.absorbed].max()
+            seen = seen.censored(~seen.absorbed, last)
+            cure = "They are censored at the last arrival. Say when the observation ended, by --cut-off."
         doubts.append(
-            f"{_times(count)} equal to the greatest, {time:.6g}, and read as never having arrived. "
-            f"If the observation ended then, give --cut-off {time:.6g}."
+            f"{_times(count)} equal to the greatest, {time:.6g}, and read as never having arrived. {cure}"
         )
     if endless.any():
         seen = seen.censored(endless, last)

@@ -56,11 +56,12 @@ def checked(
 def interpreted(passages: Passages, dt: float | None, cut_off: float | None) -> Ending:
     """The particles on their tick, and how the observation ended."""
     came = passages.times < (cut_off or LARGEST)
-    flagged = passages.absorbed is not None
-    dt, doubts = chosen_tick(passages.times[came & passages.absorbed if flagged else came], dt)
+    if passages.absorbed is not None:
+        came &= passages.absorbed
+    dt, doubts = chosen_tick(passages.times[came], dt)
     if passages.reversed_flags:
         doubts.append("All the absorbed share the greatest time. Do the flags mean censored?")
-    ending = ending_of(Observed.of(passages, dt), cut_off, flagged=flagged)
+    ending = ending_of(Observed.of(passages, dt), cut_off, flagged=passages.absorbed is not None)
     return replace(ending, doubts=(*doubts, *ending.doubts))
 
 
