@@ -116,12 +116,12 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
     return [{"size": size, "site": site, "alpha": alpha, "α covered": covered}]
 
 
-# The trial, its second argument, and the columns by which its table is grouped.
-PARTS: dict[str, tuple[Trial, tuple, list[str]]] = {
-    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"]),
-    "complete": (complete_trial, (WALK, FLIGHT), ["size"]),
-    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"]),
-    "wall": (wall_trial, (1, 2), ["size", "site"]),
+# The trial, its second argument, the columns that group its table, and the usual replicates.
+PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
+    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 90),
+    "complete": (complete_trial, (WALK, FLIGHT), ["size"], 45),
+    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"], 45),
+    "wall": (wall_trial, (1, 2), ["size", "site"], 42),
 }
 
 
@@ -134,14 +134,14 @@ def table(found: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--replicates", type=int, default=150, help="of each size and kind of data")
+    parser.add_argument("--replicates", type=int, help="of each size and kind of data")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--keep", metavar="PREFIX", help="write each trial to PREFIX<part>.csv")
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         for name in options.only:
-            trial, kinds, keys = PARTS[name]
-            cases = zip(*product(SIZES, kinds, range(options.replicates)), strict=True)
+            trial, kinds, keys, usual = PARTS[name]
+            cases = zip(*product(SIZES, kinds, range(options.replicates or usual)), strict=True)
             found = pd.DataFrame([row for rows in pool.map(trial, *cases) for row in rows])
             if options.keep:
                 found.to_csv(f"{options.keep}{name}.csv", index=False)
