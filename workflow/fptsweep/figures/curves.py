@@ -1,6 +1,7 @@
 """Pages of measured curves over their exact laws."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from fptsweep.figures import series, style, traces
 from fptsweep.figures.material import Material, is_far_tail
 from fptsweep.figures.series import Arrangement
-from fptsweep.figures.style import Picture
+from fptsweep.figures.style import ARRIVAL, Picture
 
 _SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
 _MOST_TOGETHER = 6  # curves of different processes in one panel
@@ -111,19 +112,29 @@ def curves_plot(material: Material, page: pd.DataFrame, name: str) -> Iterator[P
     columns = series.split(rows, ["_look"] * (len(rows) > _MOST_TOGETHER))
     heights = [1.75 + 0.2 * shifted] * 2 + [0.75] * measured
     inches = style.COLUMN if len(columns) == 1 else style.PAGE, sum(heights) + 0.35
+    alike = ARRIVAL not in set(rows["_look"])  # whose density spans many more decades
     figure, grid = style.canvas(
-        len(heights), len(columns), inches, sharex="col", sharey="row", height_ratios=heights
+        len(heights),
+        len(columns),
+        inches,
+        sharex="col",
+        sharey="row" if alike else "none",
+        height_ratios=heights,
     )
     extents = [
         _draw_column(panels, material, arranged, part)
         for panels, part in zip(grid.T, columns, strict=True)
     ]
-    for axes, (quantity, label) in zip(grid[:, 0], _LABELS.items(), strict=False):
-        traces.hold_values(axes, [extent for own in extents for extent in own[quantity]])
-        axes.set_ylabel(label + ", shifted" * shifted)
+    for panels, (quantity, label) in zip(grid, _LABELS.items(), strict=False):
+        own = [found[quantity] for found in extents]
+        for axes, held in zip(panels, [[*chain(*own)]] if alike else own, strict=False):
+            traces.hold_values(axes, held)
+        panels[0].set_ylabel(label + ", shifted" * shifted)
     if measured:
-        reach = max(4.0, *np.abs(grid[2, 0].get_ylim()))
-        grid[2, 0].set(ylabel=r"residual ($\sigma$)", ylim=(-reach, reach))
+        reach = max(4.0, *np.abs([axes.get_ylim() for axes in grid[2]]).flat)
+        for axes in grid[2]:
+            axes.set_ylim(-reach, reach)
+        grid[2, 0].set_ylabel(r"residual ($\sigma$)")
     if len(columns) > 1:
         for axes, part in zip(grid[0], columns, strict=True):
             style.head(axes, arranged.look_name(part), 1 / len(columns))
@@ -146,5 +157,7 @@ def _caption(arranged: Arrangement, settings: list[str], measured: bool) -> str:
         "lie in the grey band."
         + " A point with no line has no exact law."
         * bool(arranged.rows.absorbed_fraction_theory.isna().any())
+        + " With late entries an error is carried on, so residuals drift together."
+        * bool(is_far_tail(arranged.rows).any())
         + arranged.note
     )

@@ -140,7 +140,8 @@ def _picture(
     if frame.quantity != plot.y:
         arranged = arranged.unmeasured()
     looks = arranged.look_key(lines="exact" * ("line" in marks))
-    extras = [_MARKS[mark][0]() for mark in _MARKS if mark in marks]
+    named = marks if "line" in marks or arranged.rows.particles.any() else marks - {"dash"}
+    extras = [_MARKS[mark][0]() for mark in _MARKS if mark in named]
     style.legend(figure, arranged.colour_key(), looks, extras)
     return Picture(name, figure, _caption(frame, arranged, settings(False), marks)), marks
 

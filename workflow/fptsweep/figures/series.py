@@ -168,7 +168,8 @@ class Arrangement:
             dots, curve = look.points(colour) if part.particles.any() else {}, look.curve(colour)
             if dots and lines and len(parts) == 1:
                 return [Line2D([], [], label=text, **dots), Line2D([], [], label=lines, **curve)]
-            text += "" if dots else ", exact"
+            if not dots:
+                text, curve = f"{text}, exact", curve if lines else style.dash(curve["color"])
             found.append(Line2D([], [], label=text, **dots | (curve if lines or not dots else {})))
         return found
 
