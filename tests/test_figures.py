@@ -182,6 +182,7 @@ def test_shifted_curves_are_whole_decades_below_their_laws(made):
     ("formula", "tex"),
     [
         ("kappa*x^2/2", r"{\kappa}\,{{x}}^{2}/2"),
+        ("sin(2*(x-1))^2", r"\mathrm{sin}^{2}(2\,({x} - 1))"),
         ("1/2*x", r"(1/2)\,{x}"),
         ("-(x-1)^2", r"-{({x} - 1)}^{2}"),
         ("x/(2*k_1)", r"{x}/(2\,{k}_{\mathrm{1}})"),

@@ -60,6 +60,7 @@ def _factors(arranged: Arrangement) -> np.ndarray:
         return np.ones(count)
     lives = [
         (
+            part.escaped_share_theory.notna().any(),
             -np.nan_to_num(part.exponent_theory.max()),
             -float(f"{np.nan_to_num(part.decay_rate_theory.min()):.2g}"),
             np.nan_to_num(part.median_theory.fillna(part["median"]).max()),
@@ -67,7 +68,7 @@ def _factors(arranged: Arrangement) -> np.ndarray:
         for part in series.split(arranged.rows, ["_place"])
     ]
     order = np.lexsort(np.transpose(lives)[::-1])
-    if np.ptp(lives, axis=0)[:2].max() == 0:  # parallel tails keep the legend's order
+    if np.ptp(lives, axis=0)[:-1].max() == 0:  # parallel tails keep the legend's order
         order = np.arange(count)[:: 1 if lives[0] <= lives[-1] else -1]
     return 10.0 ** (np.argsort(order) + 1 - count)
 

@@ -27,7 +27,7 @@ _LETTERS = 40  # that fit across a panel one column wide
 
 def _slice(rows: pd.DataFrame, others: Sequence[str], axes: list[str]) -> pd.DataFrame:
     """The fullest one. A line of the grid with a single cell is left out."""
-    rows = max(series.split(rows, others), key=len)
+    rows = max(series.split(rows, others), key=lambda part: (len(part), part.median_theory.count()))
     for key in axes:
         rows = rows[rows.groupby(["_look", key])[key].transform("size") > 1]
     return rows
@@ -75,8 +75,11 @@ def map_plot(material: Material) -> Iterator[Picture]:
     inches = style.COLUMN if narrow else style.PAGE, max(height, 2.0)
     figure, grid = style.canvas(1, len(parts), inches)
     arranged = series.arrange(rows, keys, series.flat(groups[:2]))
+    blank = False
     for panel, part in zip(grid[0], parts, strict=True):
         table = part.drop_duplicates(axes).pivot(index=up, columns=across, values=column)
+        table = table.reindex(index=np.unique(rows[up]), columns=np.unique(rows[across]))
+        blank |= bool(table.isna().any(axis=None))
         mesh = _draw(panel, table, norm, _LETTERS * (1 if narrow or len(parts) > 1 else 2.4))
         style.head(panel, arranged.look_name(part), 0.8 / len(parts))
     series.name_axes(grid, *(labels.axis(key, material.sweep.parameters) for key in axes))
@@ -93,7 +96,7 @@ def map_plot(material: Material) -> Iterator[Picture]:
         figure,
         f"The {labels.noun(column)} over {labels.symbol(across)} and {labels.symbol(up)}"
         f"{series.at(settings(False))}. Each cell is one point"
-        + (", and a blank one has no value." if values.isna().any() else "."),
+        + (", and a blank one has no value." if blank else "."),
     )
 
 

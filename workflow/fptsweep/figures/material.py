@@ -14,7 +14,7 @@ from fptsweep.model.formula import parse
 from fptsweep.statistics.estimates import share
 from fptsweep.sweep.study import Sweep
 
-_CURVE_SECONDS = 6.0  # for the laws of all of a sweep's curves
+_CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
 
 
 def look_of(model: Model) -> str:

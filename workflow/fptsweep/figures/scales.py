@@ -53,6 +53,8 @@ class Scale:
             axes.set(**{f"{which}lim": (-0.5, len(self.places) - 0.5)})
         elif self.column in ("seed", "particles", "n_tail"):
             axis.set_major_locator(MaxNLocator(5, integer=True))
+        else:
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
 
 
 def _cell(cell: object) -> object:

@@ -19,7 +19,7 @@ Group = list[str]  # keys that change together
 _INCIDENTAL = ("target", "sampler", "t_max", "seed", "particles")
 # Among keys with as many values, after the parameters of a potential.
 _AXIS_ORDER = ("beta", "x0", "length", "alpha", "diffusivity", "dt", "t_max", "particles", "seed")
-_MOST_COLOURS, _MOST_MIXED, _MOST_PANELS = 10, 6, 6
+_MOST_COLOURS, _MOST_MIXED, _MOST_PANELS = 10, 4, 6
 
 
 def some(items: Sequence[Item], most: int) -> list[Item]:

@@ -11,6 +11,7 @@ _GREEK = {
 }
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly each binds
+_POWER_FIRST = ("sin", "cos", "tan", "sinh", "cosh", "tanh")  # as in sin²x
 _FUNCTIONS = {"log": r"\ln", "log2": r"\log_2", "log10": r"\log_{10}"}
 
 
@@ -67,6 +68,10 @@ def _tex(node: ast.expr) -> tuple[str, int]:
             return f"{_tex(left)[0]} {sign} {_within(right, _PRODUCT)}", _SUM
         case ast.BinOp(left=left, op=ast.Mult() | ast.Div() as op, right=right):
             return _product(left, right, isinstance(op, ast.Div))
+        case ast.BinOp(
+            left=ast.Call(func=ast.Name(id=name)) as call, right=ast.Constant() as n
+        ) if name[1:] in _POWER_FIRST:
+            return _tex(call)[0].replace("(", f"^{{{_tex(n)[0]}}}(", 1), _POWER
         case ast.BinOp(left=left, right=right):
             return f"{{{_within(left, _ATOM)}}}^{{{_tex(right)[0]}}}", _POWER
         case ast.Call(func=ast.Name(id=name), args=[argument]):
