@@ -26,7 +26,6 @@ _X, _EDGE, _FAR, SMALL = range(4)
 # The instructions, their registers, the bridges over removable singularities, and the marks.
 Force = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 FORCE_TYPE = "Tuple((i8[:, ::1], f8[::1], f8[:, ::1], f8[::1]))"
-NO_FORCE = np.empty((0, 4), dtype=np.int64), np.empty(0), np.empty((0, 3)), np.empty(0)
 
 
 def force_of(model: Model) -> Force:

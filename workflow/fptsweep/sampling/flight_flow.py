@@ -34,9 +34,6 @@ class FlowTable(NamedTuple):
     first_key: int
 
 
-NO_FLOW = FlowTable(np.empty((0, _TOP + 1)), np.empty(0, dtype=np.int32), 0)
-
-
 @inline
 def looked_up(y: float, cells: np.ndarray, guide: np.ndarray, first_key: int) -> float:
     row = uint64(guide[uint64(min(max((as_bits(y) >> _SHIFT) - first_key, 0), len(guide) - 1))])

@@ -1,29 +1,31 @@
 """The Lévy flight tick by tick: a jump, a mirror at a reflecting wall, and then the force's flow."""
 
 import math
+from types import FunctionType
 
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import kernel
+from fptsweep.jit import Kernel, kernel
 from fptsweep.jumps.flow import FARTHEST, carried, flow_of
-from fptsweep.jumps.force import FORCE_TYPE, NO_FORCE, Force, private
+from fptsweep.jumps.force import FORCE_TYPE, Force, private
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.flight import jump_scale
-from fptsweep.sampling.flight_flow import NO_FLOW, flow_table, looked_up
+from fptsweep.sampling.flight_flow import flow_table, looked_up
 from fptsweep.sampling.flight_jumps import NO_QUANTILES, quantile_table, tabled_jump
 from fptsweep.sampling.philox import uniforms
 from fptsweep.sampling.stable import BATCH, jump_sizes
 
 Pair = tuple[float, float]
 _WHOLE_LINE = (-math.inf, math.inf)
-
-
-@kernel(
-    "void(u8, i8, f8, f8, f8[:, ::1], f8, i8, UniTuple(f8, 2), UniTuple(f8, 2),"
-    f" Tuple((f8[:, ::1], i4[::1], i8)), Tuple((f8, f8, {FORCE_TYPE})), f8[::1], i1[::1], f8[::1])"
+_SIGNATURE = (
+    "void(u8, i8, f8, f8, f8[:, ::1], f8, i8, UniTuple(f8, 2), UniTuple(f8, 2), {flow},"
+    " f8[::1], i1[::1], f8[::1])"
 )
+
+
+@kernel(_SIGNATURE.format(flow="none"))
 def fly(
     key: uint64,
     first: int,
@@ -34,8 +36,7 @@ def fly(
     limit: int,
     mirrors: Pair,
     exits: Pair,
-    table: tuple[np.ndarray, np.ndarray, int],
-    flow: tuple[float, float, Force],
+    flow: tuple[np.ndarray, np.ndarray, int, float, float, Force] | None,
     time: np.ndarray,
     wall: np.ndarray,
     landing: np.ndarray,
@@ -48,7 +49,7 @@ def fly(
     who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     sign, jump = np.empty(BATCH), np.empty(BATCH)
-    (low, high), (cells, guide, first_key), (dt, end, force) = exits, table, flow
+    low, high = exits
     count, waiting, drawn = 0, 0, False
     while count or waiting < len(time):
         if not drawn:
@@ -78,11 +79,19 @@ def fly(
                 wall[who[i]] = LEFT if x[i] <= low else RIGHT if x[i] >= high else ALIVE
                 count -= 1
                 who[i], tick[i], x[i], v[i] = who[count], tick[count], x[count], v[count]
-        if len(cells):
+        if flow is not None:
+            cells, guide, first_key, dt, end, force = flow
             for i in range(count):
                 u[i] = looked_up(x[i], cells, guide, first_key)
             for i in range(count):
                 x[i] = carried(x[i], dt, end, force) if math.isnan(u[i]) else u[i]
+
+
+# The same code under a second name, so that a flight with no force does not wait for the flow to compile.
+fly_forced = Kernel(
+    FunctionType(fly.function.__code__, globals(), "fly_forced"),
+    _SIGNATURE.format(flow=f"Tuple((f8[:, ::1], i4[::1], i8, f8, f8, {FORCE_TYPE}))"),
+)
 
 
 def _point_of_no_return(point: Point) -> float:
@@ -101,19 +110,20 @@ def landings(
     model, key = point.model, uint64(point.key(purpose))
     sides = np.array([0.0, model.length or math.inf])
     mirrors = np.where(np.logical_not(model.exits) & walls, sides, _WHOLE_LINE)
-    table, force = NO_FLOW, NO_FORCE
-    if model.potential is not None:
-        table, flow = flow_table(model), flow_of(model)
-        sides, force = np.array([flow.low, flow.high]), flow.force
+    flow = None if model.potential is None else flow_of(model)
+    if flow:
+        sides, table = np.array([flow.low, flow.high]), flow_table(model)
     exits = np.where(np.array(model.exits) & walls, sides, _WHOLE_LINE)
     if model.escapes:
         exits[1] = _point_of_no_return(point)
     flight = model.alpha, model.diffusivity * model.dt, quantiles, model.x0, point.ticks
-    domain = tuple(mirrors), tuple(exits), tuple(table)
+    domain = tuple(mirrors), tuple(exits)
 
     def sample(block: Block) -> None:
-        flow = model.dt, model.length or FARTHEST, private(force)
-        fly(key, block.first, *flight, *domain, flow, block.time, block.wall, block.embedded)
+        step, forcing = fly, None
+        if flow:
+            step, forcing = fly_forced, (*table, flow.dt, flow.end, private(flow.force))
+        step(key, block.first, *flight, *domain, forcing, block.time, block.wall, block.embedded)
         if model.length is None:
             block.wall[block.wall == RIGHT] = ALIVE
 
