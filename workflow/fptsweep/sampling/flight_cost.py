@@ -11,7 +11,7 @@ from fptsweep.model.point import Point
 from fptsweep.sampling.cost import Cost
 
 _CELLS = 40
-_FREE_LAW_SECONDS = 0.08
+_FREE_LAW_SECONDS, _LONGEST_LAW_SECONDS = 0.05, 8.0
 
 
 def half_line(point: Point) -> Cost:
@@ -44,11 +44,19 @@ def _stepping(point: Point, jump: float) -> Cost:
         ticks = min(1.3 * math.sqrt(scale * point.ticks), point.ticks)
         return Cost(30 + jump * ticks, law_seconds=_FREE_LAW_SECONDS)
     if model.potential is None:
-        return Cost(30 + jump * mean_ticks(point), law_seconds=0.15)
-    # Small jumps leave sharp fronts, and on the half-line long ones need many panels.
-    law_seconds = min((0.2 if model.length else 0.5) * max(0.6 / model.alpha, 1) ** 2.5, 6)
-    law_seconds *= 1 if has_exponential_tail(model) else 2
-    return Cost(30 + (jump + 4) * mean_ticks(point), 0.2, law_seconds, megabytes=150)
+        return Cost(30 + jump * mean_ticks(point), law_seconds=_law_seconds(model))
+    return Cost(30 + (jump + 4) * mean_ticks(point), 0.2, _law_seconds(model), megabytes=150)
+
+
+def _law_seconds(model: Model) -> float:
+    """Each decade of ticks takes more panels. So do the sharp fronts that a force makes of small jumps."""
+    log_scale = 2 * model.alpha * math.log10(model.length or max(model.x0, 1))
+    decades = log_scale - math.log10(model.diffusivity * model.dt)
+    seconds = 0.08 * 2 ** min(max(decades - 3, 0), 10)
+    if model.potential is not None:
+        seconds *= (2 if model.length else 3) * max(0.6 / model.alpha, 1) ** 2
+        seconds *= 1 if has_exponential_tail(model) else 2.5
+    return min(seconds, _LONGEST_LAW_SECONDS)
 
 
 def _leaps(model: Model, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

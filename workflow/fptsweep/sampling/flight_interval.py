@@ -1,5 +1,7 @@
 """The continuum flight between two absorbing walls: choose the wall, then invert its law."""
 
+import math
+
 import numpy as np
 from numpy import uint64
 from scipy.interpolate import CubicSpline
@@ -16,7 +18,7 @@ _BEYOND = 40.0  # e^−40 is less than the generator resolves
 
 
 def _quantiles(modes: Modes) -> list[Quantiles]:
-    ends = np.log([modes.earliest, _BEYOND / modes.slowest])
+    ends = math.log(modes.earliest), math.log(_BEYOND / modes.slowest)
     knots, log_t = np.linspace(*ends, _KNOTS), np.linspace(*ends, _DENSE)
     gone = modes.total(lambda rate, t: -expm1(-rate * t), np.exp(knots))
     log_left = np.log(modes.pending(np.exp(knots)))

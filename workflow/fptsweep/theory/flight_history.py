@@ -76,8 +76,8 @@ def panel_errors(panels: Panels, tick: Tick, last: float, floor: float) -> np.nd
     often they move on, at the worst n and m.
     """
     counts, values, weights = [0], [tick.shares.sum(axis=1)], [_start(tick)]
-    for n, matrix in _powers(tick.matrix, last, 16):
-        counts.append(n)
+    for count, matrix in _powers(tick.matrix, last, 16):
+        counts.append(count)
         values.append(matrix @ values[-1])
         weights.append(weights[-1] @ matrix)
         if not _NOTHING_OF_NOTE < values[-1][-1] < 2:

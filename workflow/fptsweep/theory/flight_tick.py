@@ -82,9 +82,8 @@ class Domain:
         images = [places]  # a reflecting wall adds the mirror image
         if "reflecting" in (model.left, model.right):
             images.append(2 * (self.high if model.exits[0] else 0.0) - places)
-        matrix = sum(
-            panels.integration(lambda z, y, r: jump.density(r), z, jump.core) for z in images
-        )
+        parts = [panels.integration(lambda z, y, r: jump.density(r), z, jump.core) for z in images]
+        matrix = np.sum(parts, axis=0)
         losses = np.column_stack(
             [
                 sum(jump.beyond(z - self.low) for z in images) * model.exits[0],
