@@ -16,3 +16,16 @@ sweeps:
       - {process: levy, alpha: 0.25, dt: 0.02}
       - {process: levy, alpha: 0.5, dt: 0.02}
       - {process: levy, alpha: 0.75, dt: 0.02}
+
+  # With one tick and one t_max, tables/walk_against_flight.csv pairs their decay rates.
+  - name: barrier on one clock
+    process: [compounded, levy]
+    potential: "sin(pi*x/2)^2"
+    beta: [2, 20]
+    alpha: 0.75
+    length: 2
+    right: reflecting
+    x0: 2
+    dt: 0.02
+    t_max: 1e7
+    particles: 5e4

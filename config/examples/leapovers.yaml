@@ -3,7 +3,7 @@ sweeps:
   - name: leapovers
     process: levy
     sampler: stepwise
-    alpha: [0.3, 0.5, 0.8]
+    alpha: [0.3, 0.5, 0.7]
     length: [none, 2]
     x0: 1
     dt: 0.01
