@@ -15,7 +15,7 @@ from scipy.special import gamma, poch
 from fptsweep.model import Model
 from fptsweep.theory.flight_arrival import ArrivalLaw
 from fptsweep.theory.flight_free import FreeSteppedLaw
-from fptsweep.theory.law import Law
+from fptsweep.theory.law import Law, MellinLaw
 from fptsweep.theory.walk import walk_law
 
 _STEP = 0.2  # in ln s
@@ -59,7 +59,7 @@ def _mellin(alpha: float, real: float) -> tuple[np.ndarray, np.ndarray]:
     return w, weights
 
 
-class FlightLaw(Law):
+class FlightLaw(MellinLaw):
     """The continuum flight with α < 1."""
 
     def _sum(self, tau: np.ndarray, order: int) -> np.ndarray:
@@ -84,15 +84,6 @@ class FlightLaw(Law):
         jumps = math.gamma(2 * alpha) * math.sin(math.pi * alpha) / math.pi * tau[early]
         values[early] = {0: 1 - jumps, 1: jumps, -1: 1 - jumps / 2}[order]
         return np.clip(values, 0, 1)
-
-    def pending(self, t: np.ndarray) -> np.ndarray:
-        return np.stack([self._curve(t, 0), np.zeros(len(t))])
-
-    def density(self, t: np.ndarray) -> np.ndarray:
-        return self._curve(t, 1) / t
-
-    def capped_mean(self, cap: float) -> float:
-        return cap * float(self._curve(np.array([cap]), -1)[0])
 
 
 class SparreAndersenLaw(Law):

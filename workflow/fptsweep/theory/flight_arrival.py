@@ -11,13 +11,13 @@ from scipy.special import gamma, rgamma
 
 from fptsweep.model import Model
 from fptsweep.model.point import LAST_ARRIVAL
-from fptsweep.theory.law import Law
+from fptsweep.theory.law import MellinLaw
 
 _STEP = 0.04
 _HEIGHTS = 1j * _STEP * np.arange(750)
 
 
-class ArrivalLaw(Law):
+class ArrivalLaw(MellinLaw):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.late, self.early = 1 - 0.5 / model.alpha, -1 - 0.5 / model.alpha  # the first poles
@@ -41,7 +41,6 @@ class ArrivalLaw(Law):
         return float(self._regular(pole)) * math.gamma(self.late - self.early) / pole
 
     def _curve(self, t: np.ndarray, order: int) -> np.ndarray:
-        """S for order 0, −tS′ for order 1, and (1/t) ∫ S dt for order −1."""
         log_tau, values = np.log(t) - math.log(self.model.time_scale), np.empty(len(t))
         sides = (self.late, 0.75, log_tau >= 0), (self.early, self.early - 0.5, log_tau < 0)
         for pole, line, part in sides:
@@ -51,15 +50,6 @@ class ArrivalLaw(Law):
             sums = [np.einsum("tn,n->t", np.exp(-np.outer(c, p)), weights).real for c in chunks]
             values[part] = np.concatenate(sums) + (line < 0 and order < 1)
         return np.clip(values, 0, 1)
-
-    def pending(self, t: np.ndarray) -> np.ndarray:
-        return np.stack([self._curve(t, 0), np.zeros(len(t))])
-
-    def density(self, t: np.ndarray) -> np.ndarray:
-        return self._curve(t, 1) / t
-
-    def capped_mean(self, cap: float) -> float:
-        return cap * float(self._curve(np.array([cap]), -1)[0])
 
     def median(self) -> float:
         return math.inf if self.survival(np.array([LAST_ARRIVAL]))[0] > 0.5 else super().median()

@@ -73,3 +73,20 @@ class Law(ABC):
             above = self.survival(np.array([float(middle)]))[0] > 0.5 + 1e-13
             low, high = (middle, high) if above else (low, middle)
         return high * self.model.dt
+
+
+class MellinLaw(Law):
+    """A continuum law with one wall, whose curves are all one integral with different weights."""
+
+    @abstractmethod
+    def _curve(self, t: np.ndarray, order: int) -> np.ndarray:
+        """S for order 0, −tS′ for order 1, and (1/t) ∫ S dt for order −1."""
+
+    def pending(self, t: np.ndarray) -> np.ndarray:
+        return np.stack([self._curve(t, 0), np.zeros(len(t))])
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return self._curve(t, 1) / t
+
+    def capped_mean(self, cap: float) -> float:
+        return cap * float(self._curve(np.array([cap]), -1)[0])
