@@ -110,6 +110,7 @@ def kernels() -> None:
 
 
 def with_sites(model: Model, sites: int) -> Model:
+    assert model.length
     return replace(model, dt=model.dt * (model.length / model.dx / sites) ** (2 * model.alpha))
 
 
@@ -152,10 +153,12 @@ def lattice() -> None:
         print(f"The exact law on 1e5 sites, {label}: {law_seconds(with_sites(model, 10**5)):.2f} s")
 
 
-def _fresh_sampler(point: Point) -> None:
+def table_seconds(point: Point) -> float:
     path_table.cache_clear()
     clock_table.cache_clear()
+    began = now()
     sampler_of(point)
+    return now() - began
 
 
 def estimates() -> None:
@@ -172,16 +175,16 @@ def estimates() -> None:
         "potential, 1e5 sites": (with_sites(WELL, 10**5), T_MAX),
         "barrier 20, 1e6 sites": (with_sites(replace(BARRIER, beta=20), 999_000), T_MAX),
     }
-    sampler_of(Point.of(with_sites(WELL, 50_000))), law_seconds(with_sites(WELL, 2000))  # compiles
+    table_seconds(Point.of(with_sites(WELL, 50_000)))  # these compile
+    law_seconds(with_sites(WELL, 2000))
     headings = "ns a particle", "tables, s", "law, s", "peak MB"
     print(f"\n{'measured (estimated)':24}{'tables':>12}" + "".join(f"{h:>18}" for h in headings))
     for label, (model, end) in cases.items():
         point = Point.of(model, end)
         cost, (each,) = lattice_cost(point), best_times(ours(model, 0.1, t_max=end), rounds=3)
-        (building,) = best_times((lambda _, point=point: _fresh_sampler(point), 10**9), rounds=1)
-        solving = law_seconds(model)
+        building, solving = table_seconds(point), law_seconds(model)
         tracemalloc.start()
-        _fresh_sampler(point)
+        table_seconds(point)
         law_seconds(replace(model, diffusivity=1.001))  # a model that no cache has seen
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()

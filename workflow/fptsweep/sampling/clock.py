@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -59,20 +60,21 @@ def tick_quantiles(
             larges += uint64(steps[at] >= smooth_from)
         for i in range(smalls):
             s, u = uint64(np.int32(steps[small[i]])), chance[small[i]]
-            count = uint64(guides[s, uint64(np.int32(u * GUIDE))])
-            while rows[s, count + uint64(1)] >= u:
-                count += uint64(1)
-            ticks[small[i]] = np.int64(count)
-        for i in range(np.int64(larges)):
+            n = uint64(guides[s, uint64(np.int32(u * GUIDE))])
+            while rows[s, n + uint64(1)] >= u:
+                n += uint64(1)
+            ticks[small[i]] = np.int64(n)
+        count: Any = np.int64(larges)
+        for i in range(count):
             level[i] = (1 - level[i]) / level[i]
-        take_logs(size, np.int64(larges))
-        take_logs(level, np.int64(larges))
+        take_logs(size, count)
+        take_logs(level, count)
         for i in range(larges):
             row[i], across[i] = _locate(size_axis, size[i] - origin)
             column[i], level[i] = _locate(logit_axis, level[i] + LOGIT_RANGE)
         for i in range(larges):
             level[i] = double_polynomial(cells[row[i], column[i]], across[i], level[i])
-        for i in range(np.int64(larges)):
+        for i in range(count):
             level[i] = exp(level[i] + 2 * alpha * size[i])
         for i in range(larges):
             ticks[large[i]] = np.floor(0.5 + math.sqrt(0.25 + level[i]))

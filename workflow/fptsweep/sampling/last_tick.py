@@ -7,6 +7,7 @@ inverted, and the other is left to rejection, which accepts about four tries in 
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -45,7 +46,7 @@ def _ratios(
     row: np.int64,
     gamma: np.ndarray,
     place: np.ndarray,
-    count: np.int64,
+    count: int,
     i: np.ndarray,
     out: np.ndarray,
 ) -> None:
@@ -79,7 +80,8 @@ def split_steps(
     size, near, one, other = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
     place = np.empty((2, _BATCH), np.int32)
     late, rise, fall = place[0], np.int64(_RISE), np.int64(_FALL)
-    count, waiting = np.int64(0), 0
+    count: Any = np.int64(0)  # for a plain 0, Numba would compile the helpers twice
+    waiting = 0
     while count or waiting < len(steps):
         fresh = min(_BATCH - count, len(steps) - waiting)
         for i in range(fresh):

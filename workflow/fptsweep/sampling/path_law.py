@@ -50,17 +50,17 @@ def path_law(passage: Passage) -> PathLaw | None:
     reached = np.minimum.accumulate((logs + edges * theta)[::-1])[::-1] > math.log(NEGLIGIBLE)
     held = (edges[1:] > edges[:-1]) & reached[1:] & (means[1:] * theta[:-1] > NEGLIGIBLE / 100)
     spreads = np.sqrt(np.maximum(np.diff(means) * theta[:-1] / (_RATIO - 1), 0))
-    windows, terms, total = [], [], head[-1]
+    terms, total = np.empty((0, 4, NODES)), head[-1]
     for i in np.flatnonzero(held):
         if total > 1 - NEGLIGIBLE:
             break
         row = _terms(passage, log_share, theta[i] / math.sqrt(_RATIO), spreads[i])
         ((low, high),) = summed_terms(row, np.zeros(1, int), edges[None, i : i + 2])[0]
         _check_join(total, low)
-        windows, terms, total = [*windows, i], [*terms, row[0]], high
+        terms, total = np.concatenate([terms, row]), high
     _check_join(total, 1.0)
-    rows = np.array(terms).reshape(-1, 4, NODES)
-    return PathLaw(math.exp(log_share), head, edges[:-1][windows], edges[1:][windows], rows)
+    windows = np.flatnonzero(held)[: len(terms)]
+    return PathLaw(math.exp(log_share), head, edges[:-1][windows], edges[1:][windows], terms)
 
 
 def _check_join(one: float, other: float) -> None:

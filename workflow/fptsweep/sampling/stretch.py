@@ -132,8 +132,9 @@ class Stretch:
         while 8 * depth < len(self.odds):
             ends = np.repeat([0j, 1], len(kill))
             sweep_sites(self.odds[:depth], twice, ends, np.zeros_like(twice))
-            if np.allclose(*ends.reshape(2, -1), rtol=1e-12, atol=0):
-                lost[:] = ends[: len(kill)]
+            mirrored, walled = ends.reshape(2, -1)
+            if np.allclose(mirrored, walled, rtol=1e-12, atol=0):
+                lost[:] = mirrored
                 return
             depth *= 3
         sweep_sites(self.odds, kill, lost, logs)
