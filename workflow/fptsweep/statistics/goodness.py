@@ -56,6 +56,7 @@ def of_counts(histogram: Histogram, law: Law) -> Goodness:
     worst = min(arriving, 0.5)
     noise = 1 / histogram.particles + _BULK_CELLS * law.tolerance**2
     gap = math.sqrt(_caught(max(len(cells) - 1, 1)) * worst * (1 - worst) * noise)
+    gap *= 1 + 3 / len(cells) ** 2  # with few cells it can fall between their edges
     return Goodness(p, min(gap, 1.0), gap / (2 * worst))
 
 
