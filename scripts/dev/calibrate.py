@@ -107,13 +107,13 @@ def coverage_tables(rows: pd.DataFrame) -> Iterable[object]:
 
 
 def time_steps() -> Iterable[object]:
-    cases = product(("half-line", "one wall reflects", "harmonic well"), (0.5, 0.7, 0.85, 0.95, 1))
-    series = run(trials.time_step_trial, cases)
-    found = {
-        "covered": row_kinds.hits(series, "order", 1.0),
-        "margin": series.order_high - series.order,
-    }
-    yield pd.DataFrame(found).groupby(series.alpha).agg(["size", "mean"]).round(3)
+    series = run(trials.time_step_trial, product(trials.STEPPED, (0.4, 0.55, 0.7, 0.85, 1)))
+    covered = 100 * row_kinds.hits(series, "order")
+    yield covered.groupby([series.domain, series.alpha]).mean().unstack().round(1)
+    margins = (series.order_high - series.order).groupby(series.domain).median()
+    yield pd.DataFrame({"covered": covered.groupby(series.domain).mean(), "margin": margins}).round(
+        2
+    )
 
 
 def far_tails() -> Iterable[object]:

@@ -35,6 +35,11 @@ DOMAINS: dict[str, dict] = {
     "one wall reflects": {"x0": 1, "length": 3, "right": "reflecting"},
     "harmonic well": {"x0": 2, "potential": "x**2/2"},
 }
+STEPPED: dict[str, dict] = {
+    "half-line": {"x0": 0.5},
+    **{name: DOMAINS[name] for name in ("harmonic well", "one wall reflects")},
+    "flight": {"x0": 1, "process": FLIGHT},
+}
 LIFETIMES = {"light": 50.0, "heavy": 4.0}  # the end time, times the decay rate
 
 
@@ -139,12 +144,14 @@ def far_tail_trial(alpha: float, dt: float, particles: int, seed: int) -> list[d
 
 
 def time_step_trial(domain: str, alpha: float) -> list[dict]:
-    """The order, which is 1, from every run of 3, 4 or 6 halvings of Δt. Nothing is sampled."""
-    settings, rows = {"x0": 0.5} if domain == "half-line" else DOMAINS[domain], []
+    """The order from every run of 3, 4 or 6 halvings of Δt, and its limit. Nothing is sampled."""
+    settings, rows = STEPPED[domain], []
+    limit = min(1, 0.5 / alpha) if domain in ("one wall reflects", "flight") else 1.0
     for dt in 0.5 ** np.arange(3, 11):
         model = Model(alpha, dt=dt, **settings)
         point = {"t_max": 20.0, "seed": 1, "particles": 0, "samples": ""}
         rows.append(vars(model) | point | Comparison(Point.of(model, 20)).exact.cells)
     runs = [rows[i : i + size] for size in (3, 4, 6) for i in range(len(rows) - size + 1)]
     table = findings_table([row | {"sweep": i} for i, run in enumerate(runs) for row in run])
-    return convergence_in_dt(table).drop_duplicates("series").to_dict("records")
+    series = convergence_in_dt(table).drop_duplicates("series")
+    return series.assign(domain=domain, order_theory=limit).to_dict("records")

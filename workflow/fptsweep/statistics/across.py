@@ -77,6 +77,9 @@ def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> 
     error = exact.fillna(rows.measured_gap.where(noise < _CLEAR))
     keys = [*_without("dt", "t_max"), *parameters]
     bend = np.sqrt(error)  # about a site over x0, by which rounding moves the gap
+    # A flight's overshoot and a reflecting end add a term of order 1/2α, which takes over slowly.
+    mirrored = (rows.left == "reflecting") | (rows.right == "reflecting")
+    bend = bend.mask(mirrored | (rows.process == FLIGHT), 3 * bend)
     table = orders.with_order(rows, keys, rows.dt, error, noise.where(exact.isna(), 0), bend)
     gaps = [
         "x0_lattice",
