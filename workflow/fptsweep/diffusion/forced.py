@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
@@ -62,6 +63,8 @@ def _across_cells(widths: np.ndarray, drifts: np.ndarray, end: int) -> _Sweep:
 class _Grid:
     """The domain on definite nodes, with a sweep towards each wall."""
 
+    exact_bottom = True
+
     def __init__(self, model: Model, x: np.ndarray, start: float) -> None:
         self.model, self.x, self.last = model, x, len(x) - 1
         self.start = int(np.searchsorted(x, start))
@@ -95,6 +98,7 @@ class _Grid:
     def log_transform(self, lam: np.ndarray, wall: int) -> np.ndarray:
         return -self.sweeps[wall].log_gain(lam, self.start if wall else self.last - self.start)
 
+    @cached_property
     def bottom(self) -> float:
         """The least λ at which the solution gains a zero (Sturm), by bisection in ln λ."""
         sweep = self.sweeps[self.model.exits.index(True)]
@@ -106,6 +110,12 @@ class _Grid:
             below = int(np.append(nodeless, False).argmin())
             low, high = marks[below], marks[below + 1]
         return math.exp(low)
+
+    def hides_bottom(self) -> bool:
+        """Whether a drift has swept out all that a float can count before that mode shows."""
+        logs = self.log_transforms(np.array([0, self.bottom / 2])).real
+        seen = logs[:, 0] > -745
+        return bool((logs[seen, 1] - logs[seen, 0] > 5000).all())
 
     def green(self, lam: np.ndarray, x: np.ndarray) -> np.ndarray:
         """G(x0, x) = E[exp(λ · time to reach x)] · G(x, x)."""
@@ -128,16 +138,16 @@ class ForcedMedium(Medium):
         self.model = model
         self._rate = 0.0
         self._grid = self._build(np.empty(0))
-        self.bottom = self._grid.bottom()
+        self.bottom = self._grid.bottom
         far_slope = model.landscape.far_slope
         while math.isinf(far_slope) and self._in_continuum_units(self.bottom) > 1.01 * self._rate:
             self._rate = self._in_continuum_units(self.bottom)  # a slower mode may lie further out
             self._grid = self._build(np.empty(0))
-            self.bottom = self._grid.bottom()
-        self.isolated = True
+            self.bottom = self._grid.bottom
+        self.isolated = self._grid.exact_bottom
         if model.length is None and math.isfinite(far_slope):
             edge = self._edge(abs(far_slope))
-            self.isolated = self.bottom < 0.99 * edge
+            self.isolated &= self.bottom < 0.99 * edge
             self.bottom = min(self.bottom, edge)
         self.log_shares = np.minimum(self._grid.log_transforms(np.zeros(1))[:, 0].real, 0.0)
 
@@ -204,11 +214,15 @@ class ForcedContinuum(ForcedMedium):
         while len(edges) <= mesh.MAX_CELLS:
             grid = _Grid(model, mesh.halved(edges), model.x0)
             logs = np.maximum(grid.log_transforms(probes).real.ravel(), -30)
-            now = np.concatenate([np.log(1e-6 + np.abs(logs)), logs, [math.log(grid.bottom())]])
+            now = np.concatenate([[math.log(grid.bottom)], np.log(1e-6 + np.abs(logs)), logs])
             if len(x):
                 now = np.append(now, np.log(grid.green(probes[1:], x).real / end + 1e-12))
-            if before is not None and (change := np.abs(now - before).max()) < 3e-7:
-                return grid
+            if before is not None:
+                changes = np.abs(now - before)
+                if changes[0] >= 3e-7 and grid.hides_bottom():
+                    grid.exact_bottom, changes = False, changes[1:]
+                if (change := changes.max()) < 3e-7:
+                    return grid
             before, edges = now, mesh.halved(edges)
         if change < 2e-6:
             return grid

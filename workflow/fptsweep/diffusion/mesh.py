@@ -27,9 +27,20 @@ def edges_of(model: Model, x: np.ndarray, rate: float) -> np.ndarray:
     if model.length is None:
         end = landscape.reach(max(model.x0, x.max(initial=0)), rate)
     begin, end = min(begin, x.min(initial=begin)), max(end, x.max(initial=end))
-    return _adapted(
-        landscape.energy, landscape.resolved(begin, end), first_edges(model, begin, end, x)
-    )
+    energy, scan = landscape.energy, landscape.resolved(begin, end)
+    edges = _adapted(energy, scan, first_edges(model, begin, end, x))
+    return np.union1d(edges, _layers(energy, edges, x))
+
+
+def _layers(energy: Energy, edges: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Cells that narrow towards each x: the density there is set within a rise of about 1."""
+    here, found = np.searchsorted(edges, x), []
+    for neighbours in (edges[np.maximum(here - 1, 0)], edges[np.minimum(here + 1, len(edges) - 1)]):
+        shares = 4.0 ** -np.arange(1, 14)[:, None]
+        steep = np.abs(energy(neighbours) - energy(x)) * shares > 0.25
+        steep &= np.abs(neighbours - x) * shares > 1e-10 * x
+        found.append((x + (neighbours - x) * shares)[steep])
+    return np.concatenate(found)
 
 
 def _adapted(energy: Energy, scan: Scan, edges: np.ndarray) -> np.ndarray:
