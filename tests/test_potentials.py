@@ -11,7 +11,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from fptsweep import InputError, Model, density, mean_fpt, position_density, simulate, survival
+from fptsweep import (
+    InputError,
+    Model,
+    density,
+    mean_fpt,
+    position_density,
+    simulate,
+    survival,
+    survival_bounds,
+    tail_amplitude,
+)
 from fptsweep.diffusion import blocks, first_revision, forced
 from fptsweep.diffusion.quantiles import exit_quantiles
 from fptsweep.diffusion.shortcuts import transforms_along
@@ -257,3 +267,15 @@ def test_any_formula_gives_a_law_or_a_refusal(text, walls, dt, beta):
         assert re.search("potential|force|dt", str(error))
     else:
         assert 1 >= curve[0] >= curve[1] >= curve[2] >= 0
+
+
+def test_the_ends_of_the_floats_give_values_or_refusals():
+    model = Model(0.6, 1, length=2, potential="exp(x)", beta=1e9)
+    assert survival(model, [1e-300, 1e300]) == pytest.approx([1, 0], abs=1e-12)
+    crossing = (1 - math.exp(-1)) / 1e9  # the drift alone sets τ
+    assert mean_fpt(model) == close(crossing**0.6 / math.gamma(1.6), 1e-6)
+    assert survival_bounds(Model(0.3, 1), 1e-300) == (-math.inf, math.inf)
+    with pytest.raises(InputError, match="t must be a number"):
+        survival_bounds(Model(0.3, 1), "soon")
+    with pytest.raises(InputError, match="no float holds"):
+        tail_amplitude(Model(0.01, 1, diffusivity=1e-30))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, Model
 from fptsweep.model.kinds.kind import named
+from fptsweep.theory.arguments import as_array
 from fptsweep.theory.law import Law
 from fptsweep.theory.position import walk_positions
 from fptsweep.theory.walk import WalkLaw
@@ -19,32 +20,24 @@ def law_of(model: Model) -> Law:
     return named("theory", model.kind.law)(model)
 
 
-def _array(name: str, numbers: ArrayLike) -> np.ndarray:
-    try:
-        array = np.asarray(numbers, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or an array of numbers.") from None
-    if np.isnan(array).any():
-        raise InputError(f"{name} must be a number, not NaN.")
-    return array
-
-
 def _clock(model: Model, t: ArrayLike, *, rounding_up: bool = False) -> np.ndarray:
     """Times as a Law takes them: the ticks completed by t, or the tick that holds t."""
-    times = _array("t", t)
+    times = as_array("t", t)
     if (times < 0).any():
         raise InputError(f"t must be 0 or more, not {times.min():g}.")
     if not model.dt:
         return times
-    if rounding_up:
-        return np.maximum(np.ceil(times / model.dt * (1 - 1e-15) - 1e-9), times > 0)
-    return np.floor(times / model.dt * (1 + 1e-15) + 1e-9)
+    with np.errstate(over="ignore"):
+        ticks = times / model.dt
+        if rounding_up:
+            return np.maximum(np.ceil(ticks * (1 - 1e-15) - 1e-9), times > 0)
+        return np.floor(ticks * (1 + 1e-15) + 1e-9)
 
 
 def survival(model: Model, t: ArrayLike) -> np.ndarray:
     """P(T > t). With dt > 0 it is the lattice's own step function."""
     law, clock = law_of(model), _clock(model, t)
-    values = np.where(clock == 0, 1.0, law.never)
+    values = np.where(clock == 0, 1.0, law.escaped_share() if np.isinf(clock).any() else 0.0)
     inside = (clock > 0) & np.isfinite(clock)
     distinct, back = np.unique(clock[inside], return_inverse=True)
     values[inside] = np.minimum.accumulate(law.survival(distinct))[back]
@@ -80,7 +73,7 @@ def position_density(model: Model, x: ArrayLike, t: ArrayLike) -> np.ndarray:
     law = law_of(model)
     if not isinstance(law, WalkLaw):
         raise NoExactLawError("the position density is computed for the compounded walk only.")
-    places, clock = np.broadcast_arrays(_array("x", x), _clock(model, t))
+    places, clock = np.broadcast_arrays(as_array("x", x), _clock(model, t))
     if not (np.isfinite(clock).all() and (model.dt or (clock > 0).all())):
         raise InputError("t must be finite and greater than 0: at 0 the density is a point mass.")
     if not places.size:

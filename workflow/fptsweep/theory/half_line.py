@@ -10,6 +10,7 @@ from scipy.special import digamma
 
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, WALK, Model, values
+from fptsweep.theory.arguments import as_array
 from fptsweep.theory.flight_arrival import arrival_amplitude
 from fptsweep.theory.flight_free import stepped_amplitude
 
@@ -47,7 +48,13 @@ def tail_amplitude(model: Model) -> float:
             return math.sqrt(model.dt / math.pi)
         return math.sqrt(model.time_scale / math.pi) / math.gamma(1 + model.alpha)
     rounding = model.start_site * model.dx / model.x0 if model.dt else 1.0
-    return rounding * float(np.exp(log_first_term(model, np.ones(1)))[0])
+    log = float(log_first_term(model, np.ones(1))[0]) + math.log(rounding)
+    if abs(log) > 708:
+        raise NoExactLawError(
+            f"the amplitude is about 1e{log / math.log(10):.0f}, which no float holds. "
+            "Choose another unit of time."
+        )
+    return math.exp(log)
 
 
 def survival_bounds(model: Model, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -56,12 +63,14 @@ def survival_bounds(model: Model, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]
         raise NoExactLawError(
             "the bounds hold for the walk with dt = 0 on the half-line with no potential."
         )
-    times = np.asarray(t, dtype=float)
+    times = as_array("t", t)
     if not (times > 0).all():
         raise InputError("the bounds need times greater than 0.")
     log_gap = math.lgamma(1 / model.alpha) - math.log(2 * math.pi * model.alpha)
-    upper = np.exp(log_first_term(model, times))
-    return upper - np.exp(log_gap + 2 * _log_z(model, times)), upper
+    with np.errstate(over="ignore"):  # at very short times the bounds are infinite
+        upper = np.exp(log_first_term(model, times))
+        first = math.lgamma(0.5 / model.alpha) - math.log(math.pi * model.alpha)
+        return upper * -np.expm1(log_gap - first + _log_z(model, times)), upper
 
 
 def mean(alpha: float, x0: float) -> float:

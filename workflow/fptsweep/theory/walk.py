@@ -20,6 +20,10 @@ class WalkLaw(Law):
         self.shares, self.never = self.spectrum.shares, self.spectrum.never
         self._unit = model.dt or 1.0
         medium = self.spectrum.medium
+        self._latest = math.inf  # by then nothing is left, and later times would only overflow
+        if medium.bottom:
+            first = float(self.loss(np.array([self.spectrum.log_first]))[0])
+            self._latest = float(np.ceil(1e6 / first)) if model.dt else 1e6 / first
         if medium.isolated and not (model.dt and medium.bottom > 1 - 1e-12):
             slowest = np.array([math.log(medium.bottom)], dtype=complex)
             self.decay_rate = float(-self.log_decay(slowest)[0].real) / self._unit
@@ -42,6 +46,7 @@ class WalkLaw(Law):
         return -(math.log(speed) + math.log(t.max(initial=1e-300))) / self.model.alpha
 
     def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        t = np.minimum(t, self._latest)
         return self.spectrum.integrate(f, t, self.log_slowest(t), self.model.alpha)
 
     def pending(self, t: np.ndarray) -> np.ndarray:
@@ -60,7 +65,8 @@ class WalkLaw(Law):
         values, errors = values.sum(axis=0), errors.sum(axis=0)
         if self.model.alpha == 1 and not self.model.dt:
             self._sharpen_early(t, values, errors)
-        return checked(values, errors, 1 / (self._width(t) * self._unit))
+        with np.errstate(over="ignore"):
+            return checked(values, errors, 1 / (self._width(t) * self._unit))
 
     def _width(self, t: np.ndarray) -> np.ndarray:
         """A time over which the density changes, by which its error is judged."""
@@ -75,8 +81,9 @@ class WalkLaw(Law):
 
     def _sharpen_early(self, t: np.ndarray, values: np.ndarray, errors: np.ndarray) -> None:
         """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
-        clock = t * self.model.diffusivity
-        depth = self.spectrum.medium.nearest_exit**2 / (4 * clock)
+        with np.errstate(over="ignore", divide="ignore"):
+            clock = t * self.model.diffusivity
+            depth = self.spectrum.medium.nearest_exit**2 / (4 * clock)
         early = np.flatnonzero((errors >= 1e-10 * np.abs(values)) & (depth > 1) & (depth < 350))
         groups = np.round(4 * np.log2(clock[early]))
         for group in np.unique(groups):
@@ -138,6 +145,7 @@ class DriftLaw(WalkLaw):
 
     def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values, errors = np.zeros((2, 2, len(t)))
+        t = np.minimum(t, self._latest)
         for wall in np.flatnonzero(self.shares):
             late = t > self._delays[wall]
             since = self.spectrum.delayed.integrate(f, t[late] - self._delays[wall])
