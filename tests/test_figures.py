@@ -56,7 +56,7 @@ def test_a_sweep_draws_what_has_a_meaning_and_what_it_is_asked(starts):
         *("median_against_alpha_by_x0", "gof_p_against_seed", "verdict_against_particles"),
     }
     assert legend_of(starts[1]["median_against_alpha_by_x0"])[:3] == [
-        f"$x_0 = {x0}$" for x0 in (0.5, 1, 4)
+        f"$x_0$ = {x0}" for x0 in (0.5, 1, 4)
     ]
 
 
@@ -73,7 +73,8 @@ def test_replicates_are_one_point_at_the_largest_count(starts):
     pooled = material.tables["pooled"].query("alpha == 0.1 and particles == 4000")
     x, y = symbols_of(found["mean"])[0]
     assert (x.tolist(), y.tolist()) == (pooled.x0.tolist(), pooled["mean"].tolist())
-    assert sum(len(x) for x, _ in symbols_of(found["gof_p_against_seed"])) == 12
+    seeds = [x for n in (0, 1) for x, _ in symbols_of(found["gof_p_against_seed"], panel=n)]
+    assert [len(x) for x in seeds] == [2] * 6
 
 
 def test_exact_curves_are_the_law_whatever_the_seed(made):
@@ -134,13 +135,13 @@ def test_a_lattice_has_no_line_through_its_jumps_and_names_its_start(made):
     assert found["median"].figure.axes[0].lines[0].get_linestyle() == ":"
     assert limit[1, -1] == pytest.approx(3.2, abs=0.02) and dashes.tolist() == [1.75, 4]
     page = pictures_of(made("{alpha: [0.8, 1], x0: 2, dt: 0.125, particles: 0}"))["curves"]
-    assert legend_of(page)[:2] == [r"$\alpha = 0.8$ (start $2.31$)", r"$\alpha = 1$"]
+    assert legend_of(page)[:2] == [r"$\alpha$ = 0.8 (start 2.31)", r"$\alpha$ = 1"]
 
 
 def test_a_map_names_its_slice_and_its_ties_or_is_not_drawn(made):
     cases = "cases: [{length: 2, x0: 1}, {length: 4, x0: 2}], particles: 0"
     (picture,) = map_plot(made(f"{{alpha: [0.5, 0.75, 1], diffusivity: [1, 3], {cases}}}"))
-    assert picture.figure.get_suptitle() == r"$D = 1$,  $L = 2\,x_0$"
+    assert picture.figure.get_suptitle() == "$D$ = 1,  $L$ = 2 $x_0$"
     rates = (np.pi / np.array([[2], [4]])) ** [1, 1.5, 2]
     assert picture.figure.axes[0].collections[0].get_array().data == pytest.approx(rates)
     assert not list(map_plot(made(f"{{alpha: 0.5, {cases}}}")))

@@ -89,7 +89,10 @@ def value(key: str, cell: Any, *, tex: bool = False) -> str:
         return textwrap.shorten(cell, 30, placeholder="…")
     if isinstance(cell, str) or key == "seed":
         return str(cell)
-    return f"${tex_number(float(cell))}$" if tex else short(float(cell))
+    if not tex:
+        return short(float(cell))
+    number = tex_number(float(cell))
+    return number if number.replace(".", "").isdigit() else f"${number}$"  # TeX is slow to parse
 
 
 def clause(key: str, cell: Any, *, tex: bool = False) -> str:

@@ -29,9 +29,9 @@ def some(items: Sequence[Item], most: int) -> list[Item]:
 
 
 def count(rows: pd.DataFrame, keys: Sequence[str]) -> int:
-    if len(keys) == 1:
-        return rows[keys[0]].nunique(dropna=False)
-    return len(rows) - int(rows.duplicated(list(keys)).sum()) if keys else 1
+    """Of distinct mixtures of their values. An empty cell is a value."""
+    codes = [pd.factorize(rows[key].array)[0].tolist() for key in keys]
+    return len(set(zip(*codes, strict=True))) if keys else 1
 
 
 def split(rows: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
@@ -42,7 +42,7 @@ def split(rows: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
 
 def varying(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     """The keys that tell the rows apart. One that leaves the law alone counts only where the rest do not."""
-    changing = [key for key in keys if rows[key].nunique(dropna=False) > 1]
+    changing = [key for key in keys if count(rows, [key]) > 1]
     found = [key for key in changing if key not in _INCIDENTAL]
     for key in _INCIDENTAL:
         if key in changing and count(rows, ["_look", *found, key]) > count(rows, ["_look", *found]):
@@ -53,6 +53,8 @@ def varying(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
 def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     """The varying keys that change with the process alone, such as a flight's own time step."""
     looks = count(rows, ["_look"])
+    if looks == 1:
+        return []
     return [key for key in varying(rows, keys) if count(rows, ["_look", key]) == looks]
 
 

@@ -19,7 +19,7 @@ from fptsweep.statistics.tail import Z95
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 
-_NODES = 140
+_NODES = 110
 _DOUBLINGS, _MOST_DOUBLINGS = 16, 240
 _THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
 _FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
