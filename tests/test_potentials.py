@@ -22,7 +22,7 @@ from fptsweep import (
     survival_bounds,
     tail_amplitude,
 )
-from fptsweep.diffusion import blocks, first_revision, forced
+from fptsweep.diffusion import blocks, forced
 from fptsweep.diffusion.quantiles import exit_quantiles
 from fptsweep.diffusion.shortcuts import transforms_along
 from fptsweep.diffusion.spectrum import spectrum_of
@@ -167,6 +167,7 @@ def test_the_position_density_beside_a_core_holds_the_survivors():
         ("log(1+exp((x-2)/1e-3))/1000", {"length": 3}, "not finite at x = 2.709"),
         ("abs(x-2)/(x-2)", {"length": 3}, "jumps at x = 2"),
         ("sin(1/(x-2.1))", {"length": 3}, "too finely to be resolved near x = 2.(1|09)"),
+        ("x-90*exp(-((x-2.1)/1e-14)^2)", {}, "too finely to be resolved near x = 2.1"),
         ("1e20+x", {"length": 3}, "lost in rounding"),
         ("x-400*exp(-((x-7)/1e-7)^2)", {}, "barrier of 400"),
         ("x-1e12*exp(-(x-1e9)^2)", {}, r"near x = 1e\+09"),
@@ -249,7 +250,8 @@ def test_the_shortcuts_give_what_a_plain_sweep_does(dt, monkeypatch):
     ],
 )
 def test_only_shards_from_a_wrong_law_are_retracted(model, place):
-    cause = first_revision.fault(model)
+    assert model.kind.retracted(model, model.kind.revision) is None
+    cause = model.kind.retracted(model, 1)
     assert (cause and float(re.findall(r"x = ([\d.]*\d)", cause)[0])) == place
 
 

@@ -85,10 +85,11 @@ class Landscape:
         if not self.grid[0] <= x0 < self.grid[-1]:
             raise self._out_of_range()
         horizon = _horizon(self, x0)
+        begin, rough = _edge(self, x0, -1) or self.grid[0], self.survey.rough_within(x0, horizon)
+        x0 = rough[1, narrowest(*rough)].max(initial=x0)  # what no point shows may still be felt
         count = int(np.searchsorted(self.grid, horizon)) + 1
         grid, heights = self.grid[:count], self.heights[:count]
         last = far_force.damped_from(grid, heights, self.far_slope, x0, rate)
-        begin = _edge(self, x0, -1) or self.grid[0]
         fine = _fine(self, begin, min(grid[min(last, len(grid) - 1)], horizon))
         last = far_force.damped_from(fine.grid, fine.heights, self.far_slope, x0, rate)
         if math.isfinite(self.far_slope):
