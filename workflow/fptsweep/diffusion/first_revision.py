@@ -75,7 +75,7 @@ def _agree(drawn: Medium, true: Medium) -> bool:
     shares = np.exp(true.log_shares)
     if np.abs(np.exp(drawn.log_shares) - shares).max() > _WRONG_BY:
         return False
-    for wall in np.flatnonzero(shares > 1e-13):
+    for wall in np.flatnonzero(shares > 1e-13).tolist():
         one, other = (
             -shares[wall]
             * np.expm1(medium.log_transform(nodes, wall).real - medium.log_shares[wall])

@@ -91,7 +91,7 @@ class _Grid:
 
     def log_transforms(self, lam: np.ndarray) -> np.ndarray:
         logs = np.full((2, len(lam)), -np.inf, dtype=complex)
-        for wall in np.flatnonzero(self.model.exits):
+        for wall in np.flatnonzero(self.model.exits).tolist():
             logs[wall] = self.log_transform(lam, wall)
         return logs
 

@@ -23,7 +23,7 @@ def transforms_along(medium: Medium, contour: Contour, nodes: Nodes) -> np.ndarr
     ends = [(contour.apex, 1), (2 - contour.apex, -1)][: 1 + contour.on_lattice]
     size = 1 + len(nodes.value) // _BATCHES
     size += -size % 32 if contour.on_lattice else 0  # whole vectors
-    for wall in np.flatnonzero(np.exp(medium.log_shares)):
+    for wall in np.flatnonzero(np.exp(medium.log_shares)).tolist():
         open_ = np.ones(len(nodes.value), dtype=bool)
         for centre, inward in ends:
             near, values = _by_series(medium, wall, centre, inward * reach, nodes.value)

@@ -15,7 +15,7 @@ _ROUNDING, _UNDERFLOW, _OVERFLOW = 2.0**-52, 1e-305, 1e308
 
 def _monotone(function: Callable[..., np.ndarray], *domain: float) -> Callable[[Range], Range]:
     def bounds(u: Range) -> Range:
-        one, other = (function(np.clip(end, *domain) if domain else end) for end in u)
+        one, other = (function(np.clip(end, domain[0], domain[1]) if domain else end) for end in u)
         return np.minimum(one, other), np.maximum(one, other)
 
     return bounds
