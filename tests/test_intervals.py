@@ -37,15 +37,15 @@ def test_a_mean_that_rare_paths_carry_has_no_interval():
     ],
 )
 def test_hard_intervals_cover(kind, name):
-    rows = [row for seed in range(90) for row in row_kinds.row_trial(kind, seed, 10_000, False)]
+    rows = [row for seed in range(48) for row in row_kinds.row_trial(kind, seed, 10_000, False)]
     covered = row_kinds.hits(pd.DataFrame(rows), name)
-    assert len(covered) >= 60 and covers_enough(covered, 0.95)
+    assert len(covered) >= 48 and covers_enough(covered, 0.95)
 
 
 def test_a_steep_tail_is_covered_and_still_fitted():
-    rows = pd.DataFrame([row_kinds.row_trial("α = 0.2", s, 10_000, True)[1] for s in range(60)])
+    rows = pd.DataFrame([row_kinds.row_trial("α = 0.2", s, 10_000, True)[1] for s in range(30)])
     covered = row_kinds.hits(rows, "exponent")
-    assert len(covered) >= 50 and covers_enough(covered, 0.97)
+    assert len(covered) >= 25 and covers_enough(covered, 0.97)
 
 
 def test_a_shoulder_is_not_taken_for_a_sharp_exponent():

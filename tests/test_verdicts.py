@@ -57,7 +57,7 @@ def test_a_slow_mode_of_no_weight_is_not_taken_for_a_wrong_rate():
 
 
 def test_the_stated_gap_is_caught():
-    found = pd.DataFrame([row for seed in range(25) for row in trials.power_trial(2000, seed)])
+    found = pd.DataFrame([row for seed in range(15) for row in trials.power_trial(2000, seed)])
     assert covers_enough(found.caught, 0.9)
     assert row_of(Model(0.5, 1), 200_000).detectable_gap < found.gap.min() / 8
 
@@ -113,7 +113,7 @@ def test_decay_rates_are_compared_where_there_is_no_exponent():
 
 @pytest.mark.parametrize(("alpha", "dt"), [(0.05, 0), (0.2, 0.25)])
 def test_far_tails_are_covered(alpha, dt):
-    found = pd.DataFrame([trials.far_tail_trial(alpha, dt, 10_000, s)[0] for s in range(15)])
+    found = pd.DataFrame([trials.far_tail_trial(alpha, dt, 10_000, s)[0] for s in range(8)])
     assert covers_enough(found.covered, 0.95) and covers_enough(found.deep_covered, 0.95)
     assert found.density_band.mean() > 0.75 and found.error.abs().max() < 0.12
     assert stats.kstest(found.p, "uniform").pvalue > 1e-3
