@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import yaml
 
-from studies import ROOT, Study
+from studies import ROOT, SUMMARY, Study
 
 
 @pytest.fixture(scope="module")
@@ -16,29 +16,32 @@ def study(tmp_path_factory):
     sweeps = [sweep for path in paths for sweep in yaml.safe_load(path.read_text())["sweeps"]]
     (folder / "all.yaml").write_text(yaml.dump({"sweeps": sweeps}))
     study = Study(folder, "sweeps: [{name: never merged, alpha: 1, x0: 1, particles: 1}]")
-    study.run("--configfile", str(folder / "all.yaml"))
+    study.run(SUMMARY, "--configfile", str(folder / "all.yaml"))
     return study
 
 
 def test_every_example_agrees_with_its_law(study):
     summary = study.table()
-    assert set(summary.sweep) == {
-        "barrier",
-        "drift",
-        "harmonic well",
-        "interval",
-        "walk and flight",
-    }
-    assert "disagrees" not in set(summary.verdict)
-    assert (
-        summary.exponent.isna().all() and summary.fit_status.str.startswith("not a power law").all()
-    )
+    assert "never merged" not in set(summary.sweep) and summary.sweep.nunique() > 10
+    summary = summary[summary.particles > 0]
+    assert set(summary.verdict) == {"agrees"}
+    free = summary.length.isna() & summary.potential.isna()
+    assert summary.fit_status[~free].str.startswith("not a power law").all()
+    far = summary[summary.sampler == "tail"]
+    assert len(far) == 6 and np.allclose(far.exponent, 1 + 0.5 / far.alpha, rtol=0.04)
     rates = summary.dropna(subset="decay_rate_theory")
     assert (
         (rates.decay_rate - rates.decay_rate_theory).abs()
         < rates.decay_rate_high - rates.decay_rate_low
     ).all()
-    assert (study.folder / "results/figures/sweeps/barrier/potential.png").exists()
+
+
+def test_a_barrier_holds_the_walk_and_not_the_flight(study):
+    pairs = study.table("walk_against_flight").query("sweep == 'barrier on one clock'")
+    low, high = (pairs.query(f"beta == {beta}").iloc[0] for beta in (2, 20))
+    assert set(pairs.compared) == {"decay_rate"} and high.distinguishable
+    assert low.walk_decay_rate / high.walk_decay_rate > 5e4
+    assert high.flight_decay_rate / low.flight_decay_rate == pytest.approx(6 / 7, rel=0.05)
 
 
 def test_known_rates_and_shares(study):
@@ -54,6 +57,11 @@ def test_known_rates_and_shares(study):
     away = drift[drift.potential == "-x"]
     assert np.allclose(away.escaped_share_theory, 1 - 1 / math.e)
     assert np.allclose(away.escaped_share, 1 - 1 / math.e, atol=0.009)
+
+
+def test_the_manual_lists_every_example():
+    listed = re.findall(r"(?m)^\| `(\w+\.yaml)`", (ROOT / "config/README.md").read_text())
+    assert sorted(listed) == sorted(path.name for path in (ROOT / "config/examples").iterdir())
 
 
 def test_the_manuals_python_runs(capsys):
