@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,13 +60,15 @@ def stored_shards(folder: Path) -> list[Shard]:
             shards.append(shard)
         else:
             complaints.append(f"{folder / name} is not a shard of this point. {_MOVE}")
-    furthest = list(accumulate(shards, lambda a, b: b if b.stop > a.stop else a))
-    complaints += [
-        f"{earlier.path} and {later.path} overlap, and no particle may count twice. "
-        "Move the smaller one out of the folder and run again."
-        for earlier, later in zip(furthest, shards[1:], strict=False)
-        if later.first < earlier.stop
-    ]
+    furthest = None
+    for shard in shards:
+        if furthest and shard.first < furthest.stop:
+            complaints.append(
+                f"{furthest.path} and {shard.path} overlap, and no particle may count twice. "
+                "Move the smaller one out of the folder and run again."
+            )
+        if not furthest or shard.stop > furthest.stop:
+            furthest = shard
     if complaints:
         raise InputError("\n".join(complaints))
     return shards

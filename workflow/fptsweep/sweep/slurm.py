@@ -35,7 +35,7 @@ def has_accounting() -> bool:
 
 def queue(name: str, clusters: set[str]) -> dict[str, str] | None:
     """The state of each listed job, hidden partitions included. None if SLURM does not answer."""
-    states = {}
+    states: dict[str, str] = {}
     for cluster in clusters:
         flags = ["--all", "--states=all", "--noheader", "--format=%i|%T", f"--name={name}"]
         text = _answer("squeue", *flags, *[f"--clusters={cluster}"] * bool(cluster))
