@@ -182,10 +182,10 @@ def estimates() -> None:
     for label, (model, end) in cases.items():
         point = Point.of(model, end)
         cost, (each,) = lattice_cost(point), best_times(ours(model, 0.1, t_max=end), rounds=3)
-        building, solving = table_seconds(point), law_seconds(model)
+        building, solving = table_seconds(point), law_seconds(replace(model, diffusivity=1.002))
         tracemalloc.start()
         table_seconds(point)
-        law_seconds(replace(model, diffusivity=1.001))  # a model that no cache has seen
+        law_seconds(replace(model, diffusivity=1.001))  # both are models that no cache has seen
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
         cells = (

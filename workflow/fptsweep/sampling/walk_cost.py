@@ -19,8 +19,8 @@ def lattice(point: Point) -> Cost:
     model, halves = point.model, halves_of(point)
     forced_sites = model.sites_in_reach() if model.potential else 0
     return Cost(
-        40 + sum(half.tabulated if half.wants_table else half.stepped for half in halves),
+        sum(half.tabulated if half.wants_table else half.stepped for half in halves),
         setup_seconds=sum(half.building for half in halves if half.wants_table),
-        law_seconds=0.1 + 1.5e-5 * forced_sites if forced_sites else 0.07,
+        law_seconds=0.07 + 6e-6 * forced_sites,
         megabytes=max(5e-5 * unfolded_sites(model), 1e-4 * forced_sites),
     )
