@@ -77,7 +77,7 @@ def cheap_points() -> None:
 
 
 def throughput() -> None:
-    model, count, part = Model(0.8, 2, dt=0.0625), 10**8, 10**7
+    model, count, part = Model(0.6, 2, "levy", 0.03, length=4), 10**8, 10**7
     simulate(model, 10)
 
     def kernel_seconds() -> float:
@@ -86,7 +86,7 @@ def throughput() -> None:
         return (time.perf_counter() - began) * count / part
 
     before = kernel_seconds()
-    cost = run(f"alpha: 0.8, x0: 2, dt: 0.0625, t_max: 1000, particles: {count}")
+    cost = run(f"process: levy, alpha: 0.6, x0: 2, dt: 0.03, length: 4, particles: {count}")
     alone = (before + kernel_seconds()) / 2
     print(
         f"1e8 particles of {2e6 * alone / count:.1f} µs: {alone / cost.seconds_to_summary:.0%} of "
