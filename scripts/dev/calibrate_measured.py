@@ -118,10 +118,10 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
 
 # The trial, its second argument, the columns that group its table, and the usual replicates.
 PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
-    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 90),
-    "complete": (complete_trial, (WALK, FLIGHT), ["size"], 45),
-    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"], 45),
-    "wall": (wall_trial, (1, 2), ["size", "site"], 42),
+    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 300),
+    "complete": (complete_trial, (WALK, FLIGHT), ["size"], 150),
+    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"], 150),
+    "wall": (wall_trial, (1, 2), ["size", "site"], 300),
 }
 
 
