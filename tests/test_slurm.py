@@ -12,7 +12,7 @@ import pytest
 from studies import ROOT, SUMMARY, Study, assert_same_results
 
 pytestmark = pytest.mark.slurm
-CONFIG = "job_minutes: 0.01\nsweeps: [{alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: 8e5}]\n"
+CONFIG = "job_minutes: 0.002\nsweeps: [{alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: 8e5}]\n"
 SMALL = "sweeps: [{alpha: 0.8, x0: 2, dt: 0.125, particles: 2e5}]\n"
 ON_CLUSTER = [
     *("--profile", str(ROOT / "profiles/slurm")),
