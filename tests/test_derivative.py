@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fptsweep.model.derivative import derivative
-from fptsweep.model.formula import FUNCTIONS, parse
+from fptsweep.model.potential.derivative import derivative
+from fptsweep.model.potential.formula import FUNCTIONS, parse
 
 
 @pytest.mark.parametrize(

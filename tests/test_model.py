@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
-from fptsweep.model.formula import parse
 from fptsweep.model.point import Point
+from fptsweep.model.potential.formula import parse
 
 
 @pytest.mark.parametrize(

@@ -26,9 +26,9 @@ from fptsweep.diffusion import blocks, forced
 from fptsweep.diffusion.quantiles import exit_quantiles
 from fptsweep.diffusion.shortcuts import transforms_along
 from fptsweep.diffusion.spectrum import spectrum_of
-from fptsweep.model.bounds import enclose
-from fptsweep.model.derivative import derivative
-from fptsweep.model.formula import FUNCTIONS, parse
+from fptsweep.model.potential.derivative import derivative
+from fptsweep.model.potential.formula import FUNCTIONS, parse
+from fptsweep.model.potential.interval_arithmetic import enclose
 
 BUMP = "x/10+12*exp(-((x-30)/0.01)^2)"
 CORE = {"length": 3, "left": "reflecting"}

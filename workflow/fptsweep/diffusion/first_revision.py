@@ -14,7 +14,8 @@ from fptsweep.diffusion import mesh
 from fptsweep.diffusion.medium import Medium, Nodes
 from fptsweep.diffusion.spectrum import plain_motion, spectrum_of
 from fptsweep.errors import InputError
-from fptsweep.model import Model, far_force
+from fptsweep.model import Model
+from fptsweep.model.potential import far_force
 
 _WRONG_BY = 1e-6  # in probability
 _NOWHERE = np.empty(0)

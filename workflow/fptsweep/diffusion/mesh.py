@@ -3,8 +3,8 @@
 import numpy as np
 
 from fptsweep.model import Model
-from fptsweep.model.energy import Energy
-from fptsweep.model.scan import FLAT, Scan, narrowest
+from fptsweep.model.potential.energy import Energy
+from fptsweep.model.potential.scan import FLAT, Scan, narrowest
 
 _BEND = 2e-3  # of βV from a cell's chord, over 1 + the cell's rise
 MAX_CELLS = 2**17

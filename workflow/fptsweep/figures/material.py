@@ -10,7 +10,7 @@ import pandas as pd
 from fptsweep.figures.exact import affordable
 from fptsweep.figures.style import LOOKS
 from fptsweep.model import FIELDS, Model
-from fptsweep.model.formula import parse
+from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.estimates import share
 from fptsweep.sweep.study import Sweep
 

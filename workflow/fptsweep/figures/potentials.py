@@ -8,7 +8,7 @@ from fptsweep.figures import labels, series, style
 from fptsweep.figures.material import Material
 from fptsweep.figures.style import Picture
 from fptsweep.model import WALK
-from fptsweep.model.formula import parse
+from fptsweep.model.potential.formula import parse
 
 _START = {"marker": "v", "linestyle": "none", "zorder": 3}
 

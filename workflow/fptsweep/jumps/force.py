@@ -8,8 +8,8 @@ import numpy as np
 from fptsweep.errors import InputError
 from fptsweep.jit import helper
 from fptsweep.model import Model
-from fptsweep.model.derivative import derivative
-from fptsweep.model.formula import Formula
+from fptsweep.model.potential.derivative import derivative
+from fptsweep.model.potential.formula import Formula
 
 _OPERATIONS = (
     *("+", "-", "*", "/", "**", "negate", "abs", "sign", "sqrt", "exp", "log", "log2", "log10"),

@@ -9,10 +9,10 @@ import numpy as np
 
 from fptsweep.errors import InputError, shown
 from fptsweep.model import limits, values
-from fptsweep.model.formula import parse
 from fptsweep.model.kinds import METHODS, PROCESSES, kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
-from fptsweep.model.landscape import CEILING, Landscape, survey, trap_depth
+from fptsweep.model.potential.formula import parse
+from fptsweep.model.potential.landscape import CEILING, Landscape, survey, trap_depth
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002

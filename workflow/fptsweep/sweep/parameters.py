@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from fptsweep.errors import InputError, located, shown
 from fptsweep.model import values
-from fptsweep.model.formula import parse
+from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.columns import FINDINGS
 from fptsweep.sweep.axes import KEYS, read_numbers
 

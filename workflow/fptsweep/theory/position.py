@@ -8,7 +8,7 @@ from scipy.special import expm1
 
 from fptsweep.diffusion.contour import Contour, Rule
 from fptsweep.diffusion.spectrum import ROUNDING, best_of, checked
-from fptsweep.model.landscape import CEILING
+from fptsweep.model.potential.landscape import CEILING
 from fptsweep.theory.walk import WalkLaw
 
 _CHUNK = 512

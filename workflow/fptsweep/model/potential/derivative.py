@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from fptsweep.model.formula import Formula, parse
+from fptsweep.model.potential.formula import Formula, parse
 
 _ZERO, _ONE = Formula("number"), Formula("number", value=1.0)
 _OUTER = {  # f′(x)

@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.model import far_force
-from fptsweep.model.energy import Energy
-from fptsweep.model.far_force import after_last
-from fptsweep.model.formula import parse
-from fptsweep.model.scan import Scan, last_where, narrowest, scan
-from fptsweep.model.singularities import patched
+from fptsweep.model.potential import far_force
+from fptsweep.model.potential.energy import Energy
+from fptsweep.model.potential.far_force import after_last
+from fptsweep.model.potential.formula import parse
+from fptsweep.model.potential.scan import Scan, last_where, narrowest, scan
+from fptsweep.model.potential.singularities import patched
 
 CEILING = 1500.0  # no walker goes this far above its start: even e^(−CEILING/2) underflows
 _HALF_LINE = np.append(0.0, np.geomspace(1e-45, 1e45, 90 * 48 + 1))

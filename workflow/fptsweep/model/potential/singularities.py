@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fptsweep.model.energy import Energy, Patch
-from fptsweep.model.formula import Formula
-from fptsweep.model.scan import FLAT
+from fptsweep.model.potential.energy import Energy, Patch
+from fptsweep.model.potential.formula import Formula
+from fptsweep.model.potential.scan import FLAT
 
 _MOST_ZEROS = 512
 _TOLERANCES = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # in βV, tried in turn

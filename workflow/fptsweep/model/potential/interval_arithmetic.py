@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from fptsweep.model.formula import FUNCTIONS, Formula
+from fptsweep.model.potential.formula import FUNCTIONS, Formula
 
 Range = tuple[np.ndarray, np.ndarray]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.model.bounds import Range, enclose
-from fptsweep.model.derivative import derivative
-from fptsweep.model.formula import Formula
+from fptsweep.model.potential.derivative import derivative
+from fptsweep.model.potential.formula import Formula
+from fptsweep.model.potential.interval_arithmetic import Range, enclose
 
 
 @dataclass(frozen=True, eq=False)

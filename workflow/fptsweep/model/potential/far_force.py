@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.model.energy import Energy
+from fptsweep.model.potential.energy import Energy
 
 _DAMPING = 50.0  # what lies past the reach changes a result by e^-50
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.model.energy import Energy
+from fptsweep.model.potential.energy import Energy
 
 FLAT = 1e-3  # W within this of a cell's chord is resolved
 _STEADY = 0.1  # and so is a W′ that changes by this share of itself

@@ -1,0 +1,1 @@
+"""A potential: its formula, and what it does over the whole domain."""
