@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from fptsweep import InputError, Model, NoExactLawError, density, mean_fpt, survival
-from fptsweep.jumps.jump import Jump
 from fptsweep.model import FIELDS
+from fptsweep.numerics.stable.jump_law import Jump
 from fptsweep.theory import flight_solver
 from fptsweep.theory.flight_arrival import arrival_amplitude
 from fptsweep.theory.flight_free import stepped_amplitude

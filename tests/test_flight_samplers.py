@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from fptsweep import Model, simulate, simulate_positions
-from fptsweep.jumps.flow import flow_of
-from fptsweep.jumps.jump import Jump
 from fptsweep.model.point import Point
 from fptsweep.model.potential.formula import FUNCTIONS
+from fptsweep.numerics.stable.flow import flow_of
+from fptsweep.numerics.stable.jump_law import Jump
 from fptsweep.sampling.flight_cost import mean_ticks
 from fptsweep.sampling.flight_flow import flow_table, looked_up
 from fptsweep.sampling.flight_jumps import quantile_table, tabled_jump

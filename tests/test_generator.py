@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 from llvmlite import binding
 
-from fptsweep.sampling import continuum, elementary, flight, flight_steps, last_tick, sibuya
-from fptsweep.sampling.philox import philox, to_uniform
+from fptsweep.numerics.random import elementary, sibuya
+from fptsweep.numerics.random.philox import philox, to_uniform
+from fptsweep.sampling import continuum, flight, flight_steps, last_tick
 
 
 # The known answers that the generator's authors publish for Philox4x32-10.

@@ -17,10 +17,10 @@ from scipy import special, stats
 import table_errors as errors
 from fptsweep import InputError, Model, simulate
 from fptsweep.model.point import Point
+from fptsweep.numerics.random.sibuya import sibuya_table
 from fptsweep.sampling import clock, last_tick, stretch, walk
 from fptsweep.sampling.clock_law import first_rows
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sampling.sibuya import sibuya_table
 from fptsweep.sampling.simulate import draw
 from fptsweep.sampling.walk_route import LARGEST_TABULATED_ALPHA, STEPPED, Route, route_of
 

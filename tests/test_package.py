@@ -14,8 +14,7 @@ from studies import ROOT
 PACKAGE = ROOT / "workflow" / "fptsweep"
 LAYERS = [
     "model",
-    "diffusion",
-    "jumps",
+    "numerics",
     "sampling",
     "theory",
     "statistics",
@@ -82,7 +81,7 @@ def test_processes_share_one_cache_and_a_read_only_install_never_uses_a_stale_on
     before = stamps()
     assert results(1, may_write=False) == {first} and stamps() == before
     assert not (tmp_path / "home").exists()
-    helper = package / "sampling" / "philox.py"  # an upgrade of another file than the kernel's
+    helper = package / "numerics/random/philox.py"  # an upgrade of another file than the kernel's
     helper.write_text(helper.read_text().replace("range(10)", "range(9)"))
     (upgraded,) = results(1, may_write=False)
     assert upgraded != first and results(1) == {upgraded}

@@ -22,13 +22,13 @@ from fptsweep import (
     survival_bounds,
     tail_amplitude,
 )
-from fptsweep.diffusion import blocks, forced
-from fptsweep.diffusion.quantiles import exit_quantiles
-from fptsweep.diffusion.shortcuts import transforms_along
-from fptsweep.diffusion.spectrum import spectrum_of
 from fptsweep.model.potential.derivative import derivative
 from fptsweep.model.potential.formula import FUNCTIONS, parse
 from fptsweep.model.potential.interval_arithmetic import enclose
+from fptsweep.numerics.diffusion import blocks, forced
+from fptsweep.numerics.diffusion.quantiles import exit_quantiles
+from fptsweep.numerics.diffusion.series_expansion import transforms_along
+from fptsweep.numerics.diffusion.spectrum import spectrum_of
 
 BUMP = "x/10+12*exp(-((x-30)/0.01)^2)"
 CORE = {"length": 3, "left": "reflecting"}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fptsweep.sampling import sibuya, variates
+from fptsweep.numerics.random import sibuya, variates
 from fptsweep.sampling.stepwise import touch_chance
 
 ALARM = 1e-4

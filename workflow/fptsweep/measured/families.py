@@ -8,11 +8,11 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator, PchipInterpolator
 from scipy.special import expm1, log1p
 
-from fptsweep.diffusion.contour import WIDE, Contour
-from fptsweep.diffusion.free import wave_number
 from fptsweep.measured.likelihood import Likelihood
 from fptsweep.measured.profile import Family, Hazards
 from fptsweep.model import FLIGHT, Model
+from fptsweep.numerics.diffusion.contour import WIDE, Contour
+from fptsweep.numerics.diffusion.free import wave_number
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 

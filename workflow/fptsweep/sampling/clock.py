@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, inline, kernel
-from fptsweep.sampling.bits import double_polynomial
+from fptsweep.numerics.jit import helper, inline, kernel
+from fptsweep.numerics.random.elementary import exp, log
+from fptsweep.numerics.random.intrinsics import double_polynomial
+from fptsweep.numerics.random.philox import LANE, uniforms
+from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
+from fptsweep.numerics.random.stable_variates import take_logs
 from fptsweep.sampling.clock_table import (
     BINS,
     CLOCK_TABLE,
@@ -16,11 +20,7 @@ from fptsweep.sampling.clock_table import (
     LOGIT_RANGE,
     clock_table,
 )
-from fptsweep.sampling.elementary import exp, log
 from fptsweep.sampling.last_tick import gamma_ratios, parts_used, split_steps
-from fptsweep.sampling.philox import LANE, uniforms
-from fptsweep.sampling.sibuya import TABLE, Table, from_uniform, sibuya_table
-from fptsweep.sampling.stable import take_logs
 
 _BATCH = 256
 

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy import uint64
 
-from fptsweep.diffusion.quantiles import exit_quantiles
-from fptsweep.jit import kernel
 from fptsweep.model.point import Point
+from fptsweep.numerics.diffusion.quantiles import exit_quantiles
+from fptsweep.numerics.jit import kernel
+from fptsweep.numerics.random.elementary import sin_pi
+from fptsweep.numerics.random.philox import uniforms
+from fptsweep.numerics.random.stable_variates import BATCH, clock_times, take_logs
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.elementary import sin_pi
-from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import BATCH, clock_times, take_logs
 
 
 @kernel("void(u8, i8, i8, f8[::1], f8[::1])")

@@ -12,13 +12,13 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import kernel
 from fptsweep.model.point import Point
-from fptsweep.sampling.bits import as_bits
+from fptsweep.numerics.jit import kernel
+from fptsweep.numerics.random.elementary import exp, log
+from fptsweep.numerics.random.intrinsics import as_bits
+from fptsweep.numerics.random.philox import uniforms
+from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.elementary import exp, log
-from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import BATCH, jump_sizes
 
 NEGLECTED_BITS = 40  # the stick left over changes the continuum law by about 2^-40
 

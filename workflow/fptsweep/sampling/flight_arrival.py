@@ -8,11 +8,11 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
 from fptsweep.model.point import Point
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.elementary import exp, log
+from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.sampling.block import LEFT, Block, Sampler
-from fptsweep.sampling.elementary import exp, log
-from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.tail_continuum import _log_clock
 
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import exprel
 
-from fptsweep.jumps.far import has_exponential_tail, leap_rate
 from fptsweep.model import Model
 from fptsweep.model.point import Point
+from fptsweep.numerics.stable.far_field import has_exponential_tail, leap_rate
 from fptsweep.sampling.cost import Cost
 
 _CELLS = 40

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import inline
-from fptsweep.jumps.far import return_power
-from fptsweep.jumps.flow import FARTHEST, Flow, flow_of
 from fptsweep.model import Model
-from fptsweep.sampling.bits import as_bits, multiply_add
+from fptsweep.numerics.jit import inline
+from fptsweep.numerics.random.intrinsics import as_bits, multiply_add
+from fptsweep.numerics.stable.far_field import return_power
+from fptsweep.numerics.stable.flow import FARTHEST, Flow, flow_of
 
 _TERMS = 8
 _MIDDLE, _SCALE, _TOP = _TERMS, _TERMS + 1, _TERMS + 2

@@ -7,9 +7,9 @@ from numpy import uint64
 from scipy.interpolate import CubicSpline
 from scipy.special import expm1
 
-from fptsweep.diffusion.quantiles import Quantiles
-from fptsweep.jumps.interval import Modes, modes_of
 from fptsweep.model.point import Point
+from fptsweep.numerics.diffusion.quantiles import Quantiles
+from fptsweep.numerics.stable.interval_modes import Modes, modes_of
 from fptsweep.sampling.block import LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.continuum import continuum_walk, fill_uniforms
 

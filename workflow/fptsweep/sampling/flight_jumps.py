@@ -9,9 +9,9 @@ from functools import lru_cache
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import inline
-from fptsweep.jumps.jump import Jump
-from fptsweep.sampling.bits import as_bits, as_float, multiply_add
+from fptsweep.numerics.jit import inline
+from fptsweep.numerics.random.intrinsics import as_bits, as_float, multiply_add
+from fptsweep.numerics.stable.jump_law import Jump
 
 _TERMS, _CELL_BITS, _HALVINGS = 6, 5, 53
 _SHIFT = 52 - _CELL_BITS

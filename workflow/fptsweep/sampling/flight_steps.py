@@ -6,16 +6,16 @@ from types import FunctionType
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import Kernel, kernel
-from fptsweep.jumps.flow import FARTHEST, carried, flow_of
-from fptsweep.jumps.force import FORCE_TYPE, Force, private
 from fptsweep.model.point import Point
+from fptsweep.numerics.jit import Kernel, kernel
+from fptsweep.numerics.random.philox import uniforms
+from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
+from fptsweep.numerics.stable.flow import FARTHEST, carried, flow_of
+from fptsweep.numerics.stable.force import FORCE_TYPE, Force, private
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.flight import jump_scale
 from fptsweep.sampling.flight_flow import flow_table, looked_up
 from fptsweep.sampling.flight_jumps import NO_QUANTILES, quantile_table, tabled_jump
-from fptsweep.sampling.philox import uniforms
-from fptsweep.sampling.stable import BATCH, jump_sizes
 
 Pair = tuple[float, float]
 _WHOLE_LINE = (-math.inf, math.inf)

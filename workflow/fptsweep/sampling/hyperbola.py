@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from fptsweep.jit import kernel
-from fptsweep.sampling.elementary import exp, sin_pi
+from fptsweep.numerics.jit import kernel
+from fptsweep.numerics.random.elementary import exp, sin_pi
 
 NODES = 72
 PUSH = 2.0  # an apex is the saddle of the integrand over w², which keeps it clear of 0

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
-from fptsweep.sampling.elementary import exp
-from fptsweep.sampling.philox import LANE, uniforms
-from fptsweep.sampling.stable import take_logs
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.elementary import exp
+from fptsweep.numerics.random.philox import LANE, uniforms
+from fptsweep.numerics.random.stable_variates import take_logs
 
 _BATCH = 256
 _TABULATED = 256  # from here two terms of a series are good to 1e-12

@@ -11,9 +11,9 @@ import numpy as np
 from numpy import uint64
 from numpy.polynomial.polynomial import polyval, polyvander
 
-from fptsweep.jit import kernel
 from fptsweep.model import Model
-from fptsweep.sampling.bits import multiply_add
+from fptsweep.numerics.jit import kernel
+from fptsweep.numerics.random.intrinsics import multiply_add
 from fptsweep.sampling.block import ALIVE
 from fptsweep.sampling.passages import passages_of
 from fptsweep.sampling.path_law import HEAD, NEGLIGIBLE, PathLaw, path_law

@@ -6,15 +6,15 @@ import numpy as np
 from numpy import uint64
 
 from fptsweep.errors import InputError
-from fptsweep.jit import helper, kernel
 from fptsweep.model import FLIGHT, Model
 from fptsweep.model.point import DEFAULT_SEED, Point, read_count, read_seed, ticks_in
 from fptsweep.model.values import scale
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.philox import next_uniforms, open_stream
+from fptsweep.numerics.random.sibuya import summed
+from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.block import ALIVE, Block
 from fptsweep.sampling.flight_steps import landings
-from fptsweep.sampling.philox import next_uniforms, open_stream
-from fptsweep.sampling.sibuya import summed
-from fptsweep.sampling.variates import displacement, log_walk_probability
 
 
 @helper

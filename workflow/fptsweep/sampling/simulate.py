@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.errors import InputError
-from fptsweep.jit import kernel
 from fptsweep.model import WALLS, Model, values
 from fptsweep.model.kinds.kind import named
 from fptsweep.model.point import DEFAULT_SEED, Point, read_count
+from fptsweep.numerics.jit import kernel
 from fptsweep.sampling.block import ALIVE, Block, Sampler
 
 _LARGEST_PART = 2**16

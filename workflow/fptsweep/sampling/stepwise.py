@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
 from fptsweep.model.point import Point
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.philox import next_uniforms, open_stream
+from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
+from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.philox import next_uniforms, open_stream
-from fptsweep.sampling.sibuya import TABLE, Table, from_uniform, sibuya_table
-from fptsweep.sampling.variates import displacement, log_walk_probability
 
 
 @helper

@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fptsweep.jit import inline, kernel
-from fptsweep.sampling.bits import multiply_add
+from fptsweep.numerics.jit import inline, kernel
+from fptsweep.numerics.random.intrinsics import multiply_add
 
 _BLOCK = 1024  # sites whose map is one polynomial in a small kill
 _TERMS = 16

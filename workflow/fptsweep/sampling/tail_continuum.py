@@ -10,13 +10,13 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
 from fptsweep.model.point import Point
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.elementary import exp, log, sin_pi
+from fptsweep.numerics.random.philox import next_uniforms, open_stream
+from fptsweep.numerics.random.variates import gamma, normal
 from fptsweep.sampling.block import LEFT, Block, Sampler
-from fptsweep.sampling.elementary import exp, log, sin_pi
-from fptsweep.sampling.philox import next_uniforms, open_stream
 from fptsweep.sampling.tail_entries import best_tilts, ladder, rungs_of
-from fptsweep.sampling.variates import gamma, normal
 
 _LOG_SLOPE = math.log(2 / math.sqrt(math.pi))  # of erf at 0
 

@@ -11,12 +11,11 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
 from fptsweep.model.point import Point
-from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.elementary import exp, log
-from fptsweep.sampling.philox import next_uniforms, open_stream, uniforms
-from fptsweep.sampling.sibuya import (
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.elementary import exp, log
+from fptsweep.numerics.random.philox import next_uniforms, open_stream, uniforms
+from fptsweep.numerics.random.sibuya import (
     TABLE,
     Table,
     _corrected,
@@ -25,8 +24,14 @@ from fptsweep.sampling.sibuya import (
     sibuya_table,
     spend,
 )
+from fptsweep.numerics.random.variates import (
+    SUMMED_SITES,
+    gamma,
+    hitting_steps,
+    log_walk_probability,
+)
+from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.tail_entries import LATTICE_ENVELOPE, best_tilts, ladder, rungs_of
-from fptsweep.sampling.variates import SUMMED_SITES, gamma, hitting_steps, log_walk_probability
 
 _ENTRY_LANE, _CLOCK_LANE = 0, 2
 _BATCH = 256

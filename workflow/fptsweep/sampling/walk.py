@@ -9,16 +9,16 @@ from functools import partial
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, kernel
 from fptsweep.model import Model
 from fptsweep.model.point import Point
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.random.philox import next_uniforms, open_stream
+from fptsweep.numerics.random.sibuya import sibuya_table, spend, summed
+from fptsweep.numerics.random.variates import SUMMED_SITES, failures, hitting_steps
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.clock import fill_chances, tabulated_clock
 from fptsweep.sampling.exits import exit_tables
 from fptsweep.sampling.path_table import path_table, step_quantiles
-from fptsweep.sampling.philox import next_uniforms, open_stream
-from fptsweep.sampling.sibuya import sibuya_table, spend, summed
-from fptsweep.sampling.variates import SUMMED_SITES, failures, hitting_steps
 from fptsweep.sampling.walk_route import Route, route_of
 
 # Each has room for two lanes. The stepped halves draw what revision 1 drew, and the tables none of it.

@@ -2,8 +2,8 @@
 
 import math
 
-from fptsweep.jumps.far import force_prevails
 from fptsweep.model import FLIGHT
+from fptsweep.numerics.stable.far_field import force_prevails
 from fptsweep.statistics import estimates, means
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row

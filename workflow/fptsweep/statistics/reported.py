@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from fptsweep.jumps.far import has_exponential_tail
 from fptsweep.model import WALK
 from fptsweep.model.kinds.far_tails import TAIL, can_sample_tail
+from fptsweep.numerics.stable.far_field import has_exponential_tail
 from fptsweep.statistics.estimates import Estimate
 from fptsweep.statistics.exact import Exact, Row
 from fptsweep.statistics.exposure import Exposure

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
-from fptsweep.jumps.panels import Panels
+from fptsweep.numerics.stable.panels import Panels
 from fptsweep.theory.flight_tick import Tick
 
 EVERY_TICK = 256

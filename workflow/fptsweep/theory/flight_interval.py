@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expm1
 
-from fptsweep.jumps.interval import modes_of
 from fptsweep.model import Model
+from fptsweep.numerics.stable.interval_modes import modes_of
 from fptsweep.theory.flight import FlightLaw
 from fptsweep.theory.law import Law
 from fptsweep.theory.walk import walk_law

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fptsweep.jumps.far import has_exponential_tail
-from fptsweep.jumps.panels import Panels
 from fptsweep.model import Model
+from fptsweep.numerics.stable.far_field import has_exponential_tail
+from fptsweep.numerics.stable.panels import Panels
 from fptsweep.theory.flight_history import TINY, History, history_of, panel_errors
 from fptsweep.theory.flight_tick import Domain, Tick
 

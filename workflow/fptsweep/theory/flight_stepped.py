@@ -7,8 +7,8 @@ import numpy as np
 from scipy.integrate import simpson
 
 from fptsweep.errors import NoExactLawError
-from fptsweep.jumps.far import has_exponential_tail
 from fptsweep.model import Model
+from fptsweep.numerics.stable.far_field import has_exponential_tail
 from fptsweep.theory.flight import flight_law
 from fptsweep.theory.flight_history import EVERY_TICK, TINY, History
 from fptsweep.theory.flight_solver import LAST_TICK, TOLERANCE, far_mean, solve

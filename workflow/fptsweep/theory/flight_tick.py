@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.jumps.far import force_prevails, leap_rate, return_power
-from fptsweep.jumps.jump import Jump
-from fptsweep.jumps.panels import Panels
 from fptsweep.model import Model
+from fptsweep.numerics.stable.far_field import force_prevails, leap_rate, return_power
+from fptsweep.numerics.stable.jump_law import Jump
+from fptsweep.numerics.stable.panels import Panels
 
 _FAR_RATIO, _MOST_FAR_PANELS = 6.0, 70
 
@@ -35,7 +35,7 @@ class Domain:
         self.model, self.jump = model, Jump(model.alpha, model.diffusivity * model.dt)
         self.flow, self.catches = None, (0.0, model.length or math.inf)
         if model.potential is not None:
-            from fptsweep.jumps.flow import flow_of
+            from fptsweep.numerics.stable.flow import flow_of
 
             self.flow = flow_of(model)
             self.catches = self.flow.low, self.flow.high

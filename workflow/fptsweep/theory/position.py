@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 from scipy.special import expm1
 
-from fptsweep.diffusion.contour import Contour, Rule
-from fptsweep.diffusion.spectrum import ROUNDING, best_of, checked
 from fptsweep.model.potential.landscape import CEILING
+from fptsweep.numerics.diffusion.contour import Contour, Rule
+from fptsweep.numerics.diffusion.spectrum import ROUNDING, best_of, checked
 from fptsweep.theory.walk import WalkLaw
 
 _CHUNK = 512

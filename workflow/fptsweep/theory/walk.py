@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import erf, expm1, log1p
 
-from fptsweep.diffusion.spectrum import Function, best_of, checked, spectrum_of
 from fptsweep.model import Model
+from fptsweep.numerics.diffusion.spectrum import Function, best_of, checked, spectrum_of
 from fptsweep.theory import half_line
 from fptsweep.theory.law import Law
 

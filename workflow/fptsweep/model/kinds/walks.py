@@ -27,7 +27,7 @@ def _check_stepwise(model: "Model") -> None:
 def _retracted(model: "Model", revision: int) -> str | None:
     if revision > 1 or model.potential is None:
         return None
-    return named("diffusion", "first_revision:fault")(model)
+    return named("numerics.diffusion", "first_revision:fault")(model)
 
 
 CONTINUUM_WALK = Kind(

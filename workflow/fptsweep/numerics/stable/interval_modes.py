@@ -13,9 +13,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy.special import betainc, binom, exprel, hyp2f1
 
-from fptsweep.jumps.far import leap_rate
-from fptsweep.jumps.panels import Panels
 from fptsweep.model import Model
+from fptsweep.numerics.stable.far_field import leap_rate
+from fptsweep.numerics.stable.panels import Panels
 
 _DEGREE = 10
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.special import expm1
 
-from fptsweep.diffusion.spectrum import Function, Spectrum, best_of, spectrum_of
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
+from fptsweep.numerics.diffusion.spectrum import Function, Spectrum, best_of, spectrum_of
 
 _EARLIEST, _LATEST = -23.0, 38.0  # log-odds: 1e-10, and less than the generator resolves
 _TOLERANCE = 1e-8

@@ -27,7 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Helpers allocate nothing, and so need not count references, which threads would contend for.
 _HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 _compiling = threading.Lock()
 
 

@@ -14,13 +14,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import expm1, log1p
 
-from fptsweep.diffusion.contour import WIDE, Contour, Rule
-from fptsweep.diffusion.delay import Delayed
-from fptsweep.diffusion.free import FreeMedium
-from fptsweep.diffusion.medium import Medium, Nodes
-from fptsweep.diffusion.shortcuts import transforms_along
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import WALK, Model
+from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.contour import WIDE, Contour, Rule
+from fptsweep.numerics.diffusion.delay import Delayed
+from fptsweep.numerics.diffusion.free import FreeMedium
+from fptsweep.numerics.diffusion.series_expansion import transforms_along
 
 # f(ln λ as a row, arguments as a column)
 Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -221,6 +221,6 @@ def spectrum_of(model: Model) -> Spectrum:
 def _spectrum(model: Model) -> Spectrum:
     if model.potential is None:
         return Spectrum(FreeMedium(model))
-    from fptsweep.diffusion import forced  # only a potential needs the compiler
+    from fptsweep.numerics.diffusion import forced  # only a potential needs the compiler
 
     return Spectrum((forced.ForcedLattice if model.on_lattice else forced.ForcedContinuum)(model))

@@ -10,12 +10,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from fptsweep.diffusion import mesh
-from fptsweep.diffusion.medium import Medium, Nodes
-from fptsweep.diffusion.spectrum import plain_motion, spectrum_of
 from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.potential import far_force
+from fptsweep.numerics.diffusion import mesh
+from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.spectrum import plain_motion, spectrum_of
 
 _WRONG_BY = 1e-6  # in probability
 _NOWHERE = np.empty(0)
@@ -31,7 +31,7 @@ def _fault(model: Model) -> str | None:
     place = _overlooked(model)
     if place is None:
         return None
-    from fptsweep.diffusion import forced  # only a suspect needs the compiler
+    from fptsweep.numerics.diffusion import forced  # only a suspect needs the compiler
 
     with suppress(InputError):  # a law that cannot be rebuilt cannot be vouched for
         if model.on_lattice:

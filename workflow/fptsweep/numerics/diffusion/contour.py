@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log1p
 
-from fptsweep.diffusion.medium import Nodes
+from fptsweep.numerics.diffusion.base import Nodes
 
 WIDE = math.pi / 4
 

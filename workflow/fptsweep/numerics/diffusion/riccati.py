@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from fptsweep.diffusion.blocks import BLOCK, TERMS
-from fptsweep.jit import inline, kernel
+from fptsweep.numerics.diffusion.blocks import BLOCK, TERMS
+from fptsweep.numerics.jit import inline, kernel
 
 ABSORBING, REFLECTING, OPEN = 0, 1, 2
 _INVERSE_FACTORIALS = tuple(1 / math.factorial(n) for n in range(12))

@@ -5,8 +5,8 @@ Each is a Taylor polynomial on a reduced range, good to three units in the last 
 
 import math
 
-from fptsweep.jit import inline
-from fptsweep.sampling.bits import as_bits, as_float, multiply_add
+from fptsweep.numerics.jit import inline
+from fptsweep.numerics.random.intrinsics import as_bits, as_float, multiply_add
 
 _LN2_HIGH = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)  # times an exponent, it is exact
 _LN2_LOW = -4.2009150726810846e-11  # ln 2 − _LN2_HIGH

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expm1, log1p
 
-from fptsweep.diffusion.medium import Medium, Nodes
 from fptsweep.model import Model
+from fptsweep.numerics.diffusion.base import Medium, Nodes
 
 
 def wave_number(nodes: Nodes, on_lattice: bool) -> np.ndarray:

@@ -10,9 +10,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from fptsweep.jit import helper, kernel
-from fptsweep.jumps.force import FORCE_TYPE, SMALL, Force, force_of, place_among, private, velocity
 from fptsweep.model import Model
+from fptsweep.numerics.jit import helper, kernel
+from fptsweep.numerics.stable.force import (
+    FORCE_TYPE,
+    SMALL,
+    Force,
+    force_of,
+    place_among,
+    private,
+    velocity,
+)
 
 NEAREST, FARTHEST = 1e-300, 1e300
 _TOLERANCE = 1e-12  # of one step, relative to x

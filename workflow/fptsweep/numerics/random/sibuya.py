@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, inline, kernel
-from fptsweep.sampling.elementary import exp, log
-from fptsweep.sampling.philox import LANE, philox, uniforms
+from fptsweep.numerics.jit import helper, inline, kernel
+from fptsweep.numerics.random.elementary import exp, log
+from fptsweep.numerics.random.philox import LANE, philox, uniforms
 
 CELLS = 2**16
 _SLOTS = 256

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import helper, inline
-from fptsweep.sampling.bits import count_ones
-from fptsweep.sampling.elementary import log, sin_pi
-from fptsweep.sampling.philox import next_uniforms, next_words
+from fptsweep.numerics.jit import helper, inline
+from fptsweep.numerics.random.elementary import log, sin_pi
+from fptsweep.numerics.random.intrinsics import count_ones
+from fptsweep.numerics.random.philox import next_uniforms, next_words
 
 COUNTED_STEPS = 512  # up to here a displacement is a count of random bits
 SUMMED_SITES = 64  # from here the steps to the wall come from one rejection step

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from fptsweep.errors import InputError
-from fptsweep.jit import helper
 from fptsweep.model import Model
 from fptsweep.model.potential.derivative import derivative
 from fptsweep.model.potential.formula import Formula
+from fptsweep.numerics.jit import helper
 
 _OPERATIONS = (
     *("+", "-", "*", "/", "**", "negate", "abs", "sign", "sqrt", "exp", "log", "log2", "log10"),

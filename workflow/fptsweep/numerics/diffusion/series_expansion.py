@@ -8,8 +8,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy.special import expm1, log1p
 
-from fptsweep.diffusion.contour import Contour
-from fptsweep.diffusion.medium import Medium, Nodes
+from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.contour import Contour
 
 _NEGLIGIBLE = -80.0
 _TERMS = 32

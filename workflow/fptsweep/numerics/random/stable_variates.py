@@ -6,8 +6,8 @@ since the processor cannot look far enough ahead to overlap its iterations.
 
 import numpy as np
 
-from fptsweep.jit import helper
-from fptsweep.sampling.elementary import exp, log, sin_pi
+from fptsweep.numerics.jit import helper
+from fptsweep.numerics.random.elementary import exp, log, sin_pi
 
 BATCH = 512  # a few such arrays stay in the first cache
 _TINY = 1e-200  # keeps 0 · ln 0 at 0 where α = 1

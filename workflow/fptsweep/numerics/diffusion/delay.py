@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import log1p
 
-from fptsweep.diffusion.medium import Medium, Nodes
+from fptsweep.numerics.diffusion.base import Medium, Nodes
 
 LOG_EARLY = -50.0  # ln of the share that exits before the delay, at most
 

@@ -9,14 +9,21 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from fptsweep.diffusion import mesh
-from fptsweep.diffusion.blocks import BLOCK, block_series
-from fptsweep.diffusion.medium import Medium, Nodes
-from fptsweep.diffusion.riccati import ABSORBING, LANES, OPEN, REFLECTING, sweep_cells, sweep_sites
 from fptsweep.errors import NoExactLawError
-from fptsweep.jit import Kernel
 from fptsweep.model import Model
 from fptsweep.model.limits import MAX_SITES
+from fptsweep.numerics.diffusion import mesh
+from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.blocks import BLOCK, block_series
+from fptsweep.numerics.diffusion.riccati import (
+    ABSORBING,
+    LANES,
+    OPEN,
+    REFLECTING,
+    sweep_cells,
+    sweep_sites,
+)
+from fptsweep.numerics.jit import Kernel
 
 _LONG = 4096  # nodes
 

@@ -7,8 +7,8 @@ values depend on nothing else. Draws for different purposes lie in different lan
 import numpy as np
 from numpy import uint64
 
-from fptsweep.jit import inline
-from fptsweep.sampling.bits import as_float
+from fptsweep.numerics.jit import inline
+from fptsweep.numerics.random.intrinsics import as_float
 
 LANE = 1 << 56
 _LOW, _HALF = uint64(0xFFFFFFFF), uint64(32)

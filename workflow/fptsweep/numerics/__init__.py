@@ -1,0 +1,1 @@
+"""Numerical methods that the samplers and the theory share."""

@@ -1,0 +1,1 @@
+"""The random number generator, and compiled variates drawn from it."""
