@@ -14,12 +14,12 @@ from scipy import integrate, special, stats
 from fptsweep import InputError, Model, NoExactLawError, density, mean_fpt, survival
 from fptsweep.model import FIELDS
 from fptsweep.numerics.stable.jump_law import Jump
-from fptsweep.theory import flight_solver
-from fptsweep.theory.flight_arrival import arrival_amplitude
-from fptsweep.theory.flight_free import stepped_amplitude
-from fptsweep.theory.flight_leapover import leapover_limit
+from fptsweep.theory.flight.arrival import arrival_amplitude
+from fptsweep.theory.flight.leapover import leapover_limit
+from fptsweep.theory.flight.spitzer import stepped_flight_survival
+from fptsweep.theory.flight.stepped import solver
+from fptsweep.theory.flight.stepped.half_line import stepped_amplitude
 from fptsweep.theory.functions import law_of
-from fptsweep.theory.spitzer import stepped_flight_survival
 
 with (Path(__file__).parent / "data" / "flights.csv").open() as file:
     REFERENCE = list(csv.DictReader(file))
@@ -171,7 +171,7 @@ def test_a_force_that_clears_the_interval_in_one_tick():
 
 
 def test_a_law_that_cannot_be_had_is_refused(monkeypatch):
-    monkeypatch.setattr(flight_solver, "_MOST_PANELS", 12)
+    monkeypatch.setattr(solver, "_MOST_PANELS", 12)
     with pytest.raises(NoExactLawError, match="cannot be computed to 1e-05"):
         survival(flight(0.3, 1.7, 0.02, length=2, potential="x"), 3)
 

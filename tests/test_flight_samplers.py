@@ -15,9 +15,9 @@ from fptsweep.model.point import Point
 from fptsweep.model.potential.formula import FUNCTIONS
 from fptsweep.numerics.stable.flow import flow_of
 from fptsweep.numerics.stable.jump_law import Jump
-from fptsweep.sampling.flight_cost import mean_ticks
-from fptsweep.sampling.flight_flow import flow_table, looked_up
-from fptsweep.sampling.flight_jumps import quantile_table, tabled_jump
+from fptsweep.sampling.flight.cost import mean_ticks
+from fptsweep.sampling.flight.flow_table import flow_table, looked_up
+from fptsweep.sampling.flight.jump_table import quantile_table, tabled_jump
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.leapover import LEAPOVER_COLUMNS, leapover_table

@@ -12,7 +12,9 @@ from llvmlite import binding
 
 from fptsweep.numerics.random import elementary, sibuya
 from fptsweep.numerics.random.philox import philox, to_uniform
-from fptsweep.sampling import continuum, flight, flight_steps, last_tick
+from fptsweep.sampling.flight import half_line, stepped
+from fptsweep.sampling.walk import continuum
+from fptsweep.sampling.walk.clock import last_tick
 
 
 # The known answers that the generator's authors publish for Philox4x32-10.
@@ -89,9 +91,9 @@ def test_exp_saturates():
     "kernel",
     [
         continuum.run_on_clock,
-        flight.stepped_passages,
-        flight.continuum_passages,
-        flight_steps.fly,
+        half_line.stepped_passages,
+        half_line.continuum_passages,
+        stepped.fly,
         last_tick.split_steps,
         sibuya.spend,
     ],

@@ -18,11 +18,13 @@ import table_errors as errors
 from fptsweep import InputError, Model, simulate
 from fptsweep.model.point import Point
 from fptsweep.numerics.random.sibuya import sibuya_table
-from fptsweep.sampling import clock, last_tick, stretch, walk
-from fptsweep.sampling.clock_law import first_rows
 from fptsweep.sampling.cost import cost_of
 from fptsweep.sampling.simulate import draw
-from fptsweep.sampling.walk_route import LARGEST_TABULATED_ALPHA, STEPPED, Route, route_of
+from fptsweep.sampling.walk import lattice
+from fptsweep.sampling.walk.clock import last_tick
+from fptsweep.sampling.walk.clock.law import first_rows
+from fptsweep.sampling.walk.path import stretch
+from fptsweep.sampling.walk.route import LARGEST_TABULATED_ALPHA, STEPPED, Route, route_of
 
 ALARM = 1e-4
 PATH_BOUND, CLOCK_BOUND = 1e-10, 5e-10
@@ -34,7 +36,7 @@ WELL = Model(0.6, 1, dt=0.01, length=3, potential="cos(3*x)")
 
 def by_route(model, route, count, t_max=1000):
     point = Point.of(model, t_max)
-    return draw(point, walk.lattice_walk(point, route), 0, count)
+    return draw(point, lattice.lattice_walk(point, route), 0, count)
 
 
 def fit_to(counts, chances):
@@ -125,7 +127,7 @@ def test_the_cells_hold_between_their_nodes(alpha):
 
 def test_the_clock_followed_by_runs_has_the_law_of_the_rows():
     ticks = np.full(100_000, -1.0)
-    clock.fill_gap(KEY, 0, 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
+    ticks.fill_gap(KEY, 0, 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
     right, wrong = (-np.diff(first_rows(0.97, 604)[s]) for s in (600, 603))
     assert fit_to(ticks.astype(int), right) > ALARM > fit_to(ticks.astype(int), wrong)
 
@@ -250,7 +252,7 @@ def test_a_table_is_built_only_where_it_pays(model, t_max, route, monkeypatch):
 
 
 def test_a_table_that_fails_its_checks_leaves_the_path_to_stepping(monkeypatch):
-    monkeypatch.setattr("fptsweep.sampling.path_law._MISMATCH", 0)
+    monkeypatch.setattr("fptsweep.sampling.walk.path.law._MISMATCH", 0)
     model = replace(WELL, x0=1.01)  # whose table is in no cache
     expected = by_route(model, Route(False, True), 100)
     pd.testing.assert_frame_equal(by_route(model, TABULATED, 100), expected)

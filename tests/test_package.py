@@ -44,7 +44,7 @@ def test_help_and_planning_load_no_compiler():
 
 
 UNIFORM = (
-    "import numpy as np; from fptsweep.sampling.continuum import fill_uniforms; u = np.empty(1); "
+    "import numpy as np; from fptsweep.sampling.walk.continuum import fill_uniforms; u = np.empty(1); "
     "fill_uniforms(np.uint64(0), 0, 0, u, np.empty(1)); print(u[0])"
 )
 # Refuses every write below a folder, as a read-only mount would. Permissions do not stop root.

@@ -12,10 +12,10 @@ from scipy import stats
 import baselines
 from fptsweep import InputError, Model, mean_fpt, position_density, simulate, simulate_positions
 from fptsweep.model.point import Point
-from fptsweep.sampling.flight_steps import jumping_flight
+from fptsweep.sampling.flight.stepped import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.sampling.walk import lattice_walk
-from fptsweep.sampling.walk_route import STEPPED, Route
+from fptsweep.sampling.walk.lattice import lattice_walk
+from fptsweep.sampling.walk.route import STEPPED, Route
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tail import fit_decay
 from fptsweep.statistics.times import exposure_of

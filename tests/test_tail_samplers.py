@@ -12,11 +12,11 @@ from scipy import special, stats
 
 from fptsweep import InputError, Model, density, simulate, survival
 from fptsweep.model.point import Point, ticks_in
-from fptsweep.sampling import tail_continuum, tail_lattice
 from fptsweep.sampling.block import Block
 from fptsweep.sampling.cost import cost_of
+from fptsweep.sampling.far_tail import continuum, lattice
+from fptsweep.sampling.far_tail.entries import LATEST, best_tilts, ladder, rungs_of
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.sampling.tail_entries import LATEST, best_tilts, ladder, rungs_of
 from fptsweep.statistics.tally import bin_of, low_edge
 from verify_tails import p_value, rank_table, ranks
 
@@ -32,10 +32,10 @@ def beyond(point, entry, tilt, count):
     model, block = point.model, Block.empty(0, count)
     entries, tilts = np.full(count, float(entry)), np.full(count, float(tilt))
     if model.dt:
-        tail_lattice.ticks_beyond(point, entries, tilts, block)
+        lattice.ticks_beyond(point, entries, tilts, block)
     else:
         key, scale = np.uint64(point.key()), model.time_scale
-        tail_continuum.times_beyond(key, 0, model.alpha, scale, entries, tilts, block.time)
+        continuum.times_beyond(key, 0, model.alpha, scale, entries, tilts, block.time)
     unit = model.dt or 1
     return pd.DataFrame(
         {
@@ -116,7 +116,7 @@ def test_a_wrong_tilt_fails(monkeypatch, module, kernel, clock, point, entry):
 @given(st.integers(1, 3000), st.integers(2, 10**7), st.floats(0, 1))
 @settings(deadline=None)
 def test_the_lattice_envelope_covers_the_paths_survival(site, spent, tilt):
-    log_envelope = tail_lattice.log_envelope.py_func(float(site), float(spent), tilt)
+    log_envelope = lattice.log_envelope.py_func(float(site), float(spent), tilt)
     exact = (15 * site / 16) ** tilt / special.poch(spent + 1, tilt / 2)
     assert math.exp(log_envelope) == pytest.approx(exact, rel=1e-9)
     proposed = site * math.sqrt(2 / (math.pi * spent))

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from fptsweep.numerics.random import sibuya, variates
-from fptsweep.sampling.stepwise import touch_chance
+from fptsweep.sampling.walk.stepwise import touch_chance
 
 ALARM = 1e-4
 

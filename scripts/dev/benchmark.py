@@ -18,14 +18,14 @@ from scipy.stats import levy_stable
 import baselines
 from fptsweep import Model, fit_tail, simulate, simulate_positions
 from fptsweep.model.point import Point
-from fptsweep.sampling.clock_table import clock_table
-from fptsweep.sampling.continuum import fill_uniforms
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sampling.path_table import path_table
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.sampling.walk import lattice_walk
-from fptsweep.sampling.walk_cost import lattice as lattice_cost
-from fptsweep.sampling.walk_route import STEPPED, route_of
+from fptsweep.sampling.walk.clock.table import clock_table
+from fptsweep.sampling.walk.continuum import fill_uniforms
+from fptsweep.sampling.walk.cost import lattice as lattice_cost
+from fptsweep.sampling.walk.lattice import lattice_walk
+from fptsweep.sampling.walk.path.table import path_table
+from fptsweep.sampling.walk.route import STEPPED, route_of
 from fptsweep.theory.functions import law_of
 from sections import parse_with_sections
 

@@ -13,11 +13,11 @@ from scipy.special import expit
 
 from fptsweep import Model
 from fptsweep.sampling.block import ALIVE
-from fptsweep.sampling.clock import tick_quantiles
-from fptsweep.sampling.clock_law import at_least
-from fptsweep.sampling.clock_table import clock_table
-from fptsweep.sampling.path_table import START, WALL, path_table, step_quantiles
-from fptsweep.sampling.walk_route import LARGEST_TABULATED_ALPHA
+from fptsweep.sampling.walk.clock.law import at_least
+from fptsweep.sampling.walk.clock.table import clock_table
+from fptsweep.sampling.walk.clock.ticks import tick_quantiles
+from fptsweep.sampling.walk.path.table import START, WALL, path_table, step_quantiles
+from fptsweep.sampling.walk.route import LARGEST_TABULATED_ALPHA
 from fptsweep.theory.functions import law_of
 
 LOGITS = np.array([-21, -17, -13, -9, -6, -4, -2.5, -1, 0, 1, 2, 3, 4.5, 7, 11, 16, 21])

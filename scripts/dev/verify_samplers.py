@@ -12,15 +12,15 @@ import numpy as np
 from fptsweep import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
-from fptsweep.sampling.flight_steps import jumping_flight
+from fptsweep.sampling.flight.stepped import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.sampling.walk import lattice_walk
-from fptsweep.sampling.walk_route import STEPPED
+from fptsweep.sampling.walk.lattice import lattice_walk
+from fptsweep.sampling.walk.route import STEPPED
 from fptsweep.statistics.goodness import goodness_of_fit
 from fptsweep.statistics.tally import Tally
+from fptsweep.theory.flight.spitzer import TICKS, stepped_flight_survival
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
-from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 from sections import parse_with_sections
 from table_errors import report_errors
 from trials import tally_of

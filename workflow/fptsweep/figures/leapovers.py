@@ -10,7 +10,7 @@ from fptsweep.figures.exact import Curve
 from fptsweep.figures.material import Material, has_column
 from fptsweep.figures.style import Picture
 from fptsweep.model import Model
-from fptsweep.theory.flight_leapover import leapover_limit
+from fptsweep.theory.flight.leapover import leapover_limit
 
 
 def _limit(model: Model) -> Curve:

@@ -13,8 +13,8 @@ from fptsweep.measured.profile import Family, Hazards
 from fptsweep.model import FLIGHT, Model
 from fptsweep.numerics.diffusion.contour import WIDE, Contour
 from fptsweep.numerics.diffusion.free import wave_number
+from fptsweep.theory.flight.spitzer import TICKS, stepped_flight_survival
 from fptsweep.theory.functions import law_of
-from fptsweep.theory.spitzer import TICKS, stepped_flight_survival
 
 _LEAST_ALPHA = 0.04
 _ALPHAS = np.linspace(_LEAST_ALPHA, 1, 21)

@@ -20,7 +20,7 @@ from fptsweep.statistics.times import fit_tail
 from fptsweep.sweep.config import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, mean_fpt, survival
-from fptsweep.theory.walk import WalkLaw
+from fptsweep.theory.walk.spectral import WalkLaw
 
 _PARTICLES = 1_000_000
 _ERRORS = 4.5  # a simulated value may miss by this many standard errors

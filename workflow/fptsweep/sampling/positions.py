@@ -14,7 +14,7 @@ from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.sibuya import summed
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.block import ALIVE, Block
-from fptsweep.sampling.flight_steps import landings
+from fptsweep.sampling.flight.stepped import landings
 
 
 @helper

@@ -7,7 +7,7 @@ import numpy as np
 from fptsweep.model.point import Point
 from fptsweep.statistics.estimates import share_bounds
 from fptsweep.statistics.tally import Tally
-from fptsweep.theory.flight_leapover import leapover_limit
+from fptsweep.theory.flight.leapover import leapover_limit
 
 _MEASURED = ("probability", "probability_low", "probability_high")
 LEAPOVER_COLUMNS = ("leapover", *_MEASURED, "probability_theory")

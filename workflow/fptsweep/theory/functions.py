@@ -11,8 +11,8 @@ from fptsweep.model import FLIGHT, Model
 from fptsweep.model.kinds.kind import named
 from fptsweep.theory.arguments import as_array
 from fptsweep.theory.law import Law
-from fptsweep.theory.position import walk_positions
-from fptsweep.theory.walk import WalkLaw
+from fptsweep.theory.walk.position import walk_positions
+from fptsweep.theory.walk.spectral import WalkLaw
 
 
 @lru_cache(maxsize=64)

@@ -11,8 +11,8 @@ from scipy.special import digamma
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import FLIGHT, WALK, Model, values
 from fptsweep.theory.arguments import as_array
-from fptsweep.theory.flight_arrival import arrival_amplitude
-from fptsweep.theory.flight_free import stepped_amplitude
+from fptsweep.theory.flight.arrival import arrival_amplitude
+from fptsweep.theory.flight.stepped.half_line import stepped_amplitude
 
 
 def tail_exponent(model: Model) -> float:

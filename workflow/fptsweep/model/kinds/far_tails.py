@@ -32,16 +32,16 @@ CONTINUUM_TAIL = replace(
     CONTINUUM_WALK,
     method=TAIL,
     check=_check,
-    sampler="tail_continuum:continuum_tail",
-    cost="tail_cost:continuum",
+    sampler="far_tail.continuum:continuum_tail",
+    cost="far_tail.cost:continuum",
     columns=("entry",),
     revision=1,
 )
 LATTICE_TAIL = replace(
     CONTINUUM_TAIL,
     covers=lambda model: model.dt > 0,
-    sampler="tail_lattice:lattice_tail",
-    cost="tail_cost:lattice",
+    sampler="far_tail.lattice:lattice_tail",
+    cost="far_tail.cost:lattice",
 )
 
 KINDS = (CONTINUUM_TAIL, LATTICE_TAIL)

@@ -64,39 +64,39 @@ HALF_LINE_FLIGHT = Kind(
     method="auto",
     covers=lambda model: model.free_half_line,
     check=_check,
-    sampler="flight:half_line_flight",
-    cost="flight_cost:half_line",
-    law="flight:flight_law",
+    sampler="flight.half_line:half_line_flight",
+    cost="flight.cost:half_line",
+    law="flight.half_line:flight_law",
     exponent=lambda alpha: SPARRE_ANDERSEN,
 )
 ARRIVING_FLIGHT = replace(
     HALF_LINE_FLIGHT,
     covers=lambda model: model.target == "point",
     check=_check_arrival,
-    sampler="flight_arrival:arriving_flight",
-    cost="flight_cost:arriving",
-    law="flight:arrival_law",
+    sampler="flight.arrival:arriving_flight",
+    cost="flight.cost:arriving",
+    law="flight.half_line:arrival_law",
     exponent=lambda alpha: 2 - 1 / (2 * alpha),
 )
 INTERVAL_FLIGHT = replace(
     HALF_LINE_FLIGHT,
     covers=lambda model: not model.dt,
-    sampler="flight_interval:interval_flight",
-    cost="flight_cost:interval",
-    law="flight_interval:interval_law",
+    sampler="flight.interval:interval_flight",
+    cost="flight.cost:interval",
+    law="flight.interval:interval_law",
 )
 JUMPING_FLIGHT = replace(
     HALF_LINE_FLIGHT,
     covers=lambda model: all(model.exits) and model.potential is None,
-    sampler="flight_steps:jumping_flight",
-    cost="flight_cost:jumping",
-    law="flight_stepped:stepped_law",
+    sampler="flight.stepped:jumping_flight",
+    cost="flight.cost:jumping",
+    law="flight.stepped.law:stepped_law",
 )
 TABLED_FLIGHT = replace(
     JUMPING_FLIGHT,
     covers=lambda model: True,
-    sampler="flight_steps:tabled_flight",
-    cost="flight_cost:tabled",
+    sampler="flight.stepped:tabled_flight",
+    cost="flight.cost:tabled",
 )
 STEPWISE_FLIGHT = replace(
     JUMPING_FLIGHT,

@@ -35,9 +35,9 @@ CONTINUUM_WALK = Kind(
     method="auto",
     covers=lambda model: not model.dt,
     check=_check,
-    sampler="continuum:continuum_walk",
-    cost="walk_cost:continuum",
-    law="walk:walk_law",
+    sampler="walk.continuum:continuum_walk",
+    cost="walk.cost:continuum",
+    law="walk.spectral:walk_law",
     exponent=lambda alpha: 1 + 1 / (2 * alpha),
     revision=2,
     retracted=_retracted,
@@ -45,8 +45,8 @@ CONTINUUM_WALK = Kind(
 LATTICE_WALK = replace(
     CONTINUUM_WALK,
     covers=lambda model: model.dt > 0,
-    sampler="walk:lattice_walk",
-    cost="walk_cost:lattice",
+    sampler="walk.lattice:lattice_walk",
+    cost="walk.cost:lattice",
     columns=("fpt_embedded",),
     revision=2,
 )
@@ -55,8 +55,8 @@ STEPWISE_WALK = replace(
     method="stepwise",
     covers=lambda model: True,
     check=_check_stepwise,
-    sampler="stepwise:stepwise_walk",
-    cost="walk_cost:stepwise",
+    sampler="walk.stepwise:stepwise_walk",
+    cost="walk.cost:stepwise",
     revision=1,
 )
 

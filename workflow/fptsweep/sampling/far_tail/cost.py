@@ -6,7 +6,7 @@ from scipy.special import exprel
 from fptsweep.model import limits
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import Cost
-from fptsweep.sampling.tail_entries import best_tilts, ladder, predicted_depth
+from fptsweep.sampling.far_tail.entries import best_tilts, ladder, predicted_depth
 
 
 def continuum(point: Point) -> Cost:

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import expm1
 
 from fptsweep.model import Model
+from fptsweep.theory.flight.spitzer import EULER_NODES, EULER_WEIGHTS
 from fptsweep.theory.law import Law
-from fptsweep.theory.spitzer import EULER_NODES, EULER_WEIGHTS
 
 _FIRST_TICKS, _WINDOW = 16, 8
 _PURE_POWER = 1e20  # time scales, after which S falls as 1/√t to rounding

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.special import gamma, poch
 
 from fptsweep.model import Model
-from fptsweep.theory.flight_arrival import ArrivalLaw
-from fptsweep.theory.flight_free import FreeSteppedLaw
+from fptsweep.theory.flight.arrival import ArrivalLaw
+from fptsweep.theory.flight.stepped.half_line import FreeSteppedLaw
 from fptsweep.theory.law import Law, MellinLaw
-from fptsweep.theory.walk import walk_law
+from fptsweep.theory.walk.spectral import walk_law
 
 _STEP = 0.2  # in ln s
 _LATE, _EARLY = 0.25, -0.5  # Re w, on either side of the pole at 0 that gives S(0) = 1

@@ -9,8 +9,8 @@ import numpy as np
 from fptsweep.model import Model
 from fptsweep.numerics.stable.far_field import has_exponential_tail
 from fptsweep.numerics.stable.panels import Panels
-from fptsweep.theory.flight_history import TINY, History, history_of, panel_errors
-from fptsweep.theory.flight_tick import Domain, Tick
+from fptsweep.theory.flight.stepped.history import TINY, History, history_of, panel_errors
+from fptsweep.theory.flight.stepped.transition import Domain, Tick
 
 TOLERANCE = 1e-5
 NEGLIGIBLE = 1e-9  # the error of S is below this, or below the tolerance times S

@@ -9,7 +9,7 @@ from scipy.special import expm1
 from fptsweep.model.potential.landscape import CEILING
 from fptsweep.numerics.diffusion.contour import Contour, Rule
 from fptsweep.numerics.diffusion.spectrum import ROUNDING, best_of, checked
-from fptsweep.theory.walk import WalkLaw
+from fptsweep.theory.walk.spectral import WalkLaw
 
 _CHUNK = 512
 

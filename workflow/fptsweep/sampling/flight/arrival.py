@@ -13,7 +13,7 @@ from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.sampling.block import LEFT, Block, Sampler
-from fptsweep.sampling.tail_continuum import _log_clock
+from fptsweep.sampling.far_tail.continuum import _log_clock
 
 
 @helper

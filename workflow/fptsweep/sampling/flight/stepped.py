@@ -13,9 +13,9 @@ from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
 from fptsweep.numerics.stable.flow import FARTHEST, carried, flow_of
 from fptsweep.numerics.stable.force import FORCE_TYPE, Force, private
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
-from fptsweep.sampling.flight import jump_scale
-from fptsweep.sampling.flight_flow import flow_table, looked_up
-from fptsweep.sampling.flight_jumps import NO_QUANTILES, quantile_table, tabled_jump
+from fptsweep.sampling.flight.flow_table import flow_table, looked_up
+from fptsweep.sampling.flight.half_line import jump_scale
+from fptsweep.sampling.flight.jump_table import NO_QUANTILES, quantile_table, tabled_jump
 
 Pair = tuple[float, float]
 _WHOLE_LINE = (-math.inf, math.inf)

@@ -16,10 +16,10 @@ from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.sibuya import sibuya_table, spend, summed
 from fptsweep.numerics.random.variates import SUMMED_SITES, failures, hitting_steps
 from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
-from fptsweep.sampling.clock import fill_chances, tabulated_clock
-from fptsweep.sampling.exits import exit_tables
-from fptsweep.sampling.path_table import path_table, step_quantiles
-from fptsweep.sampling.walk_route import Route, route_of
+from fptsweep.sampling.walk.clock.ticks import fill_chances, tabulated_clock
+from fptsweep.sampling.walk.path.exits import exit_tables
+from fptsweep.sampling.walk.path.table import path_table, step_quantiles
+from fptsweep.sampling.walk.route import Route, route_of
 
 # Each has room for two lanes. The stepped halves draw what revision 1 drew, and the tables none of it.
 _PATH_LANE, _CLOCK_LANE, _PATH_TABLE_LANE, _CLOCK_TABLE_LANE = 0, 2, 4, 6

@@ -12,7 +12,7 @@ import numpy as np
 
 from fptsweep.model import Model
 from fptsweep.model.point import Point
-from fptsweep.sampling.exits import exit_tables
+from fptsweep.sampling.walk.path.exits import exit_tables
 
 LARGEST_TABULATED_ALPHA = 0.9999  # nearer 1, the law is too narrow for its rounding
 _PARTICLES = 1e6  # a table is built if so many would repay it

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fptsweep.sampling.hyperbola import PUSH, hyperbola, log1p, summed_terms, terms_of
+from fptsweep.sampling.walk.hyperbola import PUSH, hyperbola, log1p, summed_terms, terms_of
 
 
 def saddle_ticks(alpha: float, s: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

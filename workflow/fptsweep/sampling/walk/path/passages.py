@@ -10,8 +10,8 @@ import numpy as np
 
 from fptsweep.model import Model
 from fptsweep.sampling.block import LEFT, RIGHT
-from fptsweep.sampling.hyperbola import log1p
-from fptsweep.sampling.stretch import Stretch
+from fptsweep.sampling.walk.hyperbola import log1p
+from fptsweep.sampling.walk.path.stretch import Stretch
 
 
 @dataclass(frozen=True)

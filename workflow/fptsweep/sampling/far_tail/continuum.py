@@ -16,7 +16,7 @@ from fptsweep.numerics.random.elementary import exp, log, sin_pi
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.variates import gamma, normal
 from fptsweep.sampling.block import LEFT, Block, Sampler
-from fptsweep.sampling.tail_entries import best_tilts, ladder, rungs_of
+from fptsweep.sampling.far_tail.entries import best_tilts, ladder, rungs_of
 
 _LOG_SLOPE = math.log(2 / math.sqrt(math.pi))  # of erf at 0
 

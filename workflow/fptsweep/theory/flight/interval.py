@@ -7,9 +7,9 @@ from scipy.special import expm1
 
 from fptsweep.model import Model
 from fptsweep.numerics.stable.interval_modes import modes_of
-from fptsweep.theory.flight import FlightLaw
+from fptsweep.theory.flight.half_line import FlightLaw
 from fptsweep.theory.law import Law
-from fptsweep.theory.walk import walk_law
+from fptsweep.theory.walk.spectral import walk_law
 
 _EARLY = 1e-9  # of the slowest mode's life
 

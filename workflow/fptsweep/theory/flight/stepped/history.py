@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from fptsweep.numerics.stable.panels import Panels
-from fptsweep.theory.flight_tick import Tick
+from fptsweep.theory.flight.stepped.transition import Tick
 
 EVERY_TICK = 256
 TINY = 1e-300

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from fptsweep.sampling.clock_law import at_least, clock_terms, first_rows, saddle_ticks
-from fptsweep.sampling.hyperbola import summed_terms
+from fptsweep.sampling.walk.clock.law import at_least, clock_terms, first_rows, saddle_ticks
+from fptsweep.sampling.walk.hyperbola import summed_terms
 
 ORDER = 8  # coefficients along each side of a cell
 GUIDE = 256  # entries that lead into a row

@@ -13,14 +13,14 @@ from fptsweep.numerics.random.intrinsics import double_polynomial
 from fptsweep.numerics.random.philox import LANE, uniforms
 from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
 from fptsweep.numerics.random.stable_variates import take_logs
-from fptsweep.sampling.clock_table import (
+from fptsweep.sampling.walk.clock.last_tick import gamma_ratios, parts_used, split_steps
+from fptsweep.sampling.walk.clock.table import (
     BINS,
     CLOCK_TABLE,
     GUIDE,
     LOGIT_RANGE,
     clock_table,
 )
-from fptsweep.sampling.last_tick import gamma_ratios, parts_used, split_steps
 
 _BATCH = 256
 

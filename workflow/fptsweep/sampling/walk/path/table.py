@@ -15,8 +15,8 @@ from fptsweep.model import Model
 from fptsweep.numerics.jit import kernel
 from fptsweep.numerics.random.intrinsics import multiply_add
 from fptsweep.sampling.block import ALIVE
-from fptsweep.sampling.passages import passages_of
-from fptsweep.sampling.path_law import HEAD, NEGLIGIBLE, PathLaw, path_law
+from fptsweep.sampling.walk.path.law import HEAD, NEGLIGIBLE, PathLaw, path_law
+from fptsweep.sampling.walk.path.passages import passages_of
 
 _TOLERANCE = 2e-11  # in probability
 _ORDER = 8

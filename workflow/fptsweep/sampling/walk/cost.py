@@ -2,7 +2,7 @@
 
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import Cost
-from fptsweep.sampling.walk_route import free_work, halves_of, unfolded_sites
+from fptsweep.sampling.walk.route import free_work, halves_of, unfolded_sites
 
 
 def continuum(point: Point) -> Cost:

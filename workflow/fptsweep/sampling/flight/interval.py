@@ -11,7 +11,7 @@ from fptsweep.model.point import Point
 from fptsweep.numerics.diffusion.quantiles import Quantiles
 from fptsweep.numerics.stable.interval_modes import Modes, modes_of
 from fptsweep.sampling.block import LEFT, RIGHT, Block, Sampler
-from fptsweep.sampling.continuum import continuum_walk, fill_uniforms
+from fptsweep.sampling.walk.continuum import continuum_walk, fill_uniforms
 
 _KNOTS, _DENSE = 2**11, 2**16
 _BEYOND = 40.0  # e^−40 is less than the generator resolves

@@ -9,9 +9,9 @@ from scipy.integrate import simpson
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 from fptsweep.numerics.stable.far_field import has_exponential_tail
-from fptsweep.theory.flight import flight_law
-from fptsweep.theory.flight_history import EVERY_TICK, TINY, History
-from fptsweep.theory.flight_solver import LAST_TICK, TOLERANCE, far_mean, solve
+from fptsweep.theory.flight.half_line import flight_law
+from fptsweep.theory.flight.stepped.history import EVERY_TICK, TINY, History
+from fptsweep.theory.flight.stepped.solver import LAST_TICK, TOLERANCE, far_mean, solve
 from fptsweep.theory.law import Law
 
 

@@ -31,7 +31,7 @@ from fptsweep.numerics.random.variates import (
     log_walk_probability,
 )
 from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
-from fptsweep.sampling.tail_entries import LATTICE_ENVELOPE, best_tilts, ladder, rungs_of
+from fptsweep.sampling.far_tail.entries import LATTICE_ENVELOPE, best_tilts, ladder, rungs_of
 
 _ENTRY_LANE, _CLOCK_LANE = 0, 2
 _BATCH = 256

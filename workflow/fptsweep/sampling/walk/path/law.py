@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fptsweep.sampling.hyperbola import NODES, PUSH, hyperbola, summed_terms, terms_of
-from fptsweep.sampling.passages import Passage
+from fptsweep.sampling.walk.hyperbola import NODES, PUSH, hyperbola, summed_terms, terms_of
+from fptsweep.sampling.walk.path.passages import Passage
 
 HEAD = 64
 NEGLIGIBLE = 1e-12

@@ -1,0 +1,1 @@
+"""`sampler: tail`, whose walkers are each conditioned to outlive an entry time."""

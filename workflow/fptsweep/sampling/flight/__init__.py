@@ -1,0 +1,1 @@
+"""Samplers of the Lévy flight."""

@@ -1,0 +1,1 @@
+"""Exact laws of the Lévy flight with a time step above 0."""
