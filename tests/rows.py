@@ -6,7 +6,7 @@ from scipy import stats
 import trials
 from fptsweep import simulate
 from fptsweep.model.point import Point
-from fptsweep.statistics.comparison import Comparison
+from fptsweep.statistics.summary.comparison import Comparison
 
 
 def covers_enough(covered, rate):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fptsweep import Model, fit_tail, simulate
-from fptsweep.statistics.blind import blind_fit
-from fptsweep.statistics.columns import ESTIMATES
+from fptsweep.statistics.summary.columns import ESTIMATES
+from fptsweep.statistics.tail.tally_fit import blind_fit
 from studies import ROOT
 from trials import comparison_of, tally_of
 

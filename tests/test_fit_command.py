@@ -15,9 +15,9 @@ from fptsweep.cli import main
 from fptsweep.measured.assessment import assess
 from fptsweep.measured.families import continuum_hazards
 from fptsweep.measured.likelihood import Likelihood
+from fptsweep.measured.observations.arrays import Passages
+from fptsweep.measured.observations.observed import Observed
 from fptsweep.measured.whole_law import fit_law
-from fptsweep.statistics.arrays import Passages
-from fptsweep.statistics.observed import Observed
 
 FLIGHTS = simulate(Model(0.6, 1, "levy"), 10_000).fpt.to_numpy()
 CAME = FLIGHTS <= 50

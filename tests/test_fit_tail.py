@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fptsweep import InputError, fit_tail
-from fptsweep.statistics.ticks import chosen_tick
+from fptsweep.measured.observations.ticks import chosen_tick
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 TIMES = 1 + np.random.default_rng(1).pareto(0.8, 20_000)  # the density's exponent is 1.8

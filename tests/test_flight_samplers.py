@@ -19,8 +19,8 @@ from fptsweep.sampling.flight.cost import mean_ticks
 from fptsweep.sampling.flight.flow_table import flow_table, looked_up
 from fptsweep.sampling.flight.jump_table import quantile_table, tabled_jump
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.statistics.goodness import goodness_of_fit
-from fptsweep.statistics.leapover import LEAPOVER_COLUMNS, leapover_table
+from fptsweep.statistics.summary.goodness import goodness_of_fit
+from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
 from fptsweep.theory.functions import law_of
 from plain_flights import PlainFlight, runge_kutta
 from trials import tally_of

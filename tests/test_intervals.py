@@ -10,8 +10,8 @@ from scipy import stats
 import row_kinds
 import trials
 from fptsweep import Model, fit_tail, simulate
-from fptsweep.statistics import estimates, means, orders
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary import estimates, means, orders
 from rows import covers_enough, row_of
 
 

@@ -11,14 +11,14 @@ from scipy import stats
 
 import baselines
 from fptsweep import InputError, Model, mean_fpt, position_density, simulate, simulate_positions
+from fptsweep.measured.observations.fit_tail import exposure_of
 from fptsweep.model.point import Point
 from fptsweep.sampling.flight.stepped import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sampling.walk.lattice import lattice_walk
 from fptsweep.sampling.walk.route import STEPPED, Route
-from fptsweep.statistics.goodness import goodness_of_fit
-from fptsweep.statistics.tail import fit_decay
-from fptsweep.statistics.times import exposure_of
+from fptsweep.statistics.summary.goodness import goodness_of_fit
+from fptsweep.statistics.tail.fit import fit_decay
 from trials import judged, tally_of
 from verify_samplers import SpitzerLaw
 

@@ -10,12 +10,12 @@ from scipy import stats
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.model.point import Point
-from fptsweep.statistics.columns import ESTIMATES, FINDINGS
-from fptsweep.statistics.comparison import Comparison, findings_table
-from fptsweep.statistics.curves import curves
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.tail import fit_decay
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary.columns import ESTIMATES, FINDINGS
+from fptsweep.statistics.summary.comparison import Comparison, findings_table
+from fptsweep.statistics.summary.curves import curves
+from fptsweep.statistics.tail.fit import fit_decay
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
 from rows import covers_enough, row_of

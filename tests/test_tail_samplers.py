@@ -17,7 +17,7 @@ from fptsweep.sampling.cost import cost_of
 from fptsweep.sampling.far_tail import continuum, lattice
 from fptsweep.sampling.far_tail.entries import LATEST, best_tilts, ladder, rungs_of
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.statistics.tally import bin_of, low_edge
+from fptsweep.statistics.binning.tally import bin_of, low_edge
 from verify_tails import p_value, rank_table, ranks
 
 ALARM = 1e-4

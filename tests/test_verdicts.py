@@ -10,8 +10,8 @@ from scipy import stats
 import trials
 from fptsweep import Model, NoExactLawError, simulate
 from fptsweep.model.point import Point
-from fptsweep.statistics import across, exact
-from fptsweep.statistics.comparison import Comparison, findings_table
+from fptsweep.statistics.summary import convergence, theory_values
+from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.theory.functions import law_of
 from rows import covers_enough, row_of
 
@@ -29,7 +29,7 @@ from rows import covers_enough, row_of
 )
 def test_a_wrong_exponent_disagrees(model, wrong, monkeypatch):
     right = row_of(model, 100_000)
-    monkeypatch.setattr(exact, "tail_exponent", lambda model: wrong)
+    monkeypatch.setattr(theory_values, "tail_exponent", lambda model: wrong)
     row = row_of(model, 100_000)
     assert (right.verdict, row.verdict) == ("agrees", "disagrees")
     assert (row.exponent, row.gof_p) == (right.exponent, right.gof_p)
@@ -82,7 +82,7 @@ def test_without_a_law_a_flight_is_judged_by_its_exponent(monkeypatch):
     def refuse(model):
         raise NoExactLawError("no law.")
 
-    monkeypatch.setattr(exact, "law_of", refuse)
+    monkeypatch.setattr(theory_values, "law_of", refuse)
     model = Model(0.6, 0.1, "levy", 0.001)
     row = row_of(model)
     assert row.verdict == "agrees" and "3/2" in row.reason and np.isnan(row.gof_p)
@@ -104,7 +104,7 @@ def test_decay_rates_are_compared_where_there_is_no_exponent():
     models = [Model(0.5, 1, p, length=end) for p in ("compounded", "levy") for end in (None, 2)]
     key = {"sweep": "s", "t_max": np.inf, "seed": 1, "particles": 20_000, "samples": ""}
     summary = findings_table([vars(model) | key | row_of(model).to_dict() for model in models])
-    pairs = across.walk_against_flight(summary)
+    pairs = convergence.walk_against_flight(summary)
     assert pairs.compared.tolist() == ["exponent", "decay_rate"]
     assert pairs.difference_theory.tolist() == pytest.approx([0.5, np.pi / 2 - 1.1577738], 1e-5)
     assert pairs.difference_theory.between(pairs.difference_low, pairs.difference_high).all()

@@ -11,9 +11,9 @@ from scipy.stats import binom, kstest
 
 import row_kinds
 import trials
-from fptsweep.statistics.across import convergence_in_particles
-from fptsweep.statistics.columns import ESTIMATES
-from fptsweep.statistics.comparison import findings_table
+from fptsweep.statistics.summary.columns import ESTIMATES
+from fptsweep.statistics.summary.comparison import findings_table
+from fptsweep.statistics.summary.convergence import convergence_in_particles
 
 ALPHAS = (0.25, 0.35, 0.5, 0.7, 0.85, 1.0)
 LEAST_COVERAGE = 0.93

@@ -12,10 +12,10 @@ from fptsweep import Model, simulate
 from fptsweep.measured.assessment import Assessment, assess
 from fptsweep.measured.likelihood import Likelihood
 from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.observations.arrays import Passages
+from fptsweep.measured.observations.fit_tail import interpreted
 from fptsweep.measured.whole_law import fit_law
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.arrays import Passages
-from fptsweep.statistics.times import interpreted
 from fptsweep.theory.half_line import tail_exponent
 
 SIZES = (300, 3_000, 30_000)

@@ -4,7 +4,7 @@ import pandas as pd
 
 import trials
 from fptsweep import Model, simulate
-from fptsweep.statistics.plain import plain_cells
+from fptsweep.statistics.summary.point_estimates import plain_cells
 
 COUNTS = (1000, 10_000, 100_000, 1_000_000)
 _TRAP = {"alpha": 0.6, "x0": 0.2, "length": 3, "right": "reflecting"}

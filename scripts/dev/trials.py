@@ -9,14 +9,14 @@ import pandas as pd
 import pyarrow as pa
 
 from fptsweep import Model, fit_tail, simulate
+from fptsweep.measured.observations.fit_tail import exposure_of
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.model.point import Point
-from fptsweep.statistics.across import convergence_in_dt
-from fptsweep.statistics.blind import blind_fit
-from fptsweep.statistics.comparison import Comparison, findings_table
-from fptsweep.statistics.tail import Z95, fit_decay
-from fptsweep.statistics.tally import Tally
-from fptsweep.statistics.times import exposure_of
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary.comparison import Comparison, findings_table
+from fptsweep.statistics.summary.convergence import convergence_in_dt
+from fptsweep.statistics.tail.fit import Z95, fit_decay
+from fptsweep.statistics.tail.tally_fit import blind_fit
 from fptsweep.sweep.tallies import tally_samples
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent

@@ -16,8 +16,8 @@ from fptsweep.sampling.flight.stepped import jumping_flight
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sampling.walk.lattice import lattice_walk
 from fptsweep.sampling.walk.route import STEPPED
-from fptsweep.statistics.goodness import goodness_of_fit
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary.goodness import goodness_of_fit
 from fptsweep.theory.flight.spitzer import TICKS, stepped_flight_survival
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law

@@ -10,7 +10,7 @@ from scipy import stats
 from fptsweep import Model, survival
 from fptsweep.model.point import Point
 from fptsweep.sampling.simulate import draw, sampler_of
-from fptsweep.statistics.tally import bin_of, low_edge
+from fptsweep.statistics.binning.tally import bin_of, low_edge
 
 # The model, its t_max, and its share of the particles asked for.
 CASES = {

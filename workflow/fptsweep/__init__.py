@@ -8,11 +8,11 @@ from fptsweep.version import __version__
 
 if TYPE_CHECKING:
     from fptsweep.measured.assessment import Assessment, assess
+    from fptsweep.measured.observations.fit_tail import fit_tail
     from fptsweep.model import Model
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
-    from fptsweep.statistics.tail import TailFit
-    from fptsweep.statistics.times import fit_tail
+    from fptsweep.statistics.tail.fit import TailFit
     from fptsweep.sweep.stored import load
     from fptsweep.theory.functions import density, mean_fpt, position_density, survival
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
@@ -22,8 +22,8 @@ _HOMES = {
     "Model": "model",
     "simulate": "sampling.simulate",
     "simulate_positions": "sampling.positions",
-    "TailFit": "statistics.tail",
-    "fit_tail": "statistics.times",
+    "TailFit": "statistics.tail.fit",
+    "fit_tail": "measured.observations.fit_tail",
     "Assessment": "measured.assessment",
     "assess": "measured.assessment",
     "load": "sweep.stored",

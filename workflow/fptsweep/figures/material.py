@@ -11,7 +11,7 @@ from fptsweep.figures.exact import affordable
 from fptsweep.figures.style import LOOKS
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
-from fptsweep.statistics.estimates import share
+from fptsweep.statistics.summary.estimates import share
 from fptsweep.sweep.study import Sweep
 
 _CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves

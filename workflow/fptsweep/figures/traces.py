@@ -15,7 +15,7 @@ from fptsweep.figures import exact, style
 from fptsweep.figures.exact import Curve
 from fptsweep.figures.material import Material
 from fptsweep.model.point import Point
-from fptsweep.statistics.tail import Z95
+from fptsweep.statistics.tail.fit import Z95
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from fptsweep.measured import wording
 from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.observations.arrays import in_python
+from fptsweep.measured.observations.censoring import Ending
+from fptsweep.measured.observations.fit_tail import checked, interpreted, tail_of
+from fptsweep.measured.observations.observed import Observed
 from fptsweep.measured.whole_law import LawFit, RivalFit, WholeLaws, whole_laws
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.arrays import in_python
-from fptsweep.statistics.ending import Ending
-from fptsweep.statistics.observed import Observed
-from fptsweep.statistics.tail import TailFit
-from fptsweep.statistics.times import checked, interpreted, tail_of
+from fptsweep.statistics.tail.fit import TailFit
 
 EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
 _MODERATE, _STRONG, _DECISIVE = 3.0, 5.0, 10.0  # log-likelihood ratios

@@ -10,7 +10,7 @@ from fptsweep.errors import InputError, shown
 from fptsweep.measured.cells import Table
 from fptsweep.measured.flags import absorbed_by, may_be_flags
 from fptsweep.measured.measurements import Measurements
-from fptsweep.statistics.arrays import Passages
+from fptsweep.measured.observations.arrays import Passages
 
 _FEWEST_ROW_NUMBERS = 20
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.hazard import log_likelihood
-from fptsweep.statistics.observed import Observed
+from fptsweep.measured.observations.observed import Observed
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.tail.hazard import log_likelihood
 
 _MOST_ROWS = 120
 _EARLY_TICKS = 16

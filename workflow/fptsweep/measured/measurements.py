@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fptsweep.statistics.arrays import Passages
+from fptsweep.measured.observations.arrays import Passages
 
 
 @dataclass(frozen=True)

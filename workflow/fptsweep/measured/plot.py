@@ -11,7 +11,7 @@ from fptsweep.figures import style
 from fptsweep.figures.style import LOOKS
 from fptsweep.measured.assessment import Assessment
 from fptsweep.measured.whole_law import Fit
-from fptsweep.statistics.tail import OK, Z95
+from fptsweep.statistics.tail.fit import OK, Z95
 
 _DOTS = {"color": "black", "marker": ".", "linestyle": "none"}
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsweep.measured.likelihood import Likelihood
-from fptsweep.statistics.tail import Z95
+from fptsweep.statistics.tail.fit import Z95
 
 DROP = Z95**2 / 2  # in log-likelihood, at the ends of a 95% interval
 _NUDGE = 1e-4  # in ln of the scale, for derivatives

@@ -7,11 +7,11 @@ import numpy as np
 
 from fptsweep.measured.families import families_of
 from fptsweep.measured.likelihood import Likelihood
+from fptsweep.measured.observations.censoring import Ending
 from fptsweep.measured.profile import DROP, Peak, peak_of
 from fptsweep.measured.rivals import EXPONENTIAL, RIVALS
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.ending import Ending
-from fptsweep.statistics.verdict import FEWEST_EVENTS
+from fptsweep.statistics.summary.verdict import FEWEST_EVENTS
 
 _MISFIT = 1e-3
 _EXPONENTIAL_MARGIN = 2.0

@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.tail import OK
-from fptsweep.statistics.verdict import FEWEST_EVENTS
+from fptsweep.statistics.summary.verdict import FEWEST_EVENTS
+from fptsweep.statistics.tail.fit import OK
 
 if TYPE_CHECKING:
     from fptsweep.measured.assessment import Assessment

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 
+from fptsweep.measured.observations.fit_tail import fit_tail
 from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper import formulas
 from fptsweep.sampling.positions import simulate_positions
 from fptsweep.sampling.simulate import simulate
-from fptsweep.statistics.times import fit_tail
 from fptsweep.sweep.config import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, mean_fpt, survival

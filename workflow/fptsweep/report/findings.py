@@ -8,8 +8,8 @@ import pandas as pd
 from fptsweep.figures.labels import describe, is_set
 from fptsweep.figures.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
-from fptsweep.statistics.across import largest_counts
-from fptsweep.statistics.verdict import AGREES, DISAGREES, INCONCLUSIVE
+from fptsweep.statistics.summary.convergence import largest_counts
+from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from fptsweep.text import counted
 
 _MOST_NAMED = 5

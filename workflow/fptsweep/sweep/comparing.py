@@ -10,8 +10,8 @@ import pandas as pd
 
 from fptsweep.errors import located
 from fptsweep.model.point import DEFAULT_SEED
-from fptsweep.statistics.comparison import Comparison, findings_table
-from fptsweep.statistics.leapover import LEAPOVER_COLUMNS, leapover_table
+from fptsweep.statistics.summary.comparison import Comparison, findings_table
+from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.plan import Subject
 from fptsweep.sweep.tallying import read_tallies

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from fptsweep.statistics.blind import blind_fit
+from fptsweep.statistics.tail.tally_fit import blind_fit
 from fptsweep.sweep import interrupt
 from fptsweep.sweep.files import write_text
 from fptsweep.sweep.plan import Subject

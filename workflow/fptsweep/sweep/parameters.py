@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from fptsweep.errors import InputError, located, shown
 from fptsweep.model import values
 from fptsweep.model.potential.formula import parse
-from fptsweep.statistics.columns import FINDINGS
+from fptsweep.statistics.summary.columns import FINDINGS
 from fptsweep.sweep.axes import KEYS, read_numbers
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,29}")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fptsweep.errors import InputError, located, shown, suggestion
-from fptsweep.statistics.columns import FINDINGS
+from fptsweep.statistics.summary.columns import FINDINGS
 from fptsweep.sweep.axes import KEYS, check_keys
 
 MOST_PLOTS = 100

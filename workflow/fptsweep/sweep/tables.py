@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fptsweep.statistics import across
+from fptsweep.statistics.summary import convergence
 from fptsweep.sweep import files
 from fptsweep.sweep.files import Layout, whole_file
 from fptsweep.sweep.plan import Plan
@@ -46,9 +46,9 @@ def gather_tables(
         "pooled": _in_all(joined(pooled_keys, "rows")),
         "pooled_curves": _in_all(joined(pooled_keys, "curves")),
         "pooled_leapovers": _in_all(joined(pooled_keys, "leapovers")),
-        "walk_against_flight": across.walk_against_flight(summary, parameters),
-        "convergence_dt": across.convergence_in_dt(summary, parameters),
-        "convergence_particles": across.convergence_in_particles(summary, parameters),
+        "walk_against_flight": convergence.walk_against_flight(summary, parameters),
+        "convergence_dt": convergence.convergence_in_dt(summary, parameters),
+        "convergence_particles": convergence.convergence_in_particles(summary, parameters),
         "summary": summary,
     }
 
@@ -59,7 +59,7 @@ def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFram
     named = ["formula", *parameters] if parameters else []
     columns = [
         "sweep",
-        *across.POINT[:-2],
+        *convergence.POINT[:-2],
         *named,
         "t_max",
         "seed",

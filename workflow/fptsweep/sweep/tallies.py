@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fptsweep.model import Model
-from fptsweep.statistics.tally import LARGEST, SUMS, Binned, Late, Tally
+from fptsweep.statistics.binning.tally import LARGEST, SUMS, Binned, Late, Tally
 
 _BINNED = ("entries", "arrivals", "leapovers")
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.tally import Tally
 from fptsweep.sweep import interrupt
 from fptsweep.sweep.files import whole_file
 from fptsweep.sweep.plan import Slice, Subject

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.statistics.tally import SUMS, Binned, Histogram, Tally
+from fptsweep.statistics.binning.tally import SUMS, Binned, Histogram, Tally
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 from fptsweep.errors import NoExactLawError
 from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
-from fptsweep.statistics import means
-from fptsweep.statistics.columns import FINDINGS, NUMBER
-from fptsweep.statistics.reach import rival_rate
-from fptsweep.statistics.tally import LARGEST
+from fptsweep.statistics.binning.tally import LARGEST
+from fptsweep.statistics.summary import means
+from fptsweep.statistics.summary.columns import FINDINGS, NUMBER
+from fptsweep.statistics.tail.reachability import rival_rate
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent

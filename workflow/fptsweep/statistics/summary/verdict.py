@@ -6,9 +6,9 @@ The thresholds are fixed, and strict enough for a whole sweep: at 1e-5 a row, a 
 
 import math
 
-from fptsweep.statistics.goodness import ALARM, Goodness
-from fptsweep.statistics.reported import Reported
-from fptsweep.statistics.tail import OK, Z95
+from fptsweep.statistics.summary.goodness import ALARM, Goodness
+from fptsweep.statistics.tail.fit import OK, Z95
+from fptsweep.statistics.tail.reported import Reported
 
 AGREES, DISAGREES, INCONCLUSIVE = "agrees", "disagrees", "inconclusive"
 FEWEST_EVENTS = 100

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fptsweep.errors import InputError
 from fptsweep.model import values
-from fptsweep.statistics.tally import LARGEST
+from fptsweep.statistics.binning.tally import LARGEST
 
 _DURATIONS = (datetime.timedelta, np.timedelta64)
 _FEWEST_TO_JUDGE = 20

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from fptsweep.model.point import Point
-from fptsweep.statistics.estimates import share_bounds
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary.estimates import share_bounds
 from fptsweep.theory.flight.leapover import leapover_limit
 
 _MEASURED = ("probability", "probability_low", "probability_high")

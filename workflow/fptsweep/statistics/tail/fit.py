@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.hazard import Exponential, Fits, Form, PowerLaw, fit_above
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.tail.hazard import Exponential, Fits, Form, PowerLaw, fit_above
 
 OK = "ok"
 TOO_FEW = "too few events"

@@ -9,9 +9,8 @@ import math
 
 import numpy as np
 
-from fptsweep.statistics.hazard import Fits
-from fptsweep.statistics.observed import Observed
-from fptsweep.statistics.tail import (
+from fptsweep.measured.observations.observed import Observed
+from fptsweep.statistics.tail.fit import (
     MIN_EVENTS,
     NOT_REACHED,
     OK,
@@ -20,6 +19,7 @@ from fptsweep.statistics.tail import (
     TailFit,
     first_agreeing,
 )
+from fptsweep.statistics.tail.hazard import Fits
 
 _BINS = 150
 _FEWEST_IN_A_FIT = 100

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from fptsweep.statistics.tail import OK, Z95
+from fptsweep.statistics.tail.fit import OK, Z95
 
 TOO_SHORT = "fewer than two rows have an error to fit"
 NO_SCATTER = "no interval: two exact values cannot show whether they follow a power"

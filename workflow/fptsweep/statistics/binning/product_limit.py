@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaincinv
 
-from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.binning.life_table import Exposure
 
 _FEWEST_LEFT = 5  # once fewer outlive a row, what later entries show cannot be joined to it
 _FIRST_EVENTS = 30

@@ -8,10 +8,10 @@ import numpy as np
 from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
-from fptsweep.statistics.estimates import share_bounds
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.product_limit import product_limit
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.product_limit import product_limit
+from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.summary.estimates import share_bounds
 from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.functions import survival
 from fptsweep.theory.law import Law

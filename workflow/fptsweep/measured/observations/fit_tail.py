@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from fptsweep.statistics.arrays import Passages, in_python, passages_of, time_span
-from fptsweep.statistics.ending import Ending, ending_of, ends_abruptly
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.observed import Observed
-from fptsweep.statistics.tail import OK, TailFit, fit_power_law
-from fptsweep.statistics.tally import LARGEST
-from fptsweep.statistics.ticks import chosen_tick
-from fptsweep.statistics.truncated import fit_truncated
+from fptsweep.measured.observations.arrays import Passages, in_python, passages_of, time_span
+from fptsweep.measured.observations.censoring import Ending, ending_of, ends_abruptly
+from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.observations.ticks import chosen_tick
+from fptsweep.measured.observations.truncated import fit_truncated
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.tally import LARGEST
+from fptsweep.statistics.tail.fit import OK, TailFit, fit_power_law
 
 
 def fit_tail(

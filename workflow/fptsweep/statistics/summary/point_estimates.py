@@ -4,11 +4,11 @@ import math
 
 from fptsweep.model import FLIGHT
 from fptsweep.numerics.stable.far_field import force_prevails
-from fptsweep.statistics import estimates, means
-from fptsweep.statistics.estimates import Estimate
-from fptsweep.statistics.exact import Exact, Row
-from fptsweep.statistics.tail import OK
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.summary import estimates, means
+from fptsweep.statistics.summary.estimates import Estimate
+from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.tail.fit import OK
 
 
 def plain_cells(exact: Exact, plain: Histogram) -> Row:

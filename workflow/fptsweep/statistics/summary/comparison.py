@@ -7,15 +7,15 @@ import pandas as pd
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model.point import Point
-from fptsweep.statistics import goodness, means, verdict
-from fptsweep.statistics.blind import life_table, restored
-from fptsweep.statistics.columns import FINDINGS
-from fptsweep.statistics.curves import curves, error_scatter, exact_curves, late_curves
-from fptsweep.statistics.exact import Exact, Row
-from fptsweep.statistics.goodness import Goodness
-from fptsweep.statistics.plain import plain_cells
-from fptsweep.statistics.reported import Reported, advice, reported
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.summary import goodness, means, verdict
+from fptsweep.statistics.summary.columns import FINDINGS
+from fptsweep.statistics.summary.curves import curves, error_scatter, exact_curves, late_curves
+from fptsweep.statistics.summary.goodness import Goodness
+from fptsweep.statistics.summary.point_estimates import plain_cells
+from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.tail.reported import Reported, advice, reported
+from fptsweep.statistics.tail.tally_fit import life_table, restored
 
 Findings = tuple[Row, dict[str, np.ndarray]]
 

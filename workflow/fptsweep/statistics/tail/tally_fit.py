@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fptsweep.model.point import Point
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.tail import NOT_REACHED, RateFit, TailFit, fit_decay, fit_power_law
-from fptsweep.statistics.tally import Tally
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.tally import Tally
+from fptsweep.statistics.tail.fit import NOT_REACHED, RateFit, TailFit, fit_decay, fit_power_law
 
 
 def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:

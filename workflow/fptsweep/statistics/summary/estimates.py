@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from fptsweep.statistics.tail import Z95
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.tail.fit import Z95
 
 _ROUGH = 0.3  # standard errors by which a straight line through a bin may misplace a quantile
 

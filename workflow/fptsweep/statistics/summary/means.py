@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from fptsweep.statistics.estimates import Estimate
-from fptsweep.statistics.tail import OK, Z95
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.summary.estimates import Estimate
+from fptsweep.statistics.tail.fit import OK, Z95
 from fptsweep.theory.law import Law
 
 DIVERGES = "the mean is infinite"

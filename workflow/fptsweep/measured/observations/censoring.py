@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import bdtrc
 
-from fptsweep.statistics.observed import Observed
-from fptsweep.statistics.ticks import completed_ticks
+from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.observations.ticks import completed_ticks
 
 _SAME = 1e-5  # relative, between a cut-off and the same time printed to six digits
 _PILE_CHANCE = 1e-3

@@ -14,8 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from fptsweep.errors import InputError, NoExactLawError
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.hazard import Form, fit_above
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.tail.hazard import Form, fit_above
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 

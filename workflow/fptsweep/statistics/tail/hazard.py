@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.statistics.exposure import Exposure
+from fptsweep.statistics.binning.life_table import Exposure
 
 
 class Form(ABC):

@@ -6,12 +6,10 @@ from typing import NamedTuple
 from fptsweep.model import WALK
 from fptsweep.model.kinds.far_tails import TAIL, can_sample_tail
 from fptsweep.numerics.stable.far_field import has_exponential_tail
-from fptsweep.statistics.estimates import Estimate
-from fptsweep.statistics.exact import Exact, Row
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.hazard import Form
-from fptsweep.statistics.reach import covers, fit_range
-from fptsweep.statistics.tail import (
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.summary.estimates import Estimate
+from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.tail.fit import (
     EXPONENTIAL,
     MIN_EVENTS,
     NOT_POWER_LAW,
@@ -22,6 +20,8 @@ from fptsweep.statistics.tail import (
     RateFit,
     TailFit,
 )
+from fptsweep.statistics.tail.hazard import Form
+from fptsweep.statistics.tail.reachability import covers, fit_range
 
 EXPONENT, DECAY_RATE = "exponent", "decay_rate"
 _IS_EXPONENTIAL = f"{NOT_POWER_LAW}: the tail is exponential"

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fptsweep.statistics.arrays import Passages
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.tally import LARGEST, Binned, Tally, bin_of, entry_edge
-from fptsweep.statistics.ticks import completed_ticks, holding_ticks
+from fptsweep.measured.observations.arrays import Passages
+from fptsweep.measured.observations.ticks import completed_ticks, holding_ticks
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.tally import LARGEST, Binned, Tally, bin_of, entry_edge
 
 
 @dataclass(frozen=True)

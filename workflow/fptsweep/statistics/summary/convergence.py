@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.model import FIELDS, FLIGHT, WALK
-from fptsweep.statistics import orders
-from fptsweep.statistics.tally import LARGEST
+from fptsweep.statistics.binning.tally import LARGEST
+from fptsweep.statistics.summary import orders
 
 POINT = ["process", *(name for name in FIELDS if name != "process"), "t_max", "seed"]
 _TAILS, _ENDS = ("exponent", "decay_rate"), ("", "_low", "_high", "_theory")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, chdtrc, chdtri, chndtrinc
 
-from fptsweep.statistics.exposure import Exposure
-from fptsweep.statistics.reach import chances
-from fptsweep.statistics.tally import Histogram
+from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.tail.reachability import chances
 from fptsweep.theory.law import Law
 
 _FEWEST_EXPECTED = 25

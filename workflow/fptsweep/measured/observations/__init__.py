@@ -1,0 +1,1 @@
+"""Measured times as arrays: their ticks, their censoring and their tail."""

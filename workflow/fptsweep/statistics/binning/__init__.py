@@ -1,0 +1,1 @@
+"""Samples reduced to counts in bins, and life tables made from those."""

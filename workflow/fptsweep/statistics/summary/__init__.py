@@ -1,0 +1,1 @@
+"""A row of the summary: estimates, exact values, curves and the verdict."""
