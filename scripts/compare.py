@@ -1,9 +1,9 @@
 """Set a part's fits against their exact laws."""
 
-from fptsweep.sweep.stamps import script_job
+from fptsweep.sweep.storage.stamps import script_job
 
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
-        from fptsweep.sweep.comparing import compare_part
+        from fptsweep.sweep.jobs.compare import compare_part
 
         compare_part(job.params.subjects, job.input.tallies, job.input.fits, job.output)

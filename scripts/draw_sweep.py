@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fptsweep.sweep.stamps import script_job
+from fptsweep.sweep.storage.stamps import script_job
 
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         from fptsweep.figures.gallery import draw_sweep
         from fptsweep.figures.haste import hasten
         from fptsweep.figures.restyle import apply_styles
-        from fptsweep.sweep.tables import gather_tables
+        from fptsweep.sweep.jobs.tables import gather_tables
 
         apply_styles(job.params.styles)
         hasten()

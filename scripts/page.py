@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fptsweep.sweep.stamps import script_job
+from fptsweep.sweep.storage.stamps import script_job
 
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:

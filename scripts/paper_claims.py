@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fptsweep.sweep.stamps import script_job
+from fptsweep.sweep.storage.stamps import script_job
 
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         import pandas as pd
 
         from fptsweep.paper.claims import check_claims
-        from fptsweep.sweep.tables import write_table
+        from fptsweep.sweep.jobs.tables import write_table
 
         claims = check_claims(pd.read_parquet(job.input.summary), job.params.seed)
         write_table(claims, Path(job.output.parquet).with_suffix(""))

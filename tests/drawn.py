@@ -5,15 +5,15 @@ import yaml
 
 from fptsweep.figures.gallery import drawings
 from fptsweep.figures.material import Material
-from fptsweep.sweep import files
-from fptsweep.sweep.comparing import compare_part
-from fptsweep.sweep.config import read_study
-from fptsweep.sweep.fitting import fit_part
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.shards import holding
-from fptsweep.sweep.simulating import simulate_slices
-from fptsweep.sweep.tables import gather_tables
-from fptsweep.sweep.tallying import tally_shards
+from fptsweep.sweep.config.reading import read_study
+from fptsweep.sweep.jobs.compare import compare_part
+from fptsweep.sweep.jobs.fit import fit_part
+from fptsweep.sweep.jobs.simulate import simulate_slices
+from fptsweep.sweep.jobs.tables import gather_tables
+from fptsweep.sweep.jobs.tally import tally_shards
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.shards import holding
 
 
 def material_of(sweep, folder):

@@ -39,7 +39,7 @@ class Checkout:
             ignored = shutil.ignore_patterns("__pycache__")
             shutil.copytree(ROOT / name, self.root / name, ignore=ignored)
         shutil.copy(ROOT / "Snakefile", self.root)
-        self.source = self.root / "workflow/fptsweep/sweep/tallies.py"
+        self.source = self.root / "workflow/fptsweep/sweep/storage/tally_rows.py"
         self.ours = self.source.read_text()
 
     def change(self):

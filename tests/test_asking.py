@@ -10,7 +10,7 @@ import pytest
 
 import fptsweep
 from fptsweep import InputError, Model, simulate
-from fptsweep.sweep.config import read_study
+from fptsweep.sweep.config.reading import read_study
 from studies import ROOT, SUMMARY, Study, jobs_of
 
 CONFIG = """\

@@ -12,8 +12,8 @@ import pytest
 
 from fptsweep import InputError
 from fptsweep.cli import main
-from fptsweep.sweep.choice import choose_study
-from fptsweep.sweep.config import read_study
+from fptsweep.sweep.config.reading import read_study
+from fptsweep.sweep.config.source import choose_study
 from fptsweep.sweep.terminal import moved_by_lattice
 from studies import ROOT, SUMMARY, Study, jobs_of
 

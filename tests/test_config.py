@@ -3,8 +3,8 @@ import re
 import pytest
 
 from fptsweep import InputError, Model
-from fptsweep.sweep.config import load_study
-from fptsweep.sweep.plan import Plan
+from fptsweep.sweep.config.reading import load_study
+from fptsweep.sweep.planning.plan import Plan
 from studies import ROOT
 
 CLEAN = """\

@@ -16,12 +16,12 @@ import kill_trials
 from fptsweep import InputError, Model, simulate
 from fptsweep.model import FIELDS, kinds
 from fptsweep.model.point import Point
-from fptsweep.sweep import files
-from fptsweep.sweep.config import load_study
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.shards import Shard, write_shard
-from fptsweep.sweep.survey import survey
+from fptsweep.sweep.config.reading import load_study
+from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout
+from fptsweep.sweep.storage.shards import Shard, write_shard
 from fptsweep.sweep.terminal import cost_of_missing
 from studies import ROOT, SUMMARY, Study, assert_same_results
 

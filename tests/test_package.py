@@ -39,7 +39,7 @@ def test_imports_go_one_way():
 
 
 def test_help_and_planning_load_no_compiler():
-    code = "import sys, fptsweep.cli, fptsweep.sweep.jobs; print('numba' in sys.modules)"
+    code = "import sys, fptsweep.cli, fptsweep.sweep.jobs.in_process; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 

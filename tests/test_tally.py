@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fptsweep import Model, simulate
 from fptsweep.statistics.binning.life_table import Exposure
 from fptsweep.statistics.binning.tally import Late, Tally, entry_edge
-from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_samples
+from fptsweep.sweep.storage.tally_rows import as_cells, from_cells, particles_in, tally_samples
 
 LIVES = st.lists(st.tuples(st.integers(0, 400), st.integers(1, 300)), min_size=1, max_size=40)
 

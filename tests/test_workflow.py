@@ -14,7 +14,7 @@ from selenium.webdriver.common.by import By
 from fptsweep import Model, __version__, simulate
 from fptsweep.model import FIELDS
 from fptsweep.report.findings import alarms
-from fptsweep.sweep import files
+from fptsweep.sweep.storage import files
 from studies import Study
 
 NAME = '=1+$\\frac_{x}$ <script>alert("尾")</script> ../{a}'

@@ -17,7 +17,7 @@ from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.convergence import convergence_in_dt
 from fptsweep.statistics.tail.fit import Z95, fit_decay
 from fptsweep.statistics.tail.tally_fit import blind_fit
-from fptsweep.sweep.tallies import tally_samples
+from fptsweep.sweep.storage.tally_rows import tally_samples
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
     from fptsweep.statistics.tail.fit import TailFit
-    from fptsweep.sweep.stored import load
+    from fptsweep.sweep.storage.results import load
     from fptsweep.theory.functions import density, mean_fpt, position_density, survival
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
 
@@ -26,7 +26,7 @@ _HOMES = {
     "fit_tail": "measured.observations.fit_tail",
     "Assessment": "measured.assessment",
     "assess": "measured.assessment",
-    "load": "sweep.stored",
+    "load": "sweep.storage.results",
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",

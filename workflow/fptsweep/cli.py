@@ -10,7 +10,8 @@ from pathlib import Path
 
 from fptsweep.errors import InputError, located
 from fptsweep.measured import command
-from fptsweep.sweep import bundle, starting
+from fptsweep.sweep import bundle
+from fptsweep.sweep.commands.init import init
 from fptsweep.version import __version__
 
 
@@ -36,13 +37,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def init(folder: Path) -> None:
-    print(*starting.init(folder), sep="\n")
-
-
 def run(flags: list[str]) -> None:
     """Become Snakemake, from this environment whether it is activated or not."""
-    from fptsweep.sweep import yaml_file
+    from fptsweep.sweep.config import yaml_file
 
     peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     peek.add_argument("--configfile", "--configfiles", type=Path, nargs="+", default=[])
@@ -58,7 +55,7 @@ def run(flags: list[str]) -> None:
 
 
 def take_stock(options: argparse.Namespace) -> None:
-    from fptsweep.sweep import inventory
+    from fptsweep.sweep.commands import inventory
 
     config = options.configfile and options.configfile.absolute()
     folder = options.directory or Path()
@@ -82,7 +79,7 @@ def main(arguments: list[str] | None = None) -> None:
             run(arguments[1:])
         options = _parser().parse_args(arguments)
         if options.command == "init":
-            init(options.folder)
+            print(*init(options.folder), sep="\n")
         elif options.command == "fit":
             command.fit(options)
         else:

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from snakemake.exceptions import WorkflowError
 
 from fptsweep.errors import InputError
-from fptsweep.sweep import files, jobs
-from fptsweep.sweep.choice import choose_study
-from fptsweep.sweep.requests import has_few_samples, is_light, request
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.jobs import in_process
+from fptsweep.sweep.config.source import choose_study
+from fptsweep.sweep.planning.resources import has_few_samples, is_light, request
 from fptsweep.sweep.run import Run
 
 
@@ -112,7 +113,7 @@ def minutes_for(stage):
     )
 
 
-def in_process(job, *arguments):
+def run_here(job, *arguments):
     try:
         job(RUN, *arguments)
     except InputError as error:

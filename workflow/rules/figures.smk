@@ -44,7 +44,7 @@ rule sweep_figures:
         "results/logs/sweep_figures.log",
     localrule: True
     run:
-        in_process(jobs.sweep_figures, input, output, log)
+        run_here(in_process.sweep_figures, input, output, log)
 
 
 rule sweep_figures_folder:

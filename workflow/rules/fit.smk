@@ -13,4 +13,4 @@ rule fit:
         mem_mb=memory_for("fit"),
         runtime=minutes_for("fit"),
     run:
-        in_process(jobs.fit, wildcards.part, input, output, log)
+        run_here(in_process.fit, wildcards.part, input, output, log)

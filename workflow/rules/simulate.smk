@@ -11,7 +11,7 @@ rule simulate:
         mem_mb=memory_for("simulate"),
         runtime=minutes_for("simulate"),
     run:
-        in_process(jobs.simulate, wildcards.points, threads, output, log)
+        run_here(in_process.simulate, wildcards.points, threads, output, log)
 
 
 rule shard_list:
@@ -26,4 +26,4 @@ rule shard_list:
         "results/logs/shard_list/{point}.log",
     localrule: True
     run:
-        in_process(jobs.shard_list, wildcards.point, output, log)
+        run_here(in_process.shard_list, wildcards.point, output, log)

@@ -15,7 +15,7 @@ rule tables:
         mem_mb=memory_for("tables"),
         runtime=minutes_for("tables"),
     run:
-        in_process(jobs.tables, input, output, log)
+        run_here(in_process.tables, input, output, log)
 
 
 rule paper_claims:

@@ -14,4 +14,4 @@ rule tally:
         mem_mb=memory_for("tally"),
         runtime=minutes_for("tally"),
     run:
-        in_process(jobs.tally, wildcards.batch, threads, output, log)
+        run_here(in_process.tally, wildcards.batch, threads, output, log)

@@ -18,7 +18,7 @@ from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.parameters import written_in
+from fptsweep.sweep.config.parameters import written_in
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 from fptsweep.theory.law import Law

@@ -17,8 +17,8 @@ from fptsweep.figures.maps import map_plot
 from fptsweep.figures.material import Material
 from fptsweep.figures.potentials import potential_plot
 from fptsweep.figures.style import Picture
-from fptsweep.sweep.files import FIGURE_INDEX, write_text
-from fptsweep.sweep.study import Sweep
+from fptsweep.sweep.config.study import Sweep
+from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 
 Drawing = Callable[[], Iterator[Picture]]
 

@@ -12,7 +12,7 @@ from fptsweep.figures.style import LOOKS
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.summary.estimates import share
-from fptsweep.sweep.study import Sweep
+from fptsweep.sweep.config.study import Sweep
 
 _CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
 

@@ -14,7 +14,7 @@ from fptsweep.figures import labels, style, traces
 from fptsweep.figures.style import COLUMN, GUIDE, LOOKS, PAGE, PALETTE
 from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper.path import LAST_SITE, STEPS_IN_TICKS, sample_path
-from fptsweep.sweep.config import PAPER_SWEEP
+from fptsweep.sweep.config.reading import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, position_density, survival
 

@@ -15,7 +15,7 @@ from fptsweep.figures.scales import Scale
 from fptsweep.figures.series import Arrangement, Series
 from fptsweep.figures.style import GUIDE, Picture
 from fptsweep.model import Model
-from fptsweep.sweep.plots import Plot
+from fptsweep.sweep.config.plots import Plot
 from fptsweep.text import counted, digest
 from fptsweep.theory.half_line import mean, optimal_alpha
 

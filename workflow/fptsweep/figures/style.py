@@ -21,7 +21,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullForma
 
 from fptsweep.figures.typeset import tex_number
 from fptsweep.model import FLIGHT, WALK
-from fptsweep.sweep.files import whole_file
+from fptsweep.sweep.storage.files import whole_file
 
 COLUMN, PAGE = 3.4, 7.0  # inches across one column of a journal, and two
 GUIDE = "#666666"

@@ -12,7 +12,7 @@ from fptsweep.measured.cells import Column, Table
 from fptsweep.measured.columns import Wanted, measurements_of
 from fptsweep.measured.measurements import Measurements
 from fptsweep.model import FLIGHT, Model
-from fptsweep.sweep.shards import metadata_of, opened, stored_shards
+from fptsweep.sweep.storage.shards import metadata_of, opened, stored_shards
 
 
 def read_folder(folder: Path, wanted: Wanted) -> Measurements:

@@ -17,7 +17,7 @@ from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper import formulas
 from fptsweep.sampling.positions import simulate_positions
 from fptsweep.sampling.simulate import simulate
-from fptsweep.sweep.config import PAPER_SWEEP
+from fptsweep.sweep.config.reading import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, mean_fpt, survival
 from fptsweep.theory.walk.spectral import WalkLaw

@@ -13,7 +13,7 @@ import pandas as pd
 from fptsweep.report.findings import alarms, findings, parameters_of, settings
 from fptsweep.report.pictures import embedded, within_budget
 from fptsweep.sweep import bundle
-from fptsweep.sweep.files import FIGURE_INDEX, write_text
+from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 from fptsweep.version import __version__
 
 _THEORY_ALONE = "theory alone"

@@ -6,12 +6,14 @@ from functools import cache
 from pathlib import Path
 
 from fptsweep.errors import InputError, shown
-from fptsweep.sweep import files, interrupt, recipes, terminal
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan, Slice, planned
-from fptsweep.sweep.stamps import Stamps
-from fptsweep.sweep.study import Study
-from fptsweep.sweep.survey import survey
+from fptsweep.sweep import interrupt, terminal
+from fptsweep.sweep.config.study import Study
+from fptsweep.sweep.planning import fingerprints
+from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.plan import Plan, Slice, planned
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout
+from fptsweep.sweep.storage.stamps import Stamps
 
 _MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job
 
@@ -21,7 +23,7 @@ class Run:
 
     def __init__(self, study: Study, root: str, *, main: bool) -> None:
         self.study, self.plan, self.layout = study, Plan(study), Layout(Path(root))
-        self.recipe = cache(lambda rule, *name: recipes.recipe(self.plan, rule, *name))
+        self.recipe = cache(lambda rule, *name: fingerprints.recipe(self.plan, rule, *name))
         self.main, self.missing, self._stamps = main, {}, Stamps()
         self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
         self.progress = terminal.Progress()

@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 from fptsweep.errors import shown
 from fptsweep.model import Model
 from fptsweep.sampling.cost import stored_bytes
-from fptsweep.sweep import files
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.study import Study
+from fptsweep.sweep.config.study import Study
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout
 from fptsweep.text import counted
 
 _FIXED_SECONDS, _SECONDS_A_SWEEP, _PAPER_SECONDS = 8.0, 5.0, 15.0

@@ -8,7 +8,7 @@ from fptsweep.errors import InputError, located, shown
 from fptsweep.model import values
 from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.summary.columns import FINDINGS
-from fptsweep.sweep.axes import KEYS, read_numbers
+from fptsweep.sweep.config.axes import KEYS, read_numbers
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,29}")
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e-3

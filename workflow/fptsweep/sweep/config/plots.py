@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fptsweep.errors import InputError, located, shown, suggestion
 from fptsweep.statistics.summary.columns import FINDINGS
-from fptsweep.sweep.axes import KEYS, check_keys
+from fptsweep.sweep.config.axes import KEYS, check_keys
 
 MOST_PLOTS = 100
 _EXAMPLE = "{y: median, x: x0, by: alpha}"

@@ -7,9 +7,9 @@ from typing import Any
 
 from fptsweep.errors import InputError, located
 from fptsweep.sweep.bundle import shipped_config
-from fptsweep.sweep.config import load_study, read_study
-from fptsweep.sweep.starting import without_checkout
-from fptsweep.sweep.study import Study
+from fptsweep.sweep.commands.init import without_checkout
+from fptsweep.sweep.config.reading import load_study, read_study
+from fptsweep.sweep.config.study import Study
 
 OWN = Path("config/config.yaml")
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from fptsweep.errors import InputError
-from fptsweep.sweep.files import logged, write_text
+from fptsweep.sweep.storage.files import logged, write_text
 
 
 def checksum(path: Path) -> str:

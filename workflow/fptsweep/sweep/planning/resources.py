@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.plan import Plan, planned
+from fptsweep.sweep.planning.plan import Plan, planned
 
 _LIGHT_ROWS = 1000  # fits and tables then take seconds, and can stay on a login node
 _LIGHT_PARTICLES = 10**8  # and so do tallies

@@ -5,13 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from fptsweep.errors import InputError, shown
-from fptsweep.sweep import files, recipes
-from fptsweep.sweep.choice import OWN, choose_study
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.shards import shard_at
-from fptsweep.sweep.stamps import Stamps
-from fptsweep.sweep.survey import survey
+from fptsweep.sweep.config.source import OWN, choose_study
+from fptsweep.sweep.planning import fingerprints
+from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout
+from fptsweep.sweep.storage.shards import shard_at
+from fptsweep.sweep.storage.stamps import Stamps
 from fptsweep.sweep.terminal import cost_of_missing, duration, size
 from fptsweep.text import counted
 
@@ -56,8 +57,8 @@ def status(config: Path | None) -> Iterator[str]:
         yield "No longer used: no samples."
     stamps = Stamps()
     current = not missing and all(
-        stamps.holds(Path(files.stamp(*job)), recipes.recipe(plan, *job))
-        for job in recipes.jobs(plan)
+        stamps.holds(Path(files.stamp(*job)), fingerprints.recipe(plan, *job))
+        for job in fingerprints.jobs(plan)
     )
     yield "Tables, figures and report: " + (
         "current." if current else "out of date. Run the study."
@@ -125,7 +126,7 @@ def _shards(plan: Plan) -> tuple[list[Path], list[Path]]:
 
 
 def _unused_work(plan: Plan) -> list[Path]:
-    kept = {files.LAST_CONFIG, *(files.stamp(*job) for job in recipes.jobs(plan))}
+    kept = {files.LAST_CONFIG, *(files.stamp(*job) for job in fingerprints.jobs(plan))}
     kept |= {files.RECEIPT.format(points=name) for name in (*plan.slices, *plan.batches)}
     kept |= {files.TALLIES.format(batch=name) for name in plan.batches}
     for template in (files.FITS, *map(files.findings, files.FINDINGS)):

@@ -13,11 +13,19 @@ import yaml
 from fptsweep.errors import InputError, located, shown
 from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
-from fptsweep.sweep import yaml_file
-from fptsweep.sweep.axes import KEYS, TOP_KEYS, check_keys, check_rows, is_none, listed, read_axis
-from fptsweep.sweep.parameters import check_formula, read_parameters, used_in, written_in
-from fptsweep.sweep.plots import read_plots
-from fptsweep.sweep.study import Row, Study, Sweep
+from fptsweep.sweep.config import yaml_file
+from fptsweep.sweep.config.axes import (
+    KEYS,
+    TOP_KEYS,
+    check_keys,
+    check_rows,
+    is_none,
+    listed,
+    read_axis,
+)
+from fptsweep.sweep.config.parameters import check_formula, read_parameters, used_in, written_in
+from fptsweep.sweep.config.plots import read_plots
+from fptsweep.sweep.config.study import Row, Study, Sweep
 
 PAPER_SWEEP: dict[str, Any] = {
     "name": "paper figure 4",

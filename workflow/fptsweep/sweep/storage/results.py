@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from fptsweep.errors import InputError
 from fptsweep.model import FIELDS, Model
-from fptsweep.sweep import files
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.shards import holding, metadata_of, opened
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout
+from fptsweep.sweep.storage.shards import holding, metadata_of, opened
 
 _TABLES = (*files.TABLES, "paper_claims")
 

@@ -12,9 +12,9 @@ from fptsweep.errors import located
 from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
-from fptsweep.sweep.files import whole_file
-from fptsweep.sweep.plan import Subject
-from fptsweep.sweep.tallying import read_tallies
+from fptsweep.sweep.jobs.tally import read_tallies
+from fptsweep.sweep.planning.plan import Subject
+from fptsweep.sweep.storage.files import whole_file
 
 _comparison = lru_cache(maxsize=16)(Comparison)  # replicates share their exact values
 _LEAPOVER_TYPES = {"point": str, "particles": int} | dict.fromkeys(LEAPOVER_COLUMNS, float)

@@ -12,7 +12,7 @@ from fptsweep.errors import InputError
 from fptsweep.model import limits
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.study import Row, Study, name_of
+from fptsweep.sweep.config.study import Row, Study, name_of
 
 Item = TypeVar("Item")
 

@@ -10,9 +10,9 @@ from typing import Any
 from fptsweep.errors import InputError, shown
 from fptsweep.model import FIELDS
 from fptsweep.model.point import Point
-from fptsweep.sweep.axes import KEYS, listed, read_axis
-from fptsweep.sweep.files import SWEEP_FIGURES
-from fptsweep.sweep.plots import Plot
+from fptsweep.sweep.config.axes import KEYS, listed, read_axis
+from fptsweep.sweep.config.plots import Plot
+from fptsweep.sweep.storage.files import SWEEP_FIGURES
 from fptsweep.text import digest, file_name
 
 

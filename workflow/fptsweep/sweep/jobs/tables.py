@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from fptsweep.statistics.summary import convergence
-from fptsweep.sweep import files
-from fptsweep.sweep.files import Layout, whole_file
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.study import Row, Sweep, name_of
+from fptsweep.sweep.config.study import Row, Sweep, name_of
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.files import Layout, whole_file
 from fptsweep.text import spreadsheet_text
 
 _NUMBERS = ("alpha", "x0", "dt", "diffusivity", "length", "beta", "t_max")

@@ -16,9 +16,9 @@ from fptsweep.model.point import Point
 from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sweep import interrupt
-from fptsweep.sweep.files import Layout, write_text
-from fptsweep.sweep.plan import Slice
-from fptsweep.sweep.shards import Shard, gaps, stored_shards, write_shard
+from fptsweep.sweep.planning.plan import Slice
+from fptsweep.sweep.storage.files import Layout, write_text
+from fptsweep.sweep.storage.shards import Shard, gaps, stored_shards, write_shard
 
 ROW_GROUP = 2**19
 

@@ -1,9 +1,9 @@
 """What is on disk before a run, and so what the run has to do."""
 
 from fptsweep.errors import InputError
-from fptsweep.sweep.files import Layout
-from fptsweep.sweep.plan import Plan
-from fptsweep.sweep.shards import gaps, opened, stored_shards, verify
+from fptsweep.sweep.planning.plan import Plan
+from fptsweep.sweep.storage.files import Layout
+from fptsweep.sweep.storage.shards import gaps, opened, stored_shards, verify
 
 _MOST_COMPLAINTS = 100
 

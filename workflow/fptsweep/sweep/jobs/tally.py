@@ -14,10 +14,10 @@ import pyarrow.parquet as pq
 from fptsweep.errors import InputError
 from fptsweep.statistics.binning.tally import Tally
 from fptsweep.sweep import interrupt
-from fptsweep.sweep.files import whole_file
-from fptsweep.sweep.plan import Slice, Subject
-from fptsweep.sweep.shards import Shard, opened, verify
-from fptsweep.sweep.tallies import as_cells, from_cells, particles_in, tally_samples
+from fptsweep.sweep.planning.plan import Slice, Subject
+from fptsweep.sweep.storage.files import whole_file
+from fptsweep.sweep.storage.shards import Shard, opened, verify
+from fptsweep.sweep.storage.tally_rows import as_cells, from_cells, particles_in, tally_samples
 
 # A point's folder name, and the particle at which a stretch of it ends.
 Tallies = dict[tuple[str, int], Tally]

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from fptsweep.errors import InputError
 from fptsweep.sweep import bundle
-from fptsweep.sweep.plan import Plan, planned
-from fptsweep.sweep.study import Sweep
+from fptsweep.sweep.config.study import Sweep
+from fptsweep.sweep.planning.plan import Plan, planned
 from fptsweep.text import digest
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 _DRAWING = ("figures", "report")
 
 
@@ -43,14 +43,23 @@ def _style(path: Path) -> bytes:
 def _code(draws: bool) -> str:
     root = bundle.root()
     paths = [
-        *(p for p in sorted(_PACKAGE.rglob("*.py")) if p.parent.name not in _DRAWING),
+        *(
+            p
+            for p in sorted(_PACKAGE.rglob("*.py"))
+            if p.relative_to(_PACKAGE).parts[0] not in _DRAWING
+        ),
         *sorted(root.glob("workflow/rules/*.smk")),
         *sorted(root.glob("scripts/*.py")),
     ]
     libraries = ["numpy", "scipy", "pandas", "pyarrow"]
     if draws:
         folders = (*(_PACKAGE / name for name in _DRAWING), root / "workflow/report")
-        paths += sorted(path for folder in folders for path in folder.glob("*.*"))
+        paths += sorted(
+            path
+            for folder in folders
+            for path in folder.rglob("*.*")
+            if "__pycache__" not in path.parts
+        )
         libraries.append("matplotlib")
     return digest(ascii([*map(Path.read_bytes, paths), *map(version, libraries)]), 32)
 

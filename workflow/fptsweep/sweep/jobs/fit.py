@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from fptsweep.statistics.tail.tally_fit import blind_fit
 from fptsweep.sweep import interrupt
-from fptsweep.sweep.files import write_text
-from fptsweep.sweep.plan import Subject
-from fptsweep.sweep.tallying import read_tallies
+from fptsweep.sweep.jobs.tally import read_tallies
+from fptsweep.sweep.planning.plan import Subject
+from fptsweep.sweep.storage.files import write_text
 
 
 def fit_part(subjects: list[Subject], tally_files: Iterable[str], output: str) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from fptsweep.sweep import files
 from fptsweep.sweep.run import Run
-from fptsweep.sweep.shards import holding
-from fptsweep.sweep.stamps import stamped
+from fptsweep.sweep.storage import files
+from fptsweep.sweep.storage.shards import holding
+from fptsweep.sweep.storage.stamps import stamped
 
 
 def _stamped(run: Run, rule: str, name: Iterable[str], read: Any, output: Any, log: Any) -> Any:
@@ -16,7 +16,7 @@ def _stamped(run: Run, rule: str, name: Iterable[str], read: Any, output: Any, l
 
 
 def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None:
-    from fptsweep.sweep.simulating import simulate_slices
+    from fptsweep.sweep.jobs.simulate import simulate_slices
 
     slices = run.plan.simulated_by(points)
     simulate_slices(slices, run.layout, threads, log[0], run.progress.simulated)
@@ -31,7 +31,7 @@ def shard_list(run: Run, point: str, output: Any, log: Any) -> None:
 
 
 def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
-    from fptsweep.sweep.tallying import tally_shards
+    from fptsweep.sweep.jobs.tally import tally_shards
 
     slices = run.batch(batch)
     tasks = [
@@ -44,7 +44,7 @@ def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
 
 
 def fit(run: Run, part: str, tallies: Any, output: Any, log: Any) -> None:
-    from fptsweep.sweep.fitting import fit_part
+    from fptsweep.sweep.jobs.fit import fit_part
 
     with _stamped(run, "fit", [part], tallies, output, log):
         fit_part(run.plan.parts[part], tallies, output[0])
@@ -53,7 +53,7 @@ def fit(run: Run, part: str, tallies: Any, output: Any, log: Any) -> None:
 def tables(run: Run, findings: Any, output: Any, log: Any) -> None:
     import pyarrow
 
-    from fptsweep.sweep.tables import write_tables
+    from fptsweep.sweep.jobs.tables import write_tables
 
     pyarrow.set_cpu_count(1)  # it would otherwise use the whole node
     with _stamped(run, "tables", [], findings, output, log):

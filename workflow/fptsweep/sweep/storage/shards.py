@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
-from fptsweep.sweep.files import whole_file
+from fptsweep.sweep.storage.files import whole_file
 from fptsweep.version import __version__
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""`fptsweep init`, `status` and `clean`."""

@@ -1,0 +1,1 @@
+"""How a study is cut into jobs, and what each of them needs."""
