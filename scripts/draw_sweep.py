@@ -7,8 +7,8 @@ from fptsweep.sweep.storage.stamps import script_job
 if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         from fptsweep.figures.gallery import draw_sweep
-        from fptsweep.figures.haste import hasten
-        from fptsweep.figures.restyle import apply_styles
+        from fptsweep.figures.toolkit.label_cache import hasten
+        from fptsweep.figures.toolkit.user_styles import apply_styles
         from fptsweep.sweep.jobs.tables import gather_tables
 
         apply_styles(job.params.styles)

@@ -8,9 +8,9 @@ if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         import pandas as pd
 
-        from fptsweep.figures.haste import hasten
-        from fptsweep.figures.paper import draw_paper
-        from fptsweep.figures.restyle import apply_styles
+        from fptsweep.figures.plots.paper import draw_paper
+        from fptsweep.figures.toolkit.label_cache import hasten
+        from fptsweep.figures.toolkit.user_styles import apply_styles
 
         apply_styles(job.params.styles)
         hasten()

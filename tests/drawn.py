@@ -4,7 +4,7 @@ import numpy as np
 import yaml
 
 from fptsweep.figures.gallery import drawings
-from fptsweep.figures.material import Material
+from fptsweep.figures.toolkit.sweep_data import Material
 from fptsweep.sweep.config.reading import read_study
 from fptsweep.sweep.jobs.compare import compare_part
 from fptsweep.sweep.jobs.fit import fit_part

@@ -16,14 +16,15 @@ from scipy.special import erf, gamma
 
 from drawn import legend_of, lines_of, material_of, pictures_of, symbols_of
 from fptsweep.errors import InputError
-from fptsweep.figures import curves, exact, quantities, style
-from fptsweep.figures.far_tails import far_tail_plot
 from fptsweep.figures.gallery import draw_sweep
-from fptsweep.figures.leapovers import leapover_plot
-from fptsweep.figures.maps import map_plot
-from fptsweep.figures.potentials import potential_plot
-from fptsweep.figures.restyle import apply_styles
-from fptsweep.figures.typeset import tex_formula, tex_name, tex_number
+from fptsweep.figures.plots import curves, quantities
+from fptsweep.figures.plots.far_tails import far_tail_plot
+from fptsweep.figures.plots.leapovers import leapover_plot
+from fptsweep.figures.plots.maps import map_plot
+from fptsweep.figures.plots.potentials import potential_plot
+from fptsweep.figures.toolkit import exact_lines, style
+from fptsweep.figures.toolkit.typeset import tex_formula, tex_name, tex_number
+from fptsweep.figures.toolkit.user_styles import apply_styles
 from fptsweep.report import pictures
 from fptsweep.report.page import write_page
 
@@ -94,7 +95,7 @@ def test_a_wave_with_its_middle_on_the_chord_does_not_pass_for_straight(made, mo
     def wave(x):
         return 1 - x + 0.1 * np.sin(2 * np.pi * (x - 0.1) / 0.8)
 
-    monkeypatch.setattr(exact, "exact_value", lambda _, point: wave(point.model.x0))
+    monkeypatch.setattr(exact_lines, "exact_value", lambda _, point: wave(point.model.x0))
     found = summaries(made("{alpha: 1, length: 1, x0: [0.1, 0.9], particles: 0}"))
     ((x, y),) = lines_of(found["left_share"])
     assert y == pytest.approx(wave(x), abs=2e-3)

@@ -13,11 +13,11 @@ from scipy import stats
 from fptsweep import Model, simulate, survival
 from fptsweep.cli import main
 from fptsweep.measured.assessment import assess
-from fptsweep.measured.families import continuum_hazards
-from fptsweep.measured.likelihood import Likelihood
+from fptsweep.measured.fitting.families import continuum_hazards
+from fptsweep.measured.fitting.likelihood import Likelihood
+from fptsweep.measured.fitting.whole_law import fit_law
 from fptsweep.measured.observations.arrays import Passages
 from fptsweep.measured.observations.observed import Observed
-from fptsweep.measured.whole_law import fit_law
 
 FLIGHTS = simulate(Model(0.6, 1, "levy"), 10_000).fpt.to_numpy()
 CAME = FLIGHTS <= 50

@@ -17,10 +17,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
-from fptsweep.measured import packed
-from fptsweep.measured.columns import Wanted, measurements_of
-from fptsweep.measured.delimited import read_table
-from fptsweep.measured.reading import read_measurements
+from fptsweep.measured.readers import packed
+from fptsweep.measured.readers.columns import Wanted, measurements_of
+from fptsweep.measured.readers.delimited import read_table
+from fptsweep.measured.readers.reading import read_measurements
 from studies import ROOT
 
 TIMES, FLAGS = [0.5, 1234.25, 3.0], [True, False, True]

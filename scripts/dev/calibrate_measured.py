@@ -10,11 +10,11 @@ import pandas as pd
 
 from fptsweep import Model, simulate
 from fptsweep.measured.assessment import Assessment, assess
-from fptsweep.measured.likelihood import Likelihood
-from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.fitting.likelihood import Likelihood
+from fptsweep.measured.fitting.whole_law import fit_law
 from fptsweep.measured.observations.arrays import Passages
 from fptsweep.measured.observations.fit_tail import interpreted
-from fptsweep.measured.whole_law import fit_law
+from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.theory.half_line import tail_exponent
 

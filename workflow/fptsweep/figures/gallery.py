@@ -9,14 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from fptsweep.figures import convergence, curves, quantities, style
-from fptsweep.figures.collapse import collapse_plot
-from fptsweep.figures.far_tails import far_tail_plot
-from fptsweep.figures.leapovers import leapover_plot
-from fptsweep.figures.maps import map_plot
-from fptsweep.figures.material import Material
-from fptsweep.figures.potentials import potential_plot
-from fptsweep.figures.style import Picture
+from fptsweep.figures.plots import convergence, curves, quantities
+from fptsweep.figures.plots.collapse import collapse_plot
+from fptsweep.figures.plots.far_tails import far_tail_plot
+from fptsweep.figures.plots.leapovers import leapover_plot
+from fptsweep.figures.plots.maps import map_plot
+from fptsweep.figures.plots.potentials import potential_plot
+from fptsweep.figures.toolkit import style
+from fptsweep.figures.toolkit.style import Picture
+from fptsweep.figures.toolkit.sweep_data import Material
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 

@@ -7,12 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fptsweep.measured import wording
-from fptsweep.measured.measurements import Measurements
+from fptsweep.measured.fitting.whole_law import LawFit, RivalFit, WholeLaws, whole_laws
 from fptsweep.measured.observations.arrays import in_python
 from fptsweep.measured.observations.censoring import Ending
 from fptsweep.measured.observations.fit_tail import checked, interpreted, tail_of
 from fptsweep.measured.observations.observed import Observed
-from fptsweep.measured.whole_law import LawFit, RivalFit, WholeLaws, whole_laws
+from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.tail.fit import TailFit
 

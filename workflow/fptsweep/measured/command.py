@@ -46,8 +46,8 @@ def add_arguments(fit: argparse.ArgumentParser) -> None:
 
 def fit(options: argparse.Namespace) -> None:
     from fptsweep.measured.assessment import Assessment
-    from fptsweep.measured.columns import Wanted
-    from fptsweep.measured.reading import read_measurements
+    from fptsweep.measured.readers.columns import Wanted
+    from fptsweep.measured.readers.reading import read_measurements
 
     dt = None if options.dt is None else values.scale("--dt", options.dt, zero=True)
     cut_off = None if options.cut_off is None else values.scale("--cut-off", options.cut_off)
@@ -67,7 +67,7 @@ def fit(options: argparse.Namespace) -> None:
         found = Assessment.of(read_measurements(options.file, wanted), dt, cut_off)
     print(json.dumps(found.as_json(), indent=2) if options.json else found)
     if options.plot is not None:
-        from fptsweep.figures.style import save_as
+        from fptsweep.figures.toolkit.style import save_as
         from fptsweep.measured.plot import draw_assessment
 
         save_as(draw_assessment(found, options.file.resolve().name), picture)

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fptsweep.figures import style
-from fptsweep.figures.style import LOOKS
+from fptsweep.figures.toolkit import style
+from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.measured.assessment import Assessment
-from fptsweep.measured.whole_law import Fit
+from fptsweep.measured.fitting.whole_law import Fit
 from fptsweep.statistics.tail.fit import OK, Z95
 
 _DOTS = {"color": "black", "marker": ".", "linestyle": "none"}

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from fptsweep.figures.labels import describe, is_set
-from fptsweep.figures.style import LOOKS
+from fptsweep.figures.toolkit.labels import describe, is_set
+from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
 from fptsweep.statistics.summary.convergence import largest_counts
 from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE

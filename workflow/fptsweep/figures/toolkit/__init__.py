@@ -1,0 +1,1 @@
+"""What the figures share: style, labels, scales, series and exact lines."""

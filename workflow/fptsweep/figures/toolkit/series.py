@@ -1,0 +1,253 @@
+"""Which keys tell a figure's rows apart, and how each is shown: by symbol, colour or panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fptsweep.figures.toolkit import labels, style
+from fptsweep.figures.toolkit.style import GUIDE, LOOKS, PALETTE
+
+Item = TypeVar("Item")
+Group = list[str]  # keys that change together
+
+_INCIDENTAL = ("target", "sampler", "t_max", "seed", "particles")
+# Among keys with as many values, after the parameters of a potential.
+_AXIS_ORDER = ("beta", "x0", "length", "alpha", "diffusivity", "dt", "t_max", "particles", "seed")
+_MOST_COLOURS, _MOST_MIXED, _MOST_PANELS = 10, 4, 6
+
+
+def some(items: Sequence[Item], most: int) -> list[Item]:
+    """Evenly spread, with the first and the last."""
+    places = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+    return [items[place] for place in places]
+
+
+def count(rows: pd.DataFrame, keys: Sequence[str]) -> int:
+    """Of distinct mixtures of their values. An empty cell is a value."""
+    codes = [pd.factorize(rows[key].array)[0].tolist() for key in keys]
+    return len(set(zip(*codes, strict=True))) if keys else 1
+
+
+def split(rows: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
+    """In numeric order."""
+    order = ["_rank" if key == "potential" else key for key in keys]
+    return [part for _, part in rows.groupby(order, dropna=False)] if keys else [rows]
+
+
+def varying(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    """The keys that tell the rows apart. One that leaves the law alone counts only where the rest do not."""
+    changing = [key for key in keys if count(rows, [key]) > 1]
+    found = [key for key in changing if key not in _INCIDENTAL]
+    for key in _INCIDENTAL:
+        if key in changing and count(rows, ["_look", *found, key]) > count(rows, ["_look", *found]):
+            found.append(key)
+    return found
+
+
+def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    """The varying keys that change with the process alone, such as a flight's own time step."""
+    looks = count(rows, ["_look"])
+    if looks == 1:
+        return []
+    return [key for key in varying(rows, keys) if count(rows, ["_look", key]) == looks]
+
+
+def groups(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
+    """The other varying keys, with those that `cases` ties one to one put together."""
+    found: list[Group] = []
+    skipped = of_looks(rows, keys)
+    for key in varying(rows, keys):
+        if key not in skipped:
+            own = count(rows, [key])
+            tied = (g for g in found if own == count(rows, g) == count(rows, [*g, key]))
+            if group := next(tied, None):
+                group.append(key)
+            else:
+                found.append([key])
+    return found
+
+
+def flat(chosen: Sequence[Group]) -> list[str]:
+    return [key for group in chosen for key in group]
+
+
+def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
+    """The keys that have one value in all the rows: any of `shown`, and others unless at a default."""
+    row = rows.iloc[0]
+    return [
+        key
+        for key in keys
+        if (key in shown or (key not in _INCIDENTAL and labels.is_set(row, key)))
+        and count(rows, [key]) == 1
+    ]
+
+
+def by_breadth(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
+    """The groups, with the best for an axis first. A group's own best key leads it."""
+
+    def rank(key: str) -> tuple[bool, int]:
+        known = key in _AXIS_ORDER
+        return not is_numeric(rows[key]), _AXIS_ORDER.index(key) if known else -1
+
+    found = [sorted(group, key=rank) for group in groups(rows, keys)]
+    return sorted(found, key=lambda g: (rank(g[0])[0], -count(rows, g), rank(g[0])[1]))
+
+
+def is_numeric(cells: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(cells) and bool(np.isfinite(cells.astype(float)).all())
+
+
+@dataclass(frozen=True)
+class Series:
+    rows: pd.DataFrame
+    look: style.Look
+    colour: Any  # None for the look's own
+    place: int  # of its colour
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """`rows` are those that are drawn, with their colour's place in `_place`."""
+
+    rows: pd.DataFrame
+    look_keys: list[str]
+    colour_keys: list[str]
+    panel_keys: list[str]
+    colours: list[Any]
+    note: str  # of what was left out, for the caption
+
+    def panels(self) -> list[pd.DataFrame]:
+        return split(self.rows, self.panel_keys)
+
+    def in_panels(self) -> "Arrangement":
+        """With a panel for each colour, if that makes no more than a row."""
+        if self.panel_keys or len(self.colours) > 3:
+            return self
+        rows = self.rows.assign(_place=0)
+        return replace(self, rows=rows, colour_keys=[], panel_keys=self.colour_keys, colours=[None])
+
+    def unmeasured(self) -> "Arrangement":
+        """For the legend of a figure that shows exact values alone."""
+        return replace(self, rows=self.rows.assign(particles=0))
+
+    def series(self, rows: pd.DataFrame) -> list[Series]:
+        return [
+            Series(part, LOOKS[part["_look"].iloc[0]], self.colours[place], place)
+            for part in split(rows, ["_look", "_place"])
+            for place in [int(part["_place"].iloc[0])]
+        ]
+
+    def colour_key(self, *, starts: bool = True) -> list[Line2D]:
+        if not self.colour_keys:
+            return []
+        return [
+            style.swatch(
+                labels.describe(part.iloc[0], self.colour_keys, tex=True)
+                + labels.moved_start(part) * starts,
+                colour,
+            )
+            for part, colour in zip(split(self.rows, ["_place"]), self.colours, strict=True)
+        ]
+
+    def look_name(self, rows: pd.DataFrame) -> list[str]:
+        """Of rows with one look: the process, and the settings that are its own."""
+        own = [key for key in self.look_keys if labels.is_set(rows.iloc[0], key)]
+        return [LOOKS[rows["_look"].iloc[0]].name, *labels.clauses(rows.iloc[0], own, tex=True)]
+
+    def look_key(self, *, lines: str = "exact", starts: bool = True) -> list[Line2D]:
+        """`lines` names the lines, and is empty if there are none."""
+        found, parts = [], split(self.rows, ["_look"])
+        for part in parts:
+            look, colour = LOOKS[part["_look"].iloc[0]], GUIDE if self.colour_keys else None
+            text = ", ".join(self.look_name(part))
+            text += labels.moved_start(part) if starts and not self.colour_keys else ""
+            dots, curve = look.points(colour) if part.particles.any() else {}, look.curve(colour)
+            if dots and lines and len(parts) == 1:
+                return [Line2D([], [], label=text, **dots), Line2D([], [], label=lines, **curve)]
+            if not dots:
+                text, curve = f"{text}, exact", curve if lines else style.dash(curve["color"])
+            found.append(Line2D([], [], label=text, **dots | (curve if lines or not dots else {})))
+        return found
+
+    def settings(self, keys: Sequence[str], *shown: str, tex: bool = False) -> list[str]:
+        """What all the rows that are drawn have in common."""
+        own = [key for key in held(self.rows, keys, *shown) if key not in self.colour_keys]
+        return labels.clauses(self.rows.iloc[0], own, tex=tex)
+
+    def grid(self, **options: Any) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]], np.ndarray]:
+        """A figure with a titled panel for each part of the rows, and its axes as an array."""
+        parts = self.panels()
+        across = 2 if len(parts) == 4 else min(len(parts), 3)
+        down = -(-len(parts) // across)
+        inches = (style.COLUMN, 2.5) if across == 1 else (style.PAGE, 0.35 + 2.1 * down)
+        figure, grid = style.canvas(down, across, inches, sharex=True, sharey=True, **options)
+        for spare, above in zip(
+            grid.flat[len(parts) :], grid.flat[len(parts) - across :], strict=False
+        ):
+            spare.set_visible(False)
+            above.xaxis.set_tick_params(labelbottom=True)
+        panels = list(zip(grid.flat, parts, strict=False))
+        for axes, part in panels:
+            style.head(axes, labels.clauses(part.iloc[0], self.panel_keys, tex=True), 1 / across)
+        return figure, panels, grid
+
+
+def _is_few(rows: pd.DataFrame, keys: list[str], most_colours: int, most_panels: int) -> bool:
+    """Whether every mixture of these keys can have a colour of its own."""
+    if most_panels == 1:
+        return count(rows, keys) <= most_colours
+    return count(rows, ["_look", *keys]) <= _MOST_MIXED
+
+
+def arrange(
+    rows: pd.DataFrame,
+    keys: Sequence[str],
+    along: Sequence[str] = (),
+    by: Sequence[str] = (),
+    most_colours: int = _MOST_COLOURS,
+    most_panels: int = _MOST_PANELS,
+) -> Arrangement:
+    """`along` are the keys on the x axis, and `by` those that are asked to set the colour."""
+    free = [group for group in groups(rows, keys) if not set(group) & set(along)]
+    free.sort(key=lambda group: -count(rows, group))
+    if by:
+        asked = [key for key in by if key != "process"]
+        colour_keys = list(dict.fromkeys(asked + flat([g for g in free if set(g) & set(by)])))
+    elif len(free) < 2 or _is_few(rows, flat(free), most_colours, most_panels):
+        colour_keys = [key for key in keys if key in flat(free)]
+    else:
+        colour_keys = free[0]
+    panel_keys = [key for key in keys if key in flat(free) and key not in colour_keys]
+    look_keys = [key for key in of_looks(rows, keys) if key not in (*along, *colour_keys)]
+    total = len(rows)
+    rows = pd.concat(some(split(rows, panel_keys), most_panels))
+    parts = some(split(rows, colour_keys), most_colours)
+    rows = pd.concat(part.assign(_place=place) for place, part in enumerate(parts))
+    ordered = sum(bool(set(group) & set(colour_keys)) for group in free) <= 1
+    if not colour_keys:
+        colours = [None]
+    elif ordered or len(parts) > len(PALETTE):
+        colours = style.shades(len(parts))
+    else:
+        colours = list(PALETTE[: len(parts)])
+    note = f" Drawn: {len(rows):,} of {total:,} points." * (len(rows) < total)
+    return Arrangement(rows, look_keys, colour_keys, panel_keys, colours, note)
+
+
+def name_axes(grid: np.ndarray, x: str, y: str) -> None:
+    """The lowest panel of each column, and the first of each row."""
+    for column in grid.T:
+        [axes for axes in column if axes.get_visible()][-1].set_xlabel(x)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(y)
+
+
+def at(settings: Sequence[str]) -> str:
+    """For a caption."""
+    return f", at {', '.join(settings)}" if settings else ""

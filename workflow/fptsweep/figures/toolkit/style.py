@@ -1,0 +1,261 @@
+"""One look for every figure. Sizes and colours follow Matplotlib's settings, and so a style."""
+
+import logging
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
+
+from fptsweep.figures.toolkit.typeset import tex_number
+from fptsweep.model import FLIGHT, WALK
+from fptsweep.sweep.storage.files import whole_file
+
+COLUMN, PAGE = 3.4, 7.0  # inches across one column of a journal, and two
+GUIDE = "#666666"
+PALETTE = tuple(f"C{number}" for number in range(8))  # Matplotlib's names for its cycle
+ARRIVAL = f"{FLIGHT} point"
+
+_FORMATS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
+_OURS = mpl.rc_params_from_file(
+    Path(__file__).with_name("journal.mplstyle"), use_default_template=False
+)
+mpl.style.use(_OURS)
+mpl.rcParams.update({"text.parse_math": True, "text.usetex": False})
+logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates inside fonts
+
+
+def width(factor: float) -> float:
+    return factor * mpl.rcParams["lines.linewidth"]
+
+
+def size(factor: float) -> float:
+    return factor * mpl.rcParams["lines.markersize"]
+
+
+def ink() -> Any:
+    return mpl.rcParams["text.color"]
+
+
+def resolution() -> float:
+    dpi = mpl.rcParams["savefig.dpi"]
+    return float(mpl.rcParams["figure.dpi"] if dpi == "figure" else dpi)
+
+
+@dataclass(frozen=True)
+class Look:
+    name: str
+    colour: str
+    marker: str
+    line: Any
+
+    def points(self, colour: Any = None) -> dict[str, Any]:
+        colour = self.colour if colour is None else colour
+        face = colour if self.marker == "o" else "none"
+        return {
+            "color": colour,
+            "marker": self.marker,
+            "markerfacecolor": face,
+            "linestyle": "none",
+        }
+
+    def curve(self, colour: Any = None) -> dict[str, Any]:
+        return {"color": self.colour if colour is None else colour, "linestyle": self.line}
+
+
+LOOKS = {
+    WALK: Look("compounded walk", PALETTE[0], "o", "-"),
+    FLIGHT: Look("Lévy flight", PALETTE[1], "s", (0, (4, 2))),
+    ARRIVAL: Look("Lévy flight to a point", PALETTE[2], "^", (0, (5, 1.5, 1, 1.5))),
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    figure: Figure
+    caption: str
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for an ordered series: from dark to light, unless a style brings a cycle of its own."""
+    cycle = mpl.rcParams["axes.prop_cycle"]
+    own_map = mpl.rcParams["image.cmap"] != _OURS["image.cmap"]
+    if count == 1 or (cycle != _OURS["axes.prop_cycle"] and len(cycle) >= count and not own_map):
+        return [f"C{number}" for number in range(count)]
+    colours = mpl.colormaps.get_cmap(mpl.rcParams["image.cmap"])
+    return list(colours(np.linspace(0, 0.8 if count > 2 else 0.62, count)))
+
+
+def canvas(
+    rows: int, columns: int, inches: tuple[float, float], **options: Any
+) -> tuple[Figure, Any]:
+    """`inches` is the size in our own style, without a legend."""
+    scaled = np.multiply(inches, mpl.rcParams["figure.figsize"]) / _OURS["figure.figsize"]
+    figure = Figure(figsize=tuple(scaled), dpi=resolution(), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def _inches(figure: Figure, text: str, points: float | str) -> float:
+    probe = Text(text=text, fontsize=points, figure=figure)
+    return probe.get_window_extent().width / figure.dpi
+
+
+def entitle(figure: Figure, *lines: str) -> None:
+    """With a user's text, in which a $ is a dollar."""
+    letters = int(figure.get_figwidth() * 125 / mpl.rcParams["font.size"])
+    text = "\n".join(textwrap.fill(line, letters, max_lines=3) for line in lines if line)
+    figure.suptitle(text, parse_math=False, usetex=False)
+
+
+def head(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> None:
+    """A title of typeset clauses, on as few lines as fit in that share of the figure's width."""
+    figure = where if isinstance(where, Figure) else where.figure
+    assert isinstance(figure, Figure)
+    lines: list[str] = []
+    for clause in clauses:
+        longer = f"{lines[-1]},  {clause}" if lines else ""
+        if (
+            lines
+            and _inches(figure, longer, mpl.rcParams["axes.titlesize"])
+            < 0.94 * share * figure.get_figwidth()
+        ):
+            lines[-1] = longer
+        else:
+            lines.append(clause)
+    if lines:
+        (where.suptitle if isinstance(where, Figure) else where.set_title)(",\n".join(lines))
+
+
+def dash(colour: Any) -> dict[str, Any]:
+    """The mark of an exact value that lies on no line."""
+    sizes = {"markersize": size(2.6), "markeredgewidth": width(1)}
+    return {"color": colour, "marker": "_", "linestyle": "none"} | sizes
+
+
+def swatch(label: str, color: Any, **options: Any) -> Line2D:
+    return Line2D([], [], color=color, label=label, **({"linewidth": width(2.5)} | options))
+
+
+def legend(figure: Figure, *blocks: list[Line2D], side_by_side: bool = False) -> None:
+    """Under the axes, where it can cover no data. The figure grows to hold it.
+    With `side_by_side`, each block is a column."""
+    if side_by_side:
+        longest, gap = max(map(len, blocks)), Line2D([], [], linestyle="none", label=" ")
+        blocks = tuple(block + [gap] * (longest - len(block)) for block in blocks)
+    handles = [handle for block in blocks for handle in block]
+    if not handles:
+        return
+    labels = [str(handle.get_label()) for handle in handles]
+    em = Text(fontsize=mpl.rcParams["legend.fontsize"]).get_fontproperties().get_size() / 72
+    spacing = mpl.rcParams["legend.handletextpad"] + mpl.rcParams["legend.columnspacing"]
+    gaps = mpl.rcParams["legend.handlelength"] + spacing
+    widths = np.array([_inches(figure, text, 72 * em) + gaps * em for text in labels])
+    for columns in range(len(blocks) if side_by_side else len(labels), 0, -1):
+        rows = math.ceil(len(labels) / columns)
+        fits = sum(part.max() for part in np.array_split(widths, columns)) < figure.get_figwidth()
+        if fits and columns == math.ceil(len(labels) / rows):
+            break
+    figure.set_figheight(figure.get_figheight() + 1.45 * em * rows)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+
+
+def with_errors(axes: Axes, x: Any, y: Any, low: Any, high: Any, **options: Any) -> None:
+    x, y, low, high = (np.asarray(values, dtype=float) for values in (x, y, low, high))
+    gap = np.full(len(x), np.nan)  # all the bars as one broken line, which draws fast
+    bars = np.column_stack([x, x, gap]).ravel(), np.column_stack([low, high, gap]).ravel()
+    bar = {"linewidth": width(0.7), "linestyle": "-", "marker": "", "solid_capstyle": "butt"}
+    axes.plot(*bars, color=options["color"], **bar)
+    axes.plot(x, y, **options)
+
+
+def power_label(value: float, _: object = None) -> str:
+    return f"${tex_number(value, plain=(0.5, 20))}$"
+
+
+def log_ticks(axis: Any) -> None:
+    """A few round labels, all as decimals or all as powers."""
+    low, high = sorted(axis.get_view_interval())
+    decades = math.log10(high) - math.log10(low)
+    if decades < 2:
+        steps = (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 4, 6, 8) if decades > 0.3 else None
+        axis.set_major_locator(LogLocator(subs=steps) if steps else mpl.ticker.AutoLocator())
+    else:
+        stride = next((n for n in (1, 2, 3, 5, 10, 20, 50) if decades / n <= 7.5), 100)
+        powers = range(
+            math.ceil(math.log10(low) / stride), math.floor(math.log10(high) / stride) + 1
+        )
+        axis.set_major_locator(FixedLocator([10.0 ** (stride * power) for power in powers]))
+    if decades > 3:
+        axis.set_minor_locator(NullLocator())
+    decimal = low > 5e-4 and high < 3e3
+    axis.set_major_formatter(FuncFormatter((lambda v, _: f"{v:g}") if decimal else power_label))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    """Call once the data are drawn. An axis with nothing above 0 stays linear."""
+    for name in which:
+        axis = getattr(axes, f"{name}axis")
+        if axis.get_data_interval()[1] > 0:
+            axes.set(**{f"{name}scale": "log"})
+            log_ticks(axis)
+
+
+def remark(axes: Axes, text: str, blank: str = "y", height: float = 0.7) -> None:
+    """In a panel with no data. `blank` names the axes whose scales would mean nothing."""
+    axes.text(0.5, height, text, transform=axes.transAxes, ha="center", va="center", color=GUIDE)
+    for name in blank:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_tick_params(which="both", tick1On=False, label1On=False)
+        axis.get_offset_text().set_visible(False)
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once for all formats. Left alone, each would measure every tick again to place the labels."""
+    if not (engine := figure.get_layout_engine()):
+        return
+    engine.execute(figure)
+    with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    for axes in figure.axes:
+        if (
+            axes.get_axes_locator() is not None
+        ):  # a colour bar takes its place only when it is drawn
+            continue
+        for across, axis in enumerate((axes.yaxis, axes.xaxis)):
+            place = [0.5, 0.5]
+            if axis.get_label_text():
+                axis.get_tightbbox()  # which moves the label clear of the ticks
+                pixels = axis.label.get_position()
+                place[across] = axes.transAxes.inverted().transform(pixels)[across]
+            axis.set_label_coords(*place)
+
+
+def save_as(figure: Figure, path: Path) -> None:
+    kind = path.suffix[1:].lower()
+    with warnings.catch_warnings(), whole_file(path) as partial:
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        _lay_out(figure)
+        figure.savefig(partial, format=kind, **_FORMATS.get(kind, {}))
+
+
+def save(figure: Figure, stem: Path) -> None:
+    for kind in ("png", "pdf"):
+        save_as(figure, Path(f"{stem}.{kind}"))

@@ -1,0 +1,121 @@
+"""What one sweep's figures are drawn from."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fptsweep.figures.toolkit.exact_lines import affordable
+from fptsweep.figures.toolkit.style import LOOKS
+from fptsweep.model import FIELDS, Model
+from fptsweep.model.potential.formula import parse
+from fptsweep.statistics.summary.estimates import share
+from fptsweep.sweep.config.study import Sweep
+
+_CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
+
+
+def look_of(model: Model) -> str:
+    """Its entry in LOOKS."""
+    special = f"{model.process} {model.target}"
+    return special if special in LOOKS else model.process
+
+
+@dataclass(frozen=True)
+class Material:
+    """Its rows have three more columns, under names that no parameter can take: `_point` is the
+    Point, `_look` its entry in LOOKS, and `_rank` its potential's place from lowest to highest.
+    `potential` is as the config wrote it, with its parameters."""
+
+    sweep: Sweep
+    tables: Mapping[str, pd.DataFrame]
+    _indices: dict[str, dict] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> list[str]:
+        model = [name for name in FIELDS if name != "process"]
+        return [*model, *self.sweep.parameters, "t_max", "seed", "particles"]
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        return self.rows()
+
+    @cached_property
+    def dearest_curve(self) -> float:
+        """The seconds that a curve's law may cost. A dearer one is read from the table.
+        A large sweep draws few of its points, so it is judged by a sample of them."""
+        return affordable(self.points.iloc[:: -(-len(self.points) // 100)], _CURVE_SECONDS)
+
+    def rows(self, apart: Collection[str] = ()) -> pd.DataFrame:
+        """Each point at its largest count, with its seeds pooled. `apart` names those of `seed` and
+        `particles` that are to keep their rows."""
+        rows, pooled = self.tables["summary"], self.tables["pooled"]
+        rows = rows.assign(_each=rows.particles)
+        if len(pooled) and "seed" not in apart:
+            pooled = pooled.assign(_each=pooled.particles // pooled.replicates, seed=0)
+            rows = pd.concat([rows, pooled[rows.columns]], ignore_index=True)
+        same = ["process", *self.keys[:-2]]
+        same += ["seed"] * ("seed" in apart) + ["_each"] * ("particles" in apart)
+        if "formula" in rows:
+            rows = rows.assign(potential=rows.formula.fillna(rows.potential))
+        largest = rows.sort_values("particles", ascending=False, kind="stable")
+        rows = largest.drop_duplicates(same).sort_index()
+        named = {row.point.name: row.point for row in self.sweep.rows}
+        points = [named[paths.split(";")[0].rpartition("/")[2]] for paths in rows.samples]
+        heights = {}
+        for text, point in zip(rows.potential.fillna(""), points, strict=True):
+            if text not in heights:
+                heights[text] = _height(point.model), text
+        ranks = {text: rank for rank, (_, text) in enumerate(sorted(heights.values()))}
+        return _with_right_share(rows.drop(columns="_each")).assign(
+            _point=points,
+            _look=[look_of(point.model) for point in points],
+            _rank=[ranks[text] for text in rows.potential.fillna("")],
+        )
+
+    def lines(self, table: str, row: pd.Series) -> pd.DataFrame:
+        """One row's part of `curves`, or of another table that has many lines for it."""
+        name = f"pooled_{table}" if ";" in row["samples"] else table
+        lines = self.tables[name]
+        found = lines.iloc[self._places(name).get((row["samples"], row["particles"]), [])]
+        # Two sets of parameters can give one point, whose lines are then there twice.
+        keys = [key for key in ("formula", *self.sweep.parameters) if key in found]
+        return found[found.groupby(keys, dropna=False).ngroup() == 0] if keys else found
+
+    def _places(self, name: str) -> dict:
+        if name not in self._indices:
+            self._indices[name] = self.tables[name].groupby(["samples", "particles"]).indices
+        return self._indices[name]
+
+
+def _with_right_share(rows: pd.DataFrame) -> pd.DataFrame:
+    """The summary has the left wall's share, and that of both walls."""
+    counts = ((rows.absorbed_fraction - rows.left_share) * rows.particles).round()
+    two = rows.length.notna() & counts.notna()
+    found = np.full((len(rows), 3), np.nan)
+    for place in np.flatnonzero(two):
+        found[place] = share(counts.iloc[place], rows.particles.iloc[place])
+    return rows.assign(
+        **dict(zip(("right_share", "right_share_low", "right_share_high"), found.T, strict=True)),
+        right_share_theory=(rows.absorbed_fraction_theory - rows.left_share_theory).clip(lower=0),
+    )
+
+
+def _height(model: Model) -> float:
+    """Orders −x, x, 2x and 10x as numbers, and x², x⁴ and x¹⁰ too."""
+    if model.potential is None:
+        return 0.0
+    x = np.linspace(0, model.length or 2.0, 33)[1:]
+    return float(np.nan_to_num(parse(model.potential)(x)).clip(-1e100, 1e100).mean())
+
+
+def has_column(rows: pd.DataFrame, name: str) -> pd.Series:
+    """Whether each row's samples have it."""
+    return rows["_point"].map(lambda point: name in point.model.kind.columns).astype(bool)
+
+
+def is_far_tail(rows: pd.DataFrame) -> pd.Series:
+    """Whether each row's particles entered late, so that its counts are not plain ones."""
+    return has_column(rows, "entry")

@@ -1,0 +1,185 @@
+"""One point's survival and density: measured in bins, and exact at times that no sample decides."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fptsweep.errors import InputError
+from fptsweep.figures.toolkit import exact_lines, style
+from fptsweep.figures.toolkit.exact_lines import Curve
+from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.model.point import Point
+from fptsweep.statistics.tail.fit import Z95
+from fptsweep.theory.functions import law_of
+from fptsweep.theory.law import Law
+
+_NODES = 110
+_DOUBLINGS, _MOST_DOUBLINGS = 16, 240
+_THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
+_FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`bins` has the columns of `curves`, with `middle` and `residual`. Its zeros are left empty."""
+
+    bins: pd.DataFrame
+    lines: Mapping[str, Curve]
+
+    def extent(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The times and values that the axes must hold."""
+        values = self.bins[name if self.bins.particles.any() else f"{name}_theory"]
+        return self.times(name)[values > 0], values[values > 0].to_numpy()
+
+    def scaled(self, factor: float) -> "Trace":
+        values = self.bins.filter(regex="^(survival|density)")
+        lines = {name: (t, factor * line) for name, (t, line) in self.lines.items()}
+        return Trace(self.bins.assign(**values * factor), lines)
+
+    def times(self, name: str) -> np.ndarray:
+        return self.bins["t" if name == "survival" else "middle"].to_numpy()
+
+    def draw(
+        self, axes: Axes, name: str, line: dict, dots: dict, some: Any, unit: float = 1.0
+    ) -> None:
+        """`some` picks, from the times, the bins that get a symbol. Times are divided by `unit`."""
+        t, values = self.lines[name]
+        axes.plot(t / unit, np.where(values > 0, values, np.nan), **line, zorder=1.5)
+        seen = self.bins[name].notna().to_numpy()
+        if seen.any():
+            t = self.times(name)[seen] / unit
+            band = self.bins.loc[seen, [name, f"{name}_low", f"{name}_high"]].to_numpy()
+            chosen = some(t)
+            style.with_errors(axes, t[chosen], *band[chosen].T, **dots)
+
+
+def spaced(count: int, phase: float, log: bool = True) -> Any:
+    """Picks about `count` evenly spaced times. Curves that coincide take different phases."""
+
+    def some(t: np.ndarray) -> np.ndarray:
+        u = np.log(t) if log else t
+        if len(u) <= count:
+            return np.arange(len(u))
+        wanted = u[0] + (u[-1] - u[0]) * (np.arange(count) + phase) / (count - 1 + phase)
+        return np.unique(np.abs(u[:, None] - wanted).argmin(axis=0))
+
+    return some
+
+
+def trace_of(material: Material, row: pd.Series, log_time: bool = True) -> Trace:
+    point, far = row["_point"], "entry" in row["_point"].model.kind.columns
+    bins = _prepared(material.lines("curves", row), point.model.dt, log_time, far)
+    lines: Mapping[str, Curve] = {}
+    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= material.dearest_curve:
+        depth = _FAR_DEPTH if far else 0.2 / row["particles"] if row["particles"] else _THEORY_DEPTH
+        lines = _law_lines(Point(point.model, point.t_max, 0), depth, log_time)
+    return Trace(
+        bins,
+        lines
+        or {
+            "survival": (bins.t.to_numpy(), bins.survival_theory.to_numpy()),
+            "density": (bins.middle.to_numpy(), bins.density_theory.to_numpy()),
+        },
+    )
+
+
+def _prepared(bins: pd.DataFrame, dt: float, log_time: bool, far: bool) -> pd.DataFrame:
+    start, end, count = (bins[name].to_numpy(float) for name in ("t_start", "t", "particles"))
+    density, theory = bins.density.to_numpy(), bins.density_theory.to_numpy()
+    middle = np.sqrt(start + dt / 2) * np.sqrt(end - dt / 2) if log_time else (start + end) / 2
+    with np.errstate(all="ignore"):
+        mass = theory * (end - start)
+        noise = np.sqrt(count * mass * (1 - mass))
+        residual = count * (density - theory) * (end - start) / noise
+        residual[~(noise**2 >= _FEWEST_FOR_RESIDUAL)] = np.nan
+        if far:  # its counts are not shares of all particles, but its band is right
+            width = np.log(bins.density_high.to_numpy() / bins.density_low.to_numpy())
+            residual = np.log(density / theory) / (width / (2 * Z95))
+    placed = (start > 0) | (dt > 0)  # the first bin from 0 has no middle on a logarithmic axis
+    filled = far | ~(count * mass < _FEWEST_FOR_SYMBOL)
+    shown = placed & filled if (placed & filled).sum() >= 3 else True
+    bins = bins.assign(
+        middle=np.where(placed, middle, end / 2),
+        residual=np.where(np.isfinite(residual), residual, np.nan),
+        survival=bins.survival.where(bins.survival > 0),
+        density=np.where((density > 0) & shown, density, np.nan),
+    )
+    return bins if count.any() else bins[~(bins.survival_theory < 100 * _THEORY_DEPTH)]
+
+
+def _reach(law: Law, point: Point, depth: float) -> tuple[float, float]:
+    """The clock's readings before and after which only a share `depth` arrives."""
+    dt, ends = point.model.dt, []
+    middle = min(max(point.model.time_scale, dt) / (dt or 1.0), point.last_clock)
+    for sign, bound in ((-1, 1.0 if dt else 0.0), (1, point.last_clock)):
+        for done in range(0, _MOST_DOUBLINGS, _DOUBLINGS):
+            clock = middle * 2.0 ** (sign * np.arange(done, done + _DOUBLINGS))
+            clock = (np.minimum if sign > 0 else np.maximum)(np.ceil(clock) if dt else clock, bound)
+            pending = law.pending(clock).sum(axis=0)
+            outside = pending if sign > 0 else law.shares.sum() - pending
+            past = (outside < (depth if sign > 0 else max(depth, 1e-6))) | (clock == bound)
+            if past.any():
+                break
+        ends.append(float(clock[past.argmax() if past.any() else -1]))
+    return min(ends[0], max(ends[1] / 100, 1.0 if dt else 0.0)), ends[1]
+
+
+@lru_cache(maxsize=128)
+def _law_lines(point: Point, depth: float, log_time: bool) -> dict[str, Curve]:
+    """Nothing, if the law cannot be had at these times."""
+    try:
+        law = law_of(point.model)
+        first, last = _reach(law, point, depth)
+        clock = np.geomspace(first, last, _NODES)
+        if not log_time:
+            clock = np.union1d(clock[::4], np.linspace(first, last, _NODES))
+        return exact_lines(law, clock)
+    except InputError:
+        return {}
+
+
+def exact_lines(law: Law, clock: np.ndarray) -> dict[str, Curve]:
+    """`clock` is in ticks if the model has them. A tick's density stands at its middle."""
+    model = law.model
+    if not model.dt:
+        return {"survival": (clock, law.survival(clock)), "density": (clock, law.density(clock))}
+    ticks = np.unique(np.maximum(np.round(clock), 1))
+    # Near α = 1 a lattice's wall is reached mostly on every second tick.
+    step = 2 if model.on_lattice and model.alpha > 0.8 and ticks[-1] > 8 else 1
+    ends = np.unique(step * np.ceil(ticks / step))
+    density = np.mean([law.density(ends - back) for back in range(step)], axis=0)
+    survival = law.survival(ends)
+    density[survival > 1 - 1e-12] = np.nan  # the wall is out of reach, and the rest is rounding
+    return {
+        "survival": (ends * model.dt, survival),
+        "density": ((ends - step / 2) * model.dt, density),
+    }
+
+
+def hold_values(axes: Axes, extents: list[Curve]) -> None:
+    """A logarithmic axis around the values, and not around the lines, which run on."""
+    values = np.concatenate([values for _, values in extents])
+    if len(values):
+        axes.set(yscale="log", ylim=_around(values))
+        style.log_ticks(axes.yaxis)
+
+
+def hold_times(axes: Axes, extents: list[Curve], log_time: bool = True) -> None:
+    t = np.concatenate([t for t, _ in extents])
+    if len(t) and log_time:
+        axes.set(xscale="log", xlim=_around(t))
+        style.log_ticks(axes.xaxis)
+    elif len(t):
+        axes.set_xlim(0, 1.04 * t.max())
+
+
+def _around(values: np.ndarray) -> tuple[float, float]:
+    low, high = math.log10(values.min()), math.log10(values.max())
+    room = max(0.04 * (high - low), 0.12)
+    return 10 ** (low - room), 10 ** min(high + room, 308)

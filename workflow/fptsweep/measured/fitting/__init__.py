@@ -1,0 +1,1 @@
+"""Whole laws fitted to measured times by likelihood."""

@@ -1,0 +1,115 @@
+"""Maximum likelihood for a family of laws with a shape and a time scale, many shapes at a time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsweep.measured.fitting.likelihood import Likelihood
+from fptsweep.statistics.tail.fit import Z95
+
+DROP = Z95**2 / 2  # in log-likelihood, at the ends of a 95% interval
+_NUDGE = 1e-4  # in ln of the scale, for derivatives
+_SETTLED = 1e-3  # in log-likelihood
+_RESOLVED = 3  # shapes inside the interval
+_LARGEST_STEP = 0.8  # between two of them, in half-widths of the interval
+
+# From places among the shapes, and ln of a scale for each, to rows of −ln S at the table's times.
+Hazards = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Family:
+    """`shapes` are tried first. The scale stays within e^`reach` of the data's typical time, and
+    above the `least` logarithm that a shape allows.
+    """
+
+    shapes: np.ndarray
+    hazards: Callable[[np.ndarray], Hazards]
+    reach: float = 60.0
+    least: Callable[[np.ndarray], np.ndarray] = lambda shapes: np.full(len(shapes), -np.inf)
+
+
+@dataclass(frozen=True)
+class Peak:
+    """An end of the shape's 95% interval is infinite if it lies beyond the family's range."""
+
+    shape: float
+    low: float
+    high: float
+    scale: float
+    log_likelihood: float
+    hazard: np.ndarray
+
+
+def peak_of(family: Family, data: Likelihood) -> Peak:
+    """The gaps around the likeliest shapes are split until the interval holds several."""
+    shapes = family.shapes
+    scores, logs = _over_scale(family, data, shapes, np.full(len(shapes), data.log_typical))
+
+    def add(more: np.ndarray) -> tuple[np.ndarray, ...]:
+        found = _over_scale(family, data, more, np.interp(more, shapes, logs))
+        merged = np.hstack([[shapes, scores, logs], [more, *found]])
+        return tuple(merged[:, np.unique(merged[0], return_index=True)[1]])
+
+    for _ in range(12):
+        drop = max(DROP, 0.03 * (data.attainable - scores.max()))  # a misfit has no interval
+        depth = np.sqrt((scores.max() - scores) / drop)
+        coarse = (np.abs(np.diff(depth)) > _LARGEST_STEP) | ((depth <= 1).sum() < _RESOLVED)
+        gaps = np.flatnonzero(coarse & (np.minimum(depth[:-1], depth[1:]) <= 1))
+        if not len(gaps):
+            break
+        shapes, scores, logs = add(np.linspace(shapes[gaps], shapes[gaps + 1], 4)[1:3].ravel())
+    if 0 < (top := int(scores.argmax())) < len(shapes) - 1:
+        near = slice(top - 1, top + 2)
+        middles = (shapes[near][1:] + shapes[near][:-1]) / 2
+        slopes = np.diff(scores[near]) / np.diff(shapes[near])
+        shapes, scores, logs = add(np.interp([0.0], -slopes, middles))
+    top = int(scores.argmax())
+    depth = np.sqrt(scores[top] - scores)  # nearly linear in the shape, on either side
+    inside = np.flatnonzero(depth <= math.sqrt(DROP))  # a flight's profile can have two humps
+
+    def end(last: int, step: int) -> float:
+        if not 0 <= last + step < len(shapes):
+            return step * math.inf
+        return float(np.interp(math.sqrt(DROP), *np.array([depth, shapes])[:, [last, last + step]]))
+
+    hazard = family.hazards(shapes[[top]])(np.zeros(1, dtype=int), logs[[top]])[0]
+    low, high = end(inside[0], -1), end(inside[-1], 1)
+    return Peak(float(shapes[top]), low, high, math.exp(logs[top]), float(scores[top]), hazard)
+
+
+@np.errstate(all="ignore")
+def _over_scale(
+    family: Family, data: Likelihood, shapes: np.ndarray, starts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each shape's greatest log-likelihood and ln of its scale, by Fisher scoring."""
+    hazards = family.hazards(shapes)
+    least = np.maximum(family.least(shapes), data.log_typical - family.reach)
+    most = np.maximum(min(data.log_typical + family.reach, 700), least)
+    logs = np.clip(starts, least, most)
+    scores, steps = np.full(len(shapes), -1e300), np.zeros(len(shapes))
+    slopes, radius = np.zeros(len(shapes)), np.full(len(shapes), 2.0)
+    active = np.arange(len(shapes))
+    for _ in range(40):
+        tried = logs[active] + steps[active]
+        both = hazards(np.tile(active, 2), np.append(tried, tried + _NUDGE))
+        here, nudged = data.row_hazards(both).reshape(2, len(active), -1)
+        score = data.score(here)
+        slope, information = data.derivatives(here, (nudged - here) / _NUDGE)
+        secant = (slopes[active] - slope) / steps[active]  # truer, where the law fits badly
+        information = np.where(np.isfinite(secant) & (secant > 0), secant, information)
+        better = score > scores[active]
+        moved, stuck = active[better], active[~better]
+        logs[moved], scores[moved], slopes[moved] = tried[better], score[better], slope[better]
+        radius[moved] = np.maximum(radius[moved], 2 * np.abs(steps[moved]))
+        radius[stuck] = np.abs(steps[stuck]) / 3
+        step = np.nan_to_num(slopes[active] / information).clip(-radius[active], radius[active])
+        steps[active] = np.clip(logs[active] + step, least[active], most[active]) - logs[active]
+        # A shape that lags far behind the best need not be settled as finely.
+        enough = _SETTLED + 0.01 * (max(scores.max(), data.attainable) - scores[active])
+        active = active[steps[active] * slopes[active] > enough]
+        if not len(active):
+            break
+    return scores, logs

@@ -1,0 +1,1 @@
+"""Users' files, in all the forms in which they are saved."""

@@ -1,0 +1,90 @@
+"""Parquet files, among them fptsweep's own samples, whose metadata say what they are."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fptsweep.errors import InputError, shown
+from fptsweep.measured.readers.cells import Column, Table
+from fptsweep.measured.readers.columns import Wanted, measurements_of
+from fptsweep.measured.readers.measurements import Measurements
+from fptsweep.model import FLIGHT, Model
+from fptsweep.sweep.storage.shards import metadata_of, opened, stored_shards
+
+
+def read_folder(folder: Path, wanted: Wanted) -> Measurements:
+    paths = sorted(path for path in folder.glob("[!._]*.parquet") if path.is_file())
+    if not paths:
+        raise InputError(
+            "holds no Parquet files. Name a file, or one point's folder under results/samples."
+        )
+    return read_parquet(paths, wanted, folder)
+
+
+def read_parquet(paths: list[Path], wanted: Wanted, folder: Path | None = None) -> Measurements:
+    described, schemas, sizes = {}, {}, []
+    for path in paths:
+        with opened(path) as file:
+            described[path] = metadata_of(file, path) or {}
+            schemas[path] = [
+                n for n in file.schema_arrow.names if not n.startswith("__index_level_")
+            ]
+            sizes.append(file.metadata.num_rows)
+    origins = {metadata.get("identity"): path for path, metadata in described.items()}
+    if len(origins) > 1:
+        first, second, *_ = origins.values()
+        raise InputError(
+            f"{first.name} and {second.name} are of different points. Move one out of the folder."
+        )
+    names, ends = list(dict.fromkeys(n for own in schemas.values() for n in own)), np.cumsum(sizes)
+
+    def place(row: int) -> str:
+        file = int(np.searchsorted(ends, row, side="right"))
+        return f"{paths[file].name}, " * bool(folder) + f"row {row + 1 - ends[file] + sizes[file]}"
+
+    def part(path: Path, name: str) -> pd.Series:
+        if schemas[path].count(name) != 1:
+            raise InputError(f"{path.name} must have one column {shown(name)}, as the others do.")
+        with opened(path) as file:
+            return file.read([name])[name].to_pandas()
+
+    def column(number: int) -> Column:
+        return Column.of_values(pd.concat([part(path, names[number]) for path in paths]), place)
+
+    table = Table(names, column)
+    if not described[paths[0]]:
+        return measurements_of(table, wanted)
+    if folder:
+        stored_shards(folder)  # refuses overlaps
+    return _own_samples(table, wanted, list(described.values()))
+
+
+def _own_samples(table: Table, wanted: Wanted, shards: list[dict[str, Any]]) -> Measurements:
+    if wanted.time in ("leapover", "entry"):
+        raise InputError(f'"{wanted.time}" holds no passage times. Leave out --time-column.')
+    if "entry" in table.names:
+        if wanted.entry not in (None, "entry", str(table.names.index("entry") + 1)):
+            raise InputError("these samples bring their own entries. Leave out --entry-column.")
+        wanted = replace(wanted, entry="entry")
+    data, settings = measurements_of(table, wanted), shards[0]["model"]
+    doubts, lawless = list(data.doubts), None
+    if settings["process"] == FLIGHT and settings.get("target") == "point":
+        lawless = "these flights had to hit a point, and the laws are those of passing a wall"
+    elif settings["length"] is not None or settings["potential"] is not None:
+        doubts.append(
+            "These samples have a second wall or a force. Both laws assume neither, so their "
+            "alpha is not the model's."
+        )
+    try:
+        model = Model(**settings)
+    except (InputError, TypeError):  # what was stored still opens, even if it is refused today
+        pass
+    else:
+        revisions = sorted({shard.get("sampler_revision", 1) for shard in shards})
+        causes = filter(None, (model.kind.retracted(model, revision) for revision in revisions))
+        doubts += [f"Some samples were drawn from a wrong law: {cause}" for cause in causes]
+    dt = settings["dt"] if data.columns["time"] in ("fpt", "fpt_embedded") else None
+    return replace(data, doubts=tuple(doubts), dt=dt, lawless=lawless)
