@@ -28,22 +28,22 @@ test-install: $(READY)
 	$(BIN)/python -m pytest -m install
 
 test-slurm: $(READY)
-	scripts/dev/slurm_cluster.sh $(BIN)/python -m pytest -m slurm
+	tests/support/slurm_cluster.sh $(BIN)/python -m pytest -m slurm
 
 bench: $(READY)
-	$(BIN)/python scripts/dev/benchmark.py
-	$(BIN)/python scripts/dev/benchmark_flights.py
+	$(BIN)/python benchmarks/benchmark.py
+	$(BIN)/python benchmarks/benchmark_flights.py
 
 bench-pipeline: $(READY)
-	$(BIN)/python scripts/dev/benchmark_pipeline.py
+	$(BIN)/python benchmarks/benchmark_pipeline.py
 
 calibrate: $(READY)
-	$(BIN)/python scripts/dev/calibrate.py
-	$(BIN)/python scripts/dev/calibrate_measured.py
+	$(BIN)/python benchmarks/calibrate.py
+	$(BIN)/python benchmarks/calibrate_measured.py
 
 verify: $(READY)
-	$(BIN)/python scripts/dev/verify_samplers.py
-	$(BIN)/python scripts/dev/verify_tails.py
+	$(BIN)/python benchmarks/verify_samplers.py
+	$(BIN)/python benchmarks/verify_tails.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

@@ -1,4 +1,4 @@
-"""The verdict of `fptsweep fit` and `assess`. scripts/dev/calibrate_measured.py measures its rates."""
+"""The verdict of `fptsweep fit` and `assess`. benchmarks/calibrate_measured.py measures its rates."""
 
 import json
 import os

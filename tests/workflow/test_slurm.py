@@ -1,4 +1,4 @@
-"""Sweeps on the real two-node cluster that scripts/dev/slurm_cluster.sh starts."""
+"""Sweeps on the real two-node cluster that tests/support/slurm_cluster.sh starts."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Random histories of one folder, checked against fresh runs: `python tests/histories.py 10`.
+"""Random histories of one folder, checked against fresh runs: `python tests/support/histories.py 10`.
 
 A history takes every step below in a seeded order. Runs are real, and `.snakemake` stays unless
 a step deletes it.

@@ -21,7 +21,7 @@ from fptsweep.theory.flight.stepped import solver
 from fptsweep.theory.flight.stepped.half_line import stepped_amplitude
 from fptsweep.theory.functions import law_of
 
-with (Path(__file__).parent / "data" / "flights.csv").open() as file:
+with (Path(__file__).parents[1] / "data" / "flights.csv").open() as file:
     REFERENCE = list(csv.DictReader(file))
 
 

@@ -24,7 +24,7 @@ def close(expected, rel):
 
 
 def reference(name):
-    with (Path(__file__).parent / "data" / f"{name}.csv").open() as file:
+    with (Path(__file__).parents[1] / "data" / f"{name}.csv").open() as file:
         return list(csv.DictReader(file))
 
 

@@ -1,4 +1,4 @@
-"""Kill runs at random moments and restart them: `python tests/kill_trials.py 100`."""
+"""Kill runs at random moments and restart them: `python tests/support/kill_trials.py 100`."""
 
 import os
 import random
