@@ -99,8 +99,8 @@ def test_any_tilt_gives_the_plain_samples_that_outlive_the_entry(model, t_max, e
 @pytest.mark.parametrize(
     ("module", "kernel", "clock", "point", "entry"),
     [
-        (tail_continuum, "times_beyond", "_log_clock", Point.of(tail(0.1)), 6),
-        (tail_lattice, "steps_left", "_killing_rate", Point.of(tail(0.1, dt=0.5), 50), 20),
+        (continuum, "times_beyond", "_log_clock", Point.of(tail(0.1)), 6),
+        (lattice, "steps_left", "_killing_rate", Point.of(tail(0.1, dt=0.5), 50), 20),
     ],
     ids=["continuum", "lattice"],
 )

@@ -23,6 +23,7 @@ from fptsweep.sampling.simulate import draw
 from fptsweep.sampling.walk import lattice
 from fptsweep.sampling.walk.clock import last_tick
 from fptsweep.sampling.walk.clock.law import first_rows
+from fptsweep.sampling.walk.clock.ticks import fill_gap
 from fptsweep.sampling.walk.path import stretch
 from fptsweep.sampling.walk.route import LARGEST_TABULATED_ALPHA, STEPPED, Route, route_of
 
@@ -127,7 +128,7 @@ def test_the_cells_hold_between_their_nodes(alpha):
 
 def test_the_clock_followed_by_runs_has_the_law_of_the_rows():
     ticks = np.full(100_000, -1.0)
-    ticks.fill_gap(KEY, 0, 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
+    fill_gap(KEY, 0, 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
     right, wrong = (-np.diff(first_rows(0.97, 604)[s]) for s in (600, 603))
     assert fit_to(ticks.astype(int), right) > ALARM > fit_to(ticks.astype(int), wrong)
 
@@ -247,7 +248,7 @@ def test_a_table_is_built_only_where_it_pays(model, t_max, route, monkeypatch):
     assert route_of(Point.of(model, t_max)) == route
     for name, wanted in zip(("path_table", "tabulated_clock"), route, strict=True):
         if not wanted:
-            monkeypatch.delattr(walk, name)
+            monkeypatch.delattr(lattice, name)
     assert len(simulate(model, 10, t_max=t_max)) == 10
 
 

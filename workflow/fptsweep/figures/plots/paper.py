@@ -118,7 +118,7 @@ def _compare_panel(axes: Axes, curves: pd.DataFrame) -> None:
     t = np.geomspace(lattice.dt / 2, PAPER_SWEEP["t_max"], 200)
     on_sites, continuum, asymptote, three_halves = _laws().values()
     ticks = np.geomspace(1, PAPER_SWEEP["t_max"] / lattice.dt, 150)
-    axes.plot(*traces.exact_lines(law_of(lattice), ticks)["density"], **on_sites)
+    axes.plot(*traces.lines_at(law_of(lattice), ticks)["density"], **on_sites)
     axes.plot(t, density(model, t), **continuum)
     late, exponent = t[t > 1.5], half_line.tail_exponent(model)
     axes.plot(late, half_line.tail_amplitude(model) * (exponent - 1) * late**-exponent, **asymptote)

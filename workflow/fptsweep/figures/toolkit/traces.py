@@ -139,12 +139,12 @@ def _law_lines(point: Point, depth: float, log_time: bool) -> dict[str, Curve]:
         clock = np.geomspace(first, last, _NODES)
         if not log_time:
             clock = np.union1d(clock[::4], np.linspace(first, last, _NODES))
-        return exact_lines(law, clock)
+        return lines_at(law, clock)
     except InputError:
         return {}
 
 
-def exact_lines(law: Law, clock: np.ndarray) -> dict[str, Curve]:
+def lines_at(law: Law, clock: np.ndarray) -> dict[str, Curve]:
     """`clock` is in ticks if the model has them. A tick's density stands at its middle."""
     model = law.model
     if not model.dt:
