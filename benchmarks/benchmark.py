@@ -123,7 +123,13 @@ def law_seconds(model: Model) -> float:
     """To solve the law, and read about what a row of the summary needs."""
     began, law = now(), law_of(model)
     ticks = np.unique(np.ceil(np.geomspace(1, T_MAX / model.dt, 400)))
-    law.pending(ticks), law.density(ticks), law.median(), law.mean(), law.capped_mean(T_MAX)
+    (
+        law.survival_by_wall(ticks),
+        law.density(ticks),
+        law.median(),
+        law.mean(),
+        law.capped_mean(T_MAX),
+    )
     return now() - began
 
 

@@ -92,7 +92,10 @@ def far_path_error(model: Model) -> float:
     """Over the whole law, against the theory's. At α = 1 a tick is a step."""
     steps, wall = tabulated_steps(model, expit(np.linspace(-22, 22, 89)))
     steps, law = np.unique(steps[wall != ALIVE]), law_of(model)
-    return np.abs(tabulated_exits(model, steps) - (law.shares[:, None] - law.pending(steps))).max()
+    return np.abs(
+        tabulated_exits(model, steps)
+        - (law.splitting_probabilities[:, None] - law.survival_by_wall(steps))
+    ).max()
 
 
 def tabulated_ticks(alpha: float, s: float | np.ndarray, chance: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ TWINS: dict[str, Callable[[Point], Sampler]] = {
 class SpitzerLaw(Law):
     """A stepped flight's first ticks, as far as the test of fit needs them."""
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         survival = stepped_flight_survival(self.model.alpha, self.model.time_scale / self.model.dt)
         return np.stack([survival[t.astype(int)], np.zeros(len(t))])
 

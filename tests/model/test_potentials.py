@@ -224,13 +224,15 @@ def test_a_strong_drift_is_sampled(alpha, fields):
 def test_the_shortcuts_give_what_a_plain_sweep_does(dt, monkeypatch):
     model = Model(0.6, 0.1, dt=dt, length=10, potential="6*cos(2*pi*x)-3*x")
     spectrum = spectrum_of(model)
-    assert len(spectrum.medium._grid.x) > 8000
+    assert len(spectrum.diffusion._grid.x) > 8000
     contours = list(spectrum.contours(0.6))[:2]
     nodes = [c.nodes(spectrum.lowest(0), 25, step=0.5)[0] for c in contours]
-    fast = [transforms_along(spectrum.medium, *pair) for pair in zip(contours, nodes, strict=True)]
+    fast = [
+        transforms_along(spectrum.diffusion, *pair) for pair in zip(contours, nodes, strict=True)
+    ]
     monkeypatch.setattr(blocks, "_WORTHWHILE", math.inf)
     monkeypatch.setattr(forced, "_LONG", math.inf)
-    plain = forced._Grid(model, spectrum.medium._grid.x, spectrum.medium.start)
+    plain = forced._Grid(model, spectrum.diffusion._grid.x, spectrum.diffusion.start)
     for logs, at in zip(fast, nodes, strict=True):
         assert np.exp(logs) == pytest.approx(np.exp(plain.log_transforms(at.value)), 1e-8, 1e-30)
 

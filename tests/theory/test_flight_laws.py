@@ -104,8 +104,8 @@ def test_stepped_laws_match_plain_quadrature(alpha, x0, dt, beta):
 def test_small_ticks_between_walls_tend_to_the_continuum():
     stepped, limit = (law_of(flight(0.6, 0.6, dt, length=2)) for dt in (1e-8, 0))
     t = np.array([0.01, 0.3, 3])
-    assert stepped.pending(np.rint(t * 1e8)) == close(limit.pending(t), 3e-5)
-    assert stepped.shares == close(limit.shares, 1e-5)
+    assert stepped.survival_by_wall(np.rint(t * 1e8)) == close(limit.survival_by_wall(t), 3e-5)
+    assert stepped.splitting_probabilities == close(limit.splitting_probabilities, 1e-5)
     assert (stepped.decay_rate, stepped.mean()) == close((limit.decay_rate, limit.mean()), 1e-5)
 
 

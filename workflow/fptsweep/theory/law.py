@@ -16,12 +16,14 @@ class Law(ABC):
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.shares = np.array([1.0, 0.0])  # of all particles, those that ever leave by each wall
-        self.never = 0.0
+        self.splitting_probabilities = np.array(
+            [1.0, 0.0]
+        )  # of all particles, those that ever leave by each wall
+        self.escape_probability = 0.0
         self.decay_rate = math.nan  # where the tail is a pure exponential
 
     @abstractmethod
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         """P(t < T < ∞ and the exit is by that wall), a row for each wall."""
 
     @abstractmethod
@@ -37,14 +39,14 @@ class Law(ABC):
 
     def escaped_share(self) -> float:
         """`never`, or NoExactLawError where that is less accurate than the survival."""
-        return self.never
+        return self.escape_probability
 
     def survival(self, t: np.ndarray) -> np.ndarray:
-        return np.minimum(self.never + self.pending(t).sum(axis=0), 1.0)
+        return np.minimum(self.escape_probability + self.survival_by_wall(t).sum(axis=0), 1.0)
 
     def median(self) -> float:
         """The first time at which S ≤ ½, or infinity if there is none."""
-        if self.never >= 0.5:
+        if self.escape_probability >= 0.5:
             return math.inf
         dt = self.model.dt
         guess = max(self.model.time_scale / dt, 1.0) if dt else self.model.time_scale
@@ -82,7 +84,7 @@ class MellinLaw(Law):
     def _curve(self, t: np.ndarray, order: int) -> np.ndarray:
         """S for order 0, −tS′ for order 1, and (1/t) ∫ S dt for order −1."""
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         return np.stack([self._curve(t, 0), np.zeros(len(t))])
 
     def density(self, t: np.ndarray) -> np.ndarray:

@@ -36,8 +36,8 @@ _MOVE_SITES = ("alpha", "x0", "diffusivity", "length")
 
 def _ended(law: Law, point: Point) -> np.ndarray:
     if math.isinf(point.last_clock):
-        return law.shares
-    return law.shares - law.pending(np.array([point.last_clock]))[:, 0]
+        return law.splitting_probabilities
+    return law.splitting_probabilities - law.survival_by_wall(np.array([point.last_clock]))[:, 0]
 
 
 _FROM_LAW: dict[str, Callable[[Law, Point], float]] = {
@@ -47,7 +47,7 @@ _FROM_LAW: dict[str, Callable[[Law, Point], float]] = {
     "left_share": lambda law, point: _ended(law, point)[0],
     "right_share": lambda law, point: _ended(law, point)[1],
     "absorbed_fraction": lambda law, point: _ended(law, point).sum(),
-    "escaped_share": lambda law, _: law.never,
+    "escaped_share": lambda law, _: law.escape_probability,
 }
 BETWEEN = ("exponent", *_FROM_LAW)  # the columns that have a line
 BY_END_TIME = ("left_share", "right_share", "absorbed_fraction")

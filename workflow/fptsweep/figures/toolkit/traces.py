@@ -121,8 +121,8 @@ def _reach(law: Law, point: Point, depth: float) -> tuple[float, float]:
         for done in range(0, _MOST_DOUBLINGS, _DOUBLINGS):
             clock = middle * 2.0 ** (sign * np.arange(done, done + _DOUBLINGS))
             clock = (np.minimum if sign > 0 else np.maximum)(np.ceil(clock) if dt else clock, bound)
-            pending = law.pending(clock).sum(axis=0)
-            outside = pending if sign > 0 else law.shares.sum() - pending
+            pending = law.survival_by_wall(clock).sum(axis=0)
+            outside = pending if sign > 0 else law.splitting_probabilities.sum() - pending
             past = (outside < (depth if sign > 0 else max(depth, 1e-6))) | (clock == bound)
             if past.any():
                 break

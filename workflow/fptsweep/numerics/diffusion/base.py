@@ -23,11 +23,11 @@ class Nodes:
             return cls(value, np.log(value))
 
 
-class Medium(ABC):
+class BaseDiffusion(ABC):
     """λ runs over the spectrum of −(f″ − βV′f′), or on a lattice over that of 1 − (one step)."""
 
     model: Model
-    bottom: float  # the least λ of the spectrum
+    spectral_gap: float  # the least λ of the spectrum
     isolated: bool  # whether that is an eigenvalue, so that the tail is a pure exponential
     log_shares: np.ndarray  # ln P(exit by the left wall), and by the right
     delays = np.zeros(2)  # taken off the exit times, wall by wall

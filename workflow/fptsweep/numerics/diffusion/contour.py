@@ -59,7 +59,7 @@ class Contour:
 
 
 @dataclass(frozen=True)
-class Rule:
+class Quadrature:
     """∫ f dμ = Re Σ weights · f(λ), for several measures μ, one a row.
 
     The last `poles` nodes are exact terms. `noise` bounds the weights' rounding errors.

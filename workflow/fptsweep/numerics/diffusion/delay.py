@@ -5,21 +5,25 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import log1p
 
-from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
 
 LOG_EARLY = -50.0  # ln of the share that exits before the delay, at most
 
 
-class Delayed(Medium):
+class Delayed(BaseDiffusion):
     """The exit time less a delay for each wall, in steps on a lattice."""
 
-    def __init__(self, medium: Medium) -> None:
-        self.undelayed, self.model, self.log_shares = medium, medium.model, medium.log_shares
-        self.bottom, self.isolated = medium.bottom, medium.isolated
+    def __init__(self, diffusion: BaseDiffusion) -> None:
+        self.undelayed, self.model, self.log_shares = (
+            diffusion,
+            diffusion.model,
+            diffusion.log_shares,
+        )
+        self.spectral_gap, self.isolated = diffusion.spectral_gap, diffusion.isolated
         # Chernoff's bound: P(τ ≤ t) ≤ E exp(−sτ) · exp(st) for every s.
-        lam = -medium.bottom * np.geomspace(1e-9, 1e4, 40)
+        lam = -diffusion.spectral_gap * np.geomspace(1e-9, 1e4, 40)
         with np.errstate(invalid="ignore"):
-            logs = medium.log_transforms(Nodes.at(lam)).real - medium.log_shares[:, None]
+            logs = diffusion.log_transforms(Nodes.at(lam)).real - diffusion.log_shares[:, None]
         delays = np.fmax.reduce((logs - LOG_EARLY) / self._per_unit(lam), axis=1, initial=0)
         self.delays = np.floor(delays) if self.model.on_lattice else delays
 

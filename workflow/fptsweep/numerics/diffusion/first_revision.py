@@ -14,7 +14,7 @@ from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.potential import far_force
 from fptsweep.numerics.diffusion import mesh
-from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
 from fptsweep.numerics.diffusion.spectrum import plain_motion, spectrum_of
 
 _WRONG_BY = 1e-6  # in probability
@@ -35,10 +35,10 @@ def _fault(model: Model) -> str | None:
 
     with suppress(InputError):  # a law that cannot be rebuilt cannot be vouched for
         if model.on_lattice:
-            drawn: Medium = forced.ForcedLattice(model, _last_site)
+            drawn: BaseDiffusion = forced.ForcedLattice(model, _last_site)
         else:
             drawn = forced.ForcedContinuum(model, _edges)
-        if _agree(drawn, spectrum_of(model).medium):
+        if _agree(drawn, spectrum_of(model).diffusion):
             return None
     return f'it overlooked a narrow feature of "{model.potential}" near x = {place:.4g}.'
 
@@ -68,10 +68,10 @@ def _overlooked(model: Model) -> float | None:
     return float(x[off.argmax()])
 
 
-def _agree(drawn: Medium, true: Medium) -> bool:
+def _agree(drawn: BaseDiffusion, true: BaseDiffusion) -> bool:
     """By their Laplace transforms, wall by wall. Rare slow paths show in those near 0."""
-    fastest = 100 * max(true.nearest_exit**-2, true.bottom)
-    slowest = min(drawn.bottom, true.bottom) / 100
+    fastest = 100 * max(true.nearest_exit**-2, true.spectral_gap)
+    slowest = min(drawn.spectral_gap, true.spectral_gap) / 100
     nodes = Nodes.at(-np.geomspace(slowest, fastest, 2 + int(math.log(fastest / slowest))))
     shares = np.exp(true.log_shares)
     if np.abs(np.exp(drawn.log_shares) - shares).max() > _WRONG_BY:
@@ -79,8 +79,8 @@ def _agree(drawn: Medium, true: Medium) -> bool:
     for wall in np.flatnonzero(shares > 1e-13).tolist():
         one, other = (
             -shares[wall]
-            * np.expm1(medium.log_transform(nodes, wall).real - medium.log_shares[wall])
-            for medium in (drawn, true)
+            * np.expm1(diffusion.log_transform(nodes, wall).real - diffusion.log_shares[wall])
+            for diffusion in (drawn, true)
         )
         if not (np.abs(one - other) <= np.minimum(_WRONG_BY, 1e-11 + 1e-4 * other)).all():
             return False

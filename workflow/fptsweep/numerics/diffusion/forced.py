@@ -13,7 +13,7 @@ from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 from fptsweep.model.limits import MAX_SITES
 from fptsweep.numerics.diffusion import mesh
-from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
 from fptsweep.numerics.diffusion.blocks import BLOCK, block_series
 from fptsweep.numerics.diffusion.riccati import (
     ABSORBING,
@@ -120,7 +120,7 @@ class _Grid:
 
     def hides_bottom(self) -> bool:
         """Whether a drift has swept out all that a float can count before that mode shows."""
-        logs = self.log_transforms(np.array([0, self.bottom / 2])).real
+        logs = self.log_transforms(np.array([0, self.spectral_gap / 2])).real
         seen = logs[:, 0] > -745
         return bool((logs[seen, 1] - logs[seen, 0] > 5000).all())
 
@@ -140,22 +140,27 @@ class _Grid:
         return (np.exp(reach) / (left_slopes + right_slopes))[np.searchsorted(marks, wanted)]
 
 
-class ForcedMedium(Medium):
+class ForcedMedium(BaseDiffusion):
     def __init__(self, model: Model) -> None:
         self.model = model
         self._rate = 0.0
         self._grid = self._build(np.empty(0))
-        self.bottom = self._grid.bottom
+        self.spectral_gap = self._grid.spectral_gap
         far_slope = model.landscape.far_slope
-        while math.isinf(far_slope) and self._in_continuum_units(self.bottom) > 1.01 * self._rate:
-            self._rate = self._in_continuum_units(self.bottom)  # a slower mode may lie further out
+        while (
+            math.isinf(far_slope)
+            and self._in_continuum_units(self.spectral_gap) > 1.01 * self._rate
+        ):
+            self._rate = self._in_continuum_units(
+                self.spectral_gap
+            )  # a slower mode may lie further out
             self._grid = self._build(np.empty(0))
-            self.bottom = self._grid.bottom
+            self.spectral_gap = self._grid.spectral_gap
         self.isolated = self._grid.exact_bottom
         if model.length is None and math.isfinite(far_slope):
             edge = self._edge(abs(far_slope))
-            self.isolated &= self.bottom < 0.99 * edge
-            self.bottom = min(self.bottom, edge)
+            self.isolated &= self.spectral_gap < 0.99 * edge
+            self.spectral_gap = min(self.spectral_gap, edge)
         self.log_shares = np.minimum(self._grid.log_transforms(np.zeros(1))[:, 0].real, 0.0)
 
     @abstractmethod
@@ -221,7 +226,7 @@ class ForcedContinuum(ForcedMedium):
         while len(edges) <= mesh.MAX_CELLS:
             grid = _Grid(model, mesh.halved(edges), model.x0)
             logs = np.maximum(grid.log_transforms(probes).real.ravel(), -30)
-            now = np.concatenate([[math.log(grid.bottom)], np.log(1e-6 + np.abs(logs)), logs])
+            now = np.concatenate([[math.log(grid.spectral_gap)], np.log(1e-6 + np.abs(logs)), logs])
             if len(x):
                 now = np.append(now, np.log(grid.green(probes[1:], x).real / end + 1e-12))
             if before is not None:

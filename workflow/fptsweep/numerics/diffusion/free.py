@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expm1, log1p
 
 from fptsweep.model import Model
-from fptsweep.numerics.diffusion.base import Medium, Nodes
+from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
 
 
 def wave_number(nodes: Nodes, on_lattice: bool) -> np.ndarray:
@@ -20,7 +20,7 @@ def _with_image(exponent: np.ndarray, absorbing: bool) -> np.ndarray:
     return -expm1(-2 * exponent) if absorbing else 1 + np.exp(-2 * exponent)
 
 
-class FreeMedium(Medium):
+class FreeDiffusion(BaseDiffusion):
     def __init__(self, model: Model) -> None:
         self.model = model
         left, right = model.exits
@@ -29,7 +29,7 @@ class FreeMedium(Medium):
         self._right_mirror = self.end + (0.0 if right else margin)
         self._width = self._right_mirror - self._left_mirror
         slowest = math.pi / (self._width if left and right else 2 * self._width)
-        self.bottom = 2 * math.sin(slowest / 2) ** 2 if model.on_lattice else slowest**2
+        self.spectral_gap = 2 * math.sin(slowest / 2) ** 2 if model.on_lattice else slowest**2
         self.isolated = model.length is not None
         if left and right:
             self.log_shares = np.log([(self.end - self.start) / self.end, self.start / self.end])

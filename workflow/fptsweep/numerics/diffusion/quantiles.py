@@ -32,7 +32,7 @@ class Quantiles:
 def exit_quantiles(model: Model) -> dict[int, tuple[float, float, Quantiles]]:
     """For each wall, the stretch of (0, 1) that chooses it, and its quantiles."""
     spectrum = spectrum_of(model).delayed
-    left = float(spectrum.shares[0])
+    left = float(spectrum.splitting_probabilities[0])
     stretches = {0: (0.0, left if model.exits[1] or model.escapes else 1.0)}
     if model.exits[1]:
         stretches[1] = (left, 1.0)
@@ -56,7 +56,7 @@ def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
         return t * np.exp(lam - t * np.exp(lam))
 
     done, done_error = beside(lambda lam, t: -expm1(-t * np.exp(lam)))
-    rate, late = beside(rate_term)[0], left[wall] < 1e-3 * spectrum.shares[wall]
+    rate, late = beside(rate_term)[0], left[wall] < 1e-3 * spectrum.splitting_probabilities[wall]
     rate[late] = spectrum.integrate(rate_term, t[late])[0][wall]
     done, left = np.maximum(done, 1e-300), np.maximum(left[wall], 1e-300)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -68,7 +68,7 @@ def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
 def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
     """Refine a cubic spline until it meets the law at its midpoints, then sample it densely."""
     last = 9 - spectrum.log_first
-    first = min(2 * math.log(spectrum.medium.nearest_exit) - 22, last - 24)
+    first = min(2 * math.log(spectrum.diffusion.nearest_exit) - 22, last - 24)
     table = _log_odds(spectrum, wall, np.arange(first, last, 0.5))
     for _ in range(40):  # close in on both ends, past which the values are noise
         late = np.flatnonzero(table[1] > _LATEST)
@@ -92,13 +92,13 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         wrong = middles[0, missed > _TOLERANCE + 10 * middles[3]]
         table = _merged(table, middles)
         rough = np.isin(table[0, :-1], wrong) | np.isin(table[0, 1:], wrong)
-    absolute = table[3] * np.exp(-np.abs(table[1])) * spectrum.shares[wall]
+    absolute = table[3] * np.exp(-np.abs(table[1])) * spectrum.splitting_probabilities[wall]
     if rough.any() or not absolute.max() < 1e-9 or table[1, 0] > -18 or table[1, -1] < 25:
         raise _too_strong()
     count = table.shape[1]
     log_times = np.interp(np.linspace(0, count - 1, _DENSE), np.arange(count), table[0])
     log_odds = np.maximum.accumulate(CubicHermiteSpline(*table[:3])(log_times))
-    return Quantiles(log_odds, log_times, float(spectrum.medium.delays[wall]))
+    return Quantiles(log_odds, log_times, float(spectrum.diffusion.delays[wall]))
 
 
 def _too_strong() -> NoExactLawError:

@@ -1,7 +1,7 @@
 """Functions of the generator, applied at the start: every law of the walk is one of them.
 
 The spectral measure μ of a wall gives P(τ > t, that wall) = ∫ exp(−tλ) dμ. Its Stieltjes
-transform is (φ(λ) − φ(0))/λ, with φ the medium's transform, so ∫ f dμ is a contour integral.
+transform is (φ(λ) − φ(0))/λ, with φ the diffusion's transform, so ∫ f dμ is a contour integral.
 A contour that starts at 0 has a small absolute error. One that starts just under the spectrum
 has a small relative error in the tail. Each value is taken from the contour that does it best.
 """
@@ -16,48 +16,50 @@ from scipy.special import expm1, log1p
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import WALK, Model
-from fptsweep.numerics.diffusion.base import Medium, Nodes
-from fptsweep.numerics.diffusion.contour import WIDE, Contour, Rule
+from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
+from fptsweep.numerics.diffusion.contour import WIDE, Contour, Quadrature
 from fptsweep.numerics.diffusion.delay import Delayed
-from fptsweep.numerics.diffusion.free import FreeMedium
+from fptsweep.numerics.diffusion.free import FreeDiffusion
 from fptsweep.numerics.diffusion.series_expansion import transforms_along
 
 # f(ln λ as a row, arguments as a column)
 Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 ROUNDING = 1e-15
-_UNDER_BOTTOM = 0.997  # loses a factor e^2 at most before the tail underflows
+_UNDER_GAP = 0.997  # loses a factor e^2 at most before the tail underflows
 _STEEP, _STEEPEST_IN_TAIL, _STEEPEST = WIDE / 4, WIDE / 16, WIDE / 256
 
 
 class Spectrum:
-    def __init__(self, medium: Medium) -> None:
-        self.medium = medium
-        self.on_lattice = medium.model.on_lattice
-        self.shares = np.exp(medium.log_shares)
-        self.never = -math.expm1(medium.log_shares[0]) if medium.model.escapes else 0.0
-        self._scale = max(medium.nearest_exit**-2, 2 * medium.bottom)
-        self._rules: dict[tuple[Contour, float], Rule] = {}
+    def __init__(self, diffusion: BaseDiffusion) -> None:
+        self.diffusion = diffusion
+        self.on_lattice = diffusion.model.on_lattice
+        self.splitting_probabilities = np.exp(diffusion.log_shares)
+        self.escape_probability = (
+            -math.expm1(diffusion.log_shares[0]) if diffusion.model.escapes else 0.0
+        )
+        self._scale = max(diffusion.nearest_exit**-2, 2 * diffusion.spectral_gap)
+        self._rules: dict[tuple[Contour, float], Quadrature] = {}
         self._growths: dict[float, float] = {}
 
     def _log_size(self, lam: np.ndarray) -> np.ndarray:
         """ln φ over its value at 0, for the wall where that is greatest."""
-        return self._above_shares(self.medium.log_transforms(Nodes.at(lam)))
+        return self._above_shares(self.diffusion.log_transforms(Nodes.at(lam)))
 
     def _above_shares(self, logs: np.ndarray) -> np.ndarray:
-        seen = self.shares > 0
-        return (logs.real[seen] - self.medium.log_shares[seen, None]).max(axis=0, initial=0)
+        seen = self.splitting_probabilities > 0
+        return (logs.real[seen] - self.diffusion.log_shares[seen, None]).max(axis=0, initial=0)
 
     @cached_property
     def log_first(self) -> float:
         """ln λ below which φ is flat. Under a strong drift that is far below the spectrum."""
-        bottom = self.medium.bottom
+        bottom = self.diffusion.spectral_gap
         return math.log(bottom / max(1, self._log_size(np.array([bottom / 2]))[0] / 4))
 
     def _along(self, contour: Contour, nodes: Nodes) -> np.ndarray:
-        if self.medium.model.potential is None:
-            return self.medium.log_transforms(nodes)
-        return transforms_along(self.medium, contour, nodes)
+        if self.diffusion.model.potential is None:
+            return self.diffusion.log_transforms(nodes)
+        return transforms_along(self.diffusion, contour, nodes)
 
     def _log_growth(self, contour: Contour) -> float:
         low, high = self.log_first - 4, math.log(self._scale) + 16
@@ -66,7 +68,7 @@ class Spectrum:
 
     def _too_wide(self, gap: float) -> bool:
         """The trapezoid rule feels φ's growth across its whole strip, not only on the path."""
-        if self.medium.model.potential is None:
+        if self.diffusion.model.potential is None:
             return False
         if gap not in self._growths:
             self._growths[gap] = self._log_growth(Contour(0.0, 1.8 * gap, self.on_lattice))
@@ -86,7 +88,7 @@ class Spectrum:
     @cached_property
     def delayed(self) -> "Spectrum":
         """For α = 1, where a wait common to all walkers can be taken off."""
-        return Spectrum(Delayed(self.medium)) if self.drifts else self
+        return Spectrum(Delayed(self.diffusion)) if self.drifts else self
 
     def contours(self, alpha: float = 1.0) -> Iterator[Contour]:
         """One from 0, then those for the tail."""
@@ -100,15 +102,15 @@ class Spectrum:
         if first.gap < _STEEPEST / 4:
             raise too_strong()
         yield first
-        if self.medium.bottom and not self._too_wide(self._gap(_STEEPEST_IN_TAIL)):
+        if self.diffusion.spectral_gap and not self._too_wide(self._gap(_STEEPEST_IN_TAIL)):
             yield from self._tail_contours
 
     @cached_property
     def _tail_contours(self) -> list[Contour]:
-        top, gap = _UNDER_BOTTOM * self.medium.bottom, self._gap(_STEEPEST_IN_TAIL)
+        top, gap = _UNDER_GAP * self.diffusion.spectral_gap, self._gap(_STEEPEST_IN_TAIL)
         fractions = [1.0]
         if (
-            self.medium.model.potential
+            self.diffusion.model.potential
             and self._log_growth(Contour(top, gap, self.on_lattice)) > 12
         ):
             fractions += [0.9, 0.75, 0.5, 0.3, 0.1]
@@ -118,18 +120,18 @@ class Spectrum:
 
     def lowest(self, log_slowest: float) -> float:
         """Where a contour can begin, if f is flat below exp(log_slowest)."""
-        if self.medium.bottom:
+        if self.diffusion.spectral_gap:
             return self.log_first - 44
         low = min(log_slowest, math.log(self._scale)) - 80  # φ − 1 falls only as √λ
         return max(20 * math.floor(low / 20), -1480)
 
-    def rule(self, contour: Contour, low: float) -> Rule:
+    def rule(self, contour: Contour, low: float) -> Quadrature:
         if (contour, low) not in self._rules:
             with np.errstate(all="ignore"):
                 self._rules[contour, low] = self._build(contour, low)
         return self._rules[contour, low]
 
-    def _build(self, contour: Contour, low: float) -> Rule:
+    def _build(self, contour: Contour, low: float) -> Quadrature:
         """Take a law of three known poles away from φ: the rest dies out at both ends."""
         poles = self._scale * np.arange(1.0, 4.0)
         if self.on_lattice and self._scale > 0.2:
@@ -138,9 +140,9 @@ class Spectrum:
         log_known = -log1p(-nodes.value / poles[:, None]).sum(axis=0)
         weights = np.zeros((2, len(measure) + len(poles)), dtype=complex)
         noise = np.zeros(weights.shape)
-        logs, removed = self._along(contour, nodes), np.abs(self.medium.removed(nodes))
-        for wall in np.flatnonzero(self.shares):
-            share, log_share = self.shares[wall], self.medium.log_shares[wall]
+        logs, removed = self._along(contour, nodes), np.abs(self.diffusion.removed(nodes))
+        for wall in np.flatnonzero(self.splitting_probabilities):
+            share, log_share = self.splitting_probabilities[wall], self.diffusion.log_shares[wall]
             log = logs[wall] - log_share
             near = log.real > -1
             ours = np.where(near, expm1(log), np.exp(log))
@@ -149,16 +151,16 @@ class Spectrum:
             weights[wall] = np.append(share * (ours - known) * measure, exact)
             size = np.abs(ours) + np.abs(known) + np.exp(log.real) * (removed[wall] - log_share)
             noise[wall] = ROUNDING * np.append(share * size * np.abs(measure), np.abs(exact))
-        return Rule(np.append(nodes.log, np.log(poles)), weights, noise, len(poles))
+        return Quadrature(np.append(nodes.log, np.log(poles)), weights, noise, len(poles))
 
-    def early_rule(self, t: float) -> Rule:
+    def early_rule(self, t: float) -> Quadrature:
         """A contour through the saddle of the diffusion's density at a short time t."""
-        apex = -((self.medium.nearest_exit / (2 * t)) ** 2)
+        apex = -((self.diffusion.nearest_exit / (2 * t)) ** 2)
         contour = Contour(apex, math.pi / 8, False)
         nodes, measure = contour.nodes(math.log(-apex) - 40, math.log(-apex) + 8)
         with np.errstate(all="ignore"):
-            weights = np.exp(self.medium.log_transforms(nodes)) * measure
-        return Rule(nodes.log, weights, 100 * ROUNDING * np.abs(weights))
+            weights = np.exp(self.diffusion.log_transforms(nodes)) * measure
+        return Quadrature(nodes.log, weights, 100 * ROUNDING * np.abs(weights))
 
     def integrate(
         self, f: Function, arguments: np.ndarray, log_slowest: float = 0.0, alpha: float = 1.0
@@ -166,11 +168,11 @@ class Spectrum:
         """∫ f dμ and its error: a row for each wall, a column for each argument."""
         low = self.lowest(log_slowest)
         rules = (self.rule(contour, low) for contour in self.contours(alpha))
-        return best_of(rules, f, arguments, 1e-10 if self.medium.model.potential else 1e-13)
+        return best_of(rules, f, arguments, 1e-10 if self.diffusion.model.potential else 1e-13)
 
 
 def best_of(
-    rules: Iterator[Rule], f: Function, arguments: np.ndarray, enough: float = 1e-13
+    rules: Iterator[Quadrature], f: Function, arguments: np.ndarray, enough: float = 1e-13
 ) -> tuple[np.ndarray, np.ndarray]:
     """Try rules in turn on the values whose relative error is not yet small enough."""
     values = errors = np.empty(0)
@@ -220,7 +222,7 @@ def spectrum_of(model: Model) -> Spectrum:
 @lru_cache(maxsize=32)
 def _spectrum(model: Model) -> Spectrum:
     if model.potential is None:
-        return Spectrum(FreeMedium(model))
+        return Spectrum(FreeDiffusion(model))
     from fptsweep.numerics.diffusion import forced  # only a potential needs the compiler
 
     return Spectrum((forced.ForcedLattice if model.on_lattice else forced.ForcedContinuum)(model))

@@ -77,7 +77,7 @@ class Modes:
 
     rates: np.ndarray
     weights: np.ndarray
-    shares: np.ndarray
+    splitting_probabilities: np.ndarray
     mean: float
     leaps: np.ndarray
     earliest: float
@@ -94,11 +94,11 @@ class Modes:
         chunks = np.array_split(t, 1 + len(t) // 500)
         return np.hstack([(self.weights @ term(self.rates[:, None], c)).real for c in chunks])
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         values = self.total(lambda rate, t: np.exp(-rate * t), t)
         early = t < self.earliest
-        values[:, early] = self.shares[:, None] - np.outer(self.leaps, t[early])
-        return np.clip(values, 0, self.shares[:, None])
+        values[:, early] = self.splitting_probabilities[:, None] - np.outer(self.leaps, t[early])
+        return np.clip(values, 0, self.splitting_probabilities[:, None])
 
 
 @lru_cache(maxsize=64)

@@ -21,7 +21,7 @@ def _quantiles(modes: Modes) -> list[Quantiles]:
     ends = math.log(modes.earliest), math.log(_BEYOND / modes.slowest)
     knots, log_t = np.linspace(*ends, _KNOTS), np.linspace(*ends, _DENSE)
     gone = modes.total(lambda rate, t: -expm1(-rate * t), np.exp(knots))
-    log_left = np.log(modes.pending(np.exp(knots)))
+    log_left = np.log(modes.survival_by_wall(np.exp(knots)))
     log_gone = np.log(np.maximum(CubicSpline(knots, gone, axis=1)(log_t), 1e-300))
     log_odds = np.maximum.accumulate(log_gone - CubicSpline(knots, log_left, axis=1)(log_t), axis=1)
     # Before the table, the share that has left grows as t.
@@ -38,7 +38,7 @@ def interval_flight(point: Point) -> Sampler:
     def sample(block: Block) -> None:
         choice, u = np.empty((2, len(block.time)))
         fill_uniforms(key, block.first, 0, choice, u)
-        block.wall[:] = np.where(choice < modes.shares[LEFT], LEFT, RIGHT)
+        block.wall[:] = np.where(choice < modes.splitting_probabilities[LEFT], LEFT, RIGHT)
         for wall in (LEFT, RIGHT):
             chosen = block.wall == wall
             block.time[chosen] = quantiles[wall](u[chosen])

@@ -105,16 +105,16 @@ def _arrives_in_pairs(model: Model) -> bool:
 def _span(point: Point, law: Law | None) -> tuple[float, float]:
     """The clock's readings between which nearly all arrive."""
     model = point.model
-    middle = law.median() if law and law.never < 0.5 else model.time_scale
+    middle = law.median() if law and law.escape_probability < 0.5 else model.time_scale
     middle = min(max(middle, model.dt) / (model.dt or 1.0), point.last_clock)
 
-    def pending(clock: float) -> float:
+    def survival_by_wall(clock: float) -> float:
         assert law is not None
-        return float(law.pending(np.array([np.ceil(clock) if model.dt else clock])).sum())
+        return float(law.survival_by_wall(np.array([np.ceil(clock) if model.dt else clock])).sum())
 
     first, last = middle / 100, middle * 1000
     if law:
-        arriving, first, last = law.shares.sum(), middle / 2, middle
+        arriving, first, last = law.splitting_probabilities.sum(), middle / 2, middle
         floor = 1.0 if model.dt else middle / _WIDEST
         while first > floor and pending(first) < (1 - _EARLIEST) * arriving:
             first /= 2

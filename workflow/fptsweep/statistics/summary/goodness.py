@@ -38,11 +38,13 @@ def of_counts(histogram: Histogram, law: Law) -> Goodness:
     inner = histogram.spread(120)[1:-1]
     ends = np.zeros((2, 1))
     if np.isfinite(histogram.horizon):
-        ends = law.pending(np.array([histogram.horizon]))
-    pending = np.hstack([law.shares[:, None], law.pending(histogram.edges[inner]), ends])
+        ends = law.survival_by_wall(np.array([histogram.horizon]))
+    pending = np.hstack(
+        [law.splitting_probabilities[:, None], law.survival_by_wall(histogram.edges[inner]), ends]
+    )
     expected = histogram.particles * np.maximum(-np.diff(pending), 0)
     observed = np.add.reduceat(histogram.by_wall, np.append(0, inner), axis=1)
-    alive = law.never + float(ends.sum())
+    alive = law.escape_probability + float(ends.sum())
     cells = [(float(histogram.alive), histogram.particles * alive)]
     for wall in range(2):
         cells += pooled(observed[wall], expected[wall])
@@ -98,7 +100,7 @@ def _caught(freedom: int) -> float:
 
 def _alive_share(histogram: Histogram, law: Law) -> float:
     if np.isinf(histogram.horizon):
-        return law.never
+        return law.escape_probability
     return float(law.survival(np.array([histogram.horizon]))[0])
 
 

@@ -17,7 +17,7 @@ def plain_cells(exact: Exact, plain: Histogram) -> Row:
 
 def _shares(exact: Exact, plain: Histogram) -> Row:
     count, escaped = plain.particles, Estimate()
-    noise = math.sqrt(count * exact.never * max(1 - exact.never, 0) + 1)
+    noise = math.sqrt(count * exact.escape_probability * max(1 - exact.escape_probability, 0) + 1)
     if exact.model.escapes and exact.pending * count < 0.05 * noise:  # all others have arrived
         escaped = estimates.share(plain.alive, count)
     return {

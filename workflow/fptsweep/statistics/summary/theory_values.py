@@ -38,7 +38,9 @@ class Exact:
         self.horizon, self.unit = point.last_clock, self.model.dt or 1.0
         self.law: Law | None = None
         self.exponent = tail_exponent(self.model)
-        self.median = self.mean = self.decay_rate = self.never = self.pending = math.nan
+        self.median = self.mean = self.decay_rate = self.escape_probability = self.pending = (
+            math.nan
+        )
         self.ended = np.full(2, math.nan)
         self.mean_status = cache(self._mean_status)
         if not why_no_law:
@@ -50,15 +52,19 @@ class Exact:
     def _solve(self, law: Law) -> None:
         late = np.zeros(2)
         if math.isfinite(self.horizon):
-            late = law.pending(np.array([self.horizon]))[:, 0]
-        self.ended, self.pending, self.never = law.shares - late, float(late.sum()), law.never
+            late = law.survival_by_wall(np.array([self.horizon]))[:, 0]
+        self.ended, self.pending, self.escape_probability = (
+            law.splitting_probabilities - late,
+            float(late.sum()),
+            law.escape_probability,
+        )
         beyond_floats = self.horizon >= LARGEST and self.ended.sum() < 0.5
         self.median = math.inf if beyond_floats else _if_known(law.median)
         self.law, self.mean, self.decay_rate = law, _if_known(law.mean), law.decay_rate
 
     def cap(self, median: float) -> float:
         """On the clock: a power of two, which is an edge of the bins, or else the horizon."""
-        if self.never >= 0.5:
+        if self.escape_probability >= 0.5:
             median = max(self.model.time_scale, self.model.dt)
         wanted = _CAP_IN_MEDIANS * median / self.unit
         if not wanted < min(self.horizon, LARGEST):

@@ -28,8 +28,8 @@ _LEAST_CONFLICT = 0.01  # relative to the rate
 def chances(rows: Exposure, law: Law) -> np.ndarray:
     """The law's chance of arriving in each row, for one that has yet to arrive. NaN if none has."""
     times, places = np.unique([rows.low, rows.high], return_inverse=True)
-    pending = np.full(len(times), law.shares.sum())
-    pending[times > 0] = law.pending(times[times > 0]).sum(axis=0)
+    pending = np.full(len(times), law.splitting_probabilities.sum())
+    pending[times > 0] = law.survival_by_wall(times[times > 0]).sum(axis=0)
     before, after = pending[places.reshape(2, -1)]
     return np.clip(1 - after / np.where(before > 0, before, np.nan), 0, 1)
 
@@ -87,7 +87,7 @@ def _power_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
     if not law.model.dt:
         times = np.exp(np.minimum(math.log(typical) + 5 * 2 ** np.arange(8), 680))
         times = np.unique(times)
-    return times, law.pending(times).sum(axis=0)
+    return times, law.survival_by_wall(times).sum(axis=0)
 
 
 def _decay_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
@@ -96,5 +96,5 @@ def _decay_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
     while last < 1e200 and (pending > _FAINTEST).all():
         more = last * 2.0 ** np.arange(1, 13)
         times, last = np.append(times, more), more[-1]
-        pending = np.append(pending, law.pending(more).sum(axis=0))
+        pending = np.append(pending, law.survival_by_wall(more).sum(axis=0))
     return times, pending

@@ -89,7 +89,7 @@ class FlightLaw(MellinLaw):
 class SparreAndersenLaw(Law):
     """A stepped flight from the wall survives n ticks with probability C(2n, n)/4ⁿ."""
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         return np.stack([poch(t + 1, -0.5) / math.sqrt(math.pi), np.zeros(len(t))])
 
     def density(self, t: np.ndarray) -> np.ndarray:

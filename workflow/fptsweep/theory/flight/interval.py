@@ -18,10 +18,13 @@ class IntervalLaw(Law):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.modes = modes_of(model)
-        self.shares, self.decay_rate = self.modes.shares, self.modes.slowest
+        self.splitting_probabilities, self.decay_rate = (
+            self.modes.splitting_probabilities,
+            self.modes.slowest,
+        )
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
-        return self.modes.pending(t)
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
+        return self.modes.survival_by_wall(t)
 
     def density(self, t: np.ndarray) -> np.ndarray:
         values = self.modes.total(lambda rate, t: rate * np.exp(-rate * t), t).sum(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expm1
 
 from fptsweep.model.potential.landscape import CEILING
-from fptsweep.numerics.diffusion.contour import Contour, Rule
+from fptsweep.numerics.diffusion.contour import Contour, Quadrature
 from fptsweep.numerics.diffusion.spectrum import ROUNDING, best_of, checked
 from fptsweep.theory.walk.spectral import WalkLaw
 
@@ -16,11 +16,11 @@ _CHUNK = 512
 
 def walk_positions(law: WalkLaw, x: np.ndarray, t: np.ndarray) -> np.ndarray:
     """ρ for each x (rows) and t (columns). On a lattice it is the nearest site's mass over Δx."""
-    model, medium = law.model, law.spectrum.medium
+    model, diffusion = law.model, law.spectrum.diffusion
     places = np.round(x / model.dx) if model.dt else x
     left, right = model.exits
     inside = (places > 0 if left else places >= 0) & np.isfinite(places)
-    inside &= places < medium.end if right else places <= medium.end
+    inside &= places < diffusion.end if right else places <= diffusion.end
     if model.potential is not None:  # this far uphill the density underflows
         energy, (begin, end) = model.landscape.energy, model.span
         start = model.start_site * model.dx if model.dt else model.x0
@@ -39,20 +39,20 @@ def walk_positions(law: WalkLaw, x: np.ndarray, t: np.ndarray) -> np.ndarray:
 def _at(law: WalkLaw, places: np.ndarray, t: np.ndarray) -> np.ndarray:
     model, spectrum = law.model, law.spectrum
     log_fastest = min(law.log_slowest(t.min(keepdims=True) / 60), 650)
-    distance = np.abs(places - spectrum.medium.start)
+    distance = np.abs(places - spectrum.diffusion.start)
     apart = distance > 0
     log_nearest = -2 * math.log(distance[apart].min(initial=1e150))
     low = spectrum.lowest(min(law.log_slowest(t), -2 * math.log(places.max() + 1e-150)))
-    green = spectrum.medium.resolvent(places)
+    green = spectrum.diffusion.resolvent(places)
 
     @cache
-    def rule(contour: Contour) -> Rule:
+    def rule(contour: Contour) -> Quadrature:
         slant = -math.log(math.cos(model.alpha * contour.angle)) / model.alpha
         high = min(max(log_fastest + slant, log_nearest + 12, low + 50), 660)
         with np.errstate(all="ignore"):
             nodes, measure = contour.nodes(low, 70 if model.dt else high)
             weights = green(nodes) * nodes.value * measure
-            return Rule(nodes.log, weights, 4 * ROUNDING * np.abs(weights))
+            return Quadrature(nodes.log, weights, 4 * ROUNDING * np.abs(weights))
 
     contours = list(spectrum.contours(model.alpha))
     scale = 1.0 if model.dt else 1 / (distance[:, None] + model.x0)

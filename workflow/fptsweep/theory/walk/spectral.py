@@ -17,15 +17,18 @@ class WalkLaw(Law):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.spectrum = spectrum_of(model)
-        self.shares, self.never = self.spectrum.shares, self.spectrum.never
+        self.splitting_probabilities, self.escape_probability = (
+            self.spectrum.splitting_probabilities,
+            self.spectrum.escape_probability,
+        )
         self._unit = model.dt or 1.0
-        medium = self.spectrum.medium
+        diffusion = self.spectrum.diffusion
         self._latest = math.inf  # by then nothing is left, and later times would only overflow
-        if medium.bottom:
+        if diffusion.spectral_gap:
             first = float(self.loss(np.array([self.spectrum.log_first]))[0])
             self._latest = float(np.ceil(1e6 / first)) if model.dt else 1e6 / first
-        if medium.isolated and not (model.dt and medium.bottom > 1 - 1e-12):
-            slowest = np.array([math.log(medium.bottom)], dtype=complex)
+        if diffusion.isolated and not (model.dt and diffusion.spectral_gap > 1 - 1e-12):
+            slowest = np.array([math.log(diffusion.spectral_gap)], dtype=complex)
             self.decay_rate = float(-self.log_decay(slowest)[0].real) / self._unit
 
     def loss(self, log_lam: np.ndarray) -> np.ndarray:
@@ -49,9 +52,9 @@ class WalkLaw(Law):
         t = np.minimum(t, self._latest)
         return self.spectrum.integrate(f, t, self.log_slowest(t), self.model.alpha)
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         values, errors = self._integrate(lambda lam, t: np.exp(t * self.log_decay(lam)), t)
-        return np.minimum(checked(values, errors, 1.0), self.shares[:, None])
+        return np.minimum(checked(values, errors, 1.0), self.splitting_probabilities[:, None])
 
     def _density_term(self, log_lam: np.ndarray, t: np.ndarray) -> np.ndarray:
         before = t - 1 if self.model.dt else t
@@ -74,8 +77,8 @@ class WalkLaw(Law):
 
     def _out_of_step(self, ticks: np.ndarray) -> np.ndarray:
         """At one step a tick, a wall is out of reach early on, and then on every second tick."""
-        medium = self.spectrum.medium
-        spare = ticks - np.array([[medium.start], [min(medium.end - medium.start, 1e300)]])
+        diffusion = self.spectrum.diffusion
+        spare = ticks - np.array([[diffusion.start], [min(diffusion.end - diffusion.start, 1e300)]])
         stays = "reflecting" in (self.model.left, self.model.right)
         return (spare < 0) | ((spare % 2 == 1) & (not stays))
 
@@ -83,7 +86,7 @@ class WalkLaw(Law):
         """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
         with np.errstate(over="ignore", divide="ignore"):
             clock = t * self.model.diffusivity
-            depth = self.spectrum.medium.nearest_exit**2 / (4 * clock)
+            depth = self.spectrum.diffusion.nearest_exit**2 / (4 * clock)
         early = np.flatnonzero((errors >= 1e-10 * np.abs(values)) & (depth > 1) & (depth < 350))
         groups = np.round(4 * np.log2(clock[early]))
         for group in np.unique(groups):
@@ -97,8 +100,8 @@ class WalkLaw(Law):
         values, errors = self._integrate(
             lambda lam, t: -expm1(t * self.log_decay(lam)) / self.loss(lam), np.array([cap])
         )
-        checked(values, errors, values.sum() + self.never * cap)
-        return (float(values.sum()) + self.never * cap) * self._unit
+        checked(values, errors, values.sum() + self.escape_probability * cap)
+        return (float(values.sum()) + self.escape_probability * cap) * self._unit
 
     def mean(self) -> float:
         if self.model.escapes:
@@ -115,13 +118,13 @@ class WalkLaw(Law):
             if errors.sum() < 1e-10 * values.sum():
                 return float(values.sum()) * self._unit
         # Under a strong drift they all lose digits. Then cap the time where nothing is left.
-        bottom = np.array([math.log(self.spectrum.medium.bottom)])
+        bottom = np.array([math.log(self.spectrum.diffusion.spectral_gap)])
         cap = (
             math.ceil(50 / float(self.loss(bottom)[0]))
             if self.model.dt
             else 50 / self.loss(bottom)[0]
         )
-        while self.pending(np.array([float(cap)])).sum() > 1e-17:
+        while self.survival_by_wall(np.array([float(cap)])).sum() > 1e-17:
             cap *= 2
         return self.capped_mean(float(cap))
 
@@ -140,23 +143,27 @@ class DriftLaw(WalkLaw):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        delays = self.spectrum.delayed.medium.delays
+        delays = self.spectrum.delayed.diffusion.delays
         self._delays = delays if model.dt else delays / model.diffusivity
 
     def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values, errors = np.zeros((2, 2, len(t)))
         t = np.minimum(t, self._latest)
-        for wall in np.flatnonzero(self.shares):
+        for wall in np.flatnonzero(self.splitting_probabilities):
             late = t > self._delays[wall]
             since = self.spectrum.delayed.integrate(f, t[late] - self._delays[wall])
             values[wall, late], errors[wall, late] = (part[wall] for part in since)
         return values, errors
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
-        return np.where(t > self._delays[:, None], super().pending(t), self.shares[:, None])
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
+        return np.where(
+            t > self._delays[:, None],
+            super().survival_by_wall(t),
+            self.splitting_probabilities[:, None],
+        )
 
     def capped_mean(self, cap: float) -> float:
-        waited = float(self.shares @ np.minimum(self._delays, cap)) * self._unit
+        waited = float(self.splitting_probabilities @ np.minimum(self._delays, cap)) * self._unit
         return waited + super().capped_mean(cap)
 
     def _width(self, t: np.ndarray) -> np.ndarray:
@@ -175,13 +182,13 @@ class FreeWalkLaw(WalkLaw):
     def _half_z(self, t: np.ndarray) -> np.ndarray:
         return self.model.x0 / (2 * math.sqrt(self.model.diffusivity) * np.sqrt(t))
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         values = np.zeros((2, len(t)))
         if self.model.alpha == 1:
             values[0] = erf(self._half_z(t))
         else:
             far, values[0, far] = self._split(t)
-            values[:, ~far] = super().pending(t[~far])
+            values[:, ~far] = super().survival_by_wall(t[~far])
         return values
 
     def density(self, t: np.ndarray) -> np.ndarray:

@@ -87,7 +87,7 @@ class FreeSteppedLaw(Law):
         power = {"survival": -0.5, "mass": -1.5, "sum": 0.5}[name]
         return np.maximum(values, 0) * (ticks / within) ** power
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         return np.stack([np.minimum(self._curve("survival", t), 1), np.zeros(len(t))])
 
     def density(self, t: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ class History:
 
     ticks: np.ndarray
     curves: np.ndarray
-    never: float
+    escape_probability: float
 
     @cached_property
     def _spline(self) -> BSpline:
@@ -36,7 +36,9 @@ class History:
         return curves
 
     def until(self, index: int) -> "History":
-        return History(self.ticks[: index + 1], self.curves[:, : index + 1], self.never)
+        return History(
+            self.ticks[: index + 1], self.curves[:, : index + 1], self.escape_probability
+        )
 
 
 def _powers(matrix: np.ndarray, last: float, per_doubling: int) -> Iterator[tuple[int, np.ndarray]]:
@@ -66,7 +68,7 @@ def history_of(tick: Tick, last: float, per_doubling: int) -> History:
     ticks, total, left, lost = np.transpose(rows)
     total = np.maximum(np.nan_to_num(total), TINY)
     parts = np.clip(np.nan_to_num([left / total, lost / total]), 0, 1)
-    return History(ticks, np.vstack([np.log(total), parts]), tick.never)
+    return History(ticks, np.vstack([np.log(total), parts]), tick.escape_probability)
 
 
 def panel_errors(panels: Panels, tick: Tick, last: float, floor: float) -> np.ndarray:
@@ -88,6 +90,9 @@ def panel_errors(panels: Panels, tick: Tick, last: float, floor: float) -> np.nd
     _, starts = np.unique(np.floor(2 * np.log2(ticks)), return_index=True)
     rough, present = (np.maximum.reduceat(part, starts) for part in (rough, present))
     moving = np.minimum(np.abs(1 - tick.matrix.diagonal()[panels.columns]).mean(axis=1), 1)
-    n, log_survival = ticks[starts], np.log(np.maximum(tick.never + pending[:, -1], floor))
+    n, log_survival = (
+        ticks[starts],
+        np.log(np.maximum(tick.escape_probability + pending[:, -1], floor)),
+    )
     gains = np.minimum.outer(n, n) / np.exp(np.interp(n[:, None] + n, ticks, log_survival))
     return np.einsum("np,mp,nm->nmp", rough, present, gains).max(axis=(0, 1)) * moving

@@ -29,8 +29,8 @@ class SteppedLaw(Law):
         self.history = self.solution.history
         if len(self.history.ticks) == 1 and not self.solution.reaches(1):
             raise self._refusal()
-        self.never, left = self.history.never, self.history.curves[1, 0]
-        self.shares = (1 - self.never) * np.array([left, 1 - left])
+        self.escape_probability, left = self.history.escape_probability, self.history.curves[1, 0]
+        self.splitting_probabilities = (1 - self.escape_probability) * np.array([left, 1 - left])
         self.decay_rate = self.solution.rate / model.dt
 
     def _refusal(self, last: float = 0.0) -> NoExactLawError:
@@ -64,10 +64,10 @@ class SteppedLaw(Law):
             curves[0, late] -= rate * last * np.log(ticks[late] / max(last, 1))
             curves[2, late] *= last / ticks[late]
         pending = np.where(curves[0] > math.log(TINY), np.exp(curves[0]), 0)
-        pending = np.maximum(pending + (history.never - self.never), 0)
+        pending = np.maximum(pending + (history.escape_probability - self.escape_probability), 0)
         return np.stack([pending, *np.clip(curves[1:], 0, 1)])
 
-    def pending(self, t: np.ndarray) -> np.ndarray:
+    def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         total, left, _ = self._curves(t)
         return total * np.stack([left, 1 - left])
 
@@ -96,10 +96,10 @@ class SteppedLaw(Law):
                 f"the share that escapes cannot be computed to {TOLERANCE:g}: flights come back "
                 "from too far away. Ask for a finite time."
             )
-        return self.never
+        return self.escape_probability
 
     def median(self) -> float:
-        if self.never >= 0.5:
+        if self.escape_probability >= 0.5:
             return math.inf
         ticks = self.history.ticks
         below = np.flatnonzero(self.survival(ticks) <= 0.5)

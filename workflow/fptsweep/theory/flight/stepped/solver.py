@@ -78,7 +78,7 @@ class _Solver:
             on_left = pending * left * all(self.domain.model.exits)
             # A tick's mass is held against the larger of itself and S over the age.
             mass = pending * hazard / (fine.curves[2] + 1 / (1 + fine.ticks))
-            outcomes.append(np.stack([history.never + pending, on_left, mass]))
+            outcomes.append(np.stack([history.escape_probability + pending, on_left, mass]))
         allowed = _AGREEMENT * np.maximum(outcomes[0][0], self.floor)
         agreed = np.abs(outcomes[0] - outcomes[1]).max(axis=0) <= allowed
         return fine.until(max(int(np.argmin(np.append(agreed, False))), 1) - 1)
@@ -90,7 +90,7 @@ class _Solver:
         fine, rate = self._common(history_of(tick, last, 64), coarse), math.nan
         if (self.exponential or model.alpha == 1) and (end := _settled(fine, coarse)):
             fine, rate = fine.until(end), -math.log1p(-fine.curves[2, end])
-        escaped = _agreed(fine.never, coarse.never)
+        escaped = _agreed(fine.escape_probability, coarse.escape_probability)
         return Solution(fine, escaped, rate, _agreed(tick.mean, other.mean), edges)
 
 

@@ -25,7 +25,7 @@ class Tick:
     losses: np.ndarray  # the chance to be absorbed in this tick
     shares: np.ndarray  # and ever
     mean: float  # in ticks, from the start
-    never: float = 0.0
+    escape_probability: float = 0.0
 
 
 class Domain:
