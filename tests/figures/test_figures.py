@@ -34,8 +34,8 @@ def made(tmp_path_factory):
     return lambda sweep: material_of(sweep, tmp_path_factory.mktemp("sweep"))
 
 
-def summaries(material):
-    found = (*quantities.quantity_plots(material), *quantities.asked_plots(material))
+def summaries(data):
+    found = (*quantities.quantity_plots(data), *quantities.asked_plots(data))
     return {picture.name: picture for picture in found}
 
 
@@ -47,8 +47,8 @@ def exact_mean(alpha, x0):
 def starts(tmp_path_factory):
     sweep = """{alpha: [0.2, 0.1], x0: [0.5, 1, 4], seed: [1, 2], particles: [300, 2000],
         plots: [{y: median, x: alpha, by: x0}, {y: gof_p, x: seed}, {y: verdict, x: particles}]}"""
-    material = material_of(sweep, tmp_path_factory.mktemp("starts"))
-    return material, pictures_of(material)
+    data = material_of(sweep, tmp_path_factory.mktemp("starts"))
+    return data, pictures_of(data)
 
 
 def test_a_sweep_draws_what_has_a_meaning_and_what_it_is_asked(starts):
@@ -70,8 +70,8 @@ def test_the_mean_lies_over_its_closed_form_between_the_swept_starts(starts):
 
 
 def test_replicates_are_one_point_at_the_largest_count(starts):
-    material, found = starts
-    pooled = material.tables["pooled"].query("alpha == 0.1 and particles == 4000")
+    data, found = starts
+    pooled = data.tables["pooled"].query("alpha == 0.1 and particles == 4000")
     x, y = symbols_of(found["mean"])[0]
     assert (x.tolist(), y.tolist()) == (pooled.x0.tolist(), pooled["mean"].tolist())
     seeds = [x for n in (0, 1) for x, _ in symbols_of(found["gof_p_against_seed"], panel=n)]
@@ -102,12 +102,12 @@ def test_a_wave_with_its_middle_on_the_chord_does_not_pass_for_straight(made, mo
 
 
 def test_each_wall_has_its_share_when_some_are_still_alive(made):
-    material = made("{alpha: 1, length: 1, x0: [0.25, 0.75], t_max: 0.05, particles: 4000}")
-    found = summaries(material)
+    data = made("{alpha: 1, length: 1, x0: [0.25, 0.75], t_max: 0.05, particles: 4000}")
+    found = summaries(data)
     ((x, left),), ((_, right),) = (lines_of(found[f"{w}_share"]) for w in ("left", "right"))
     assert left == pytest.approx(right[::-1], abs=1e-3) and len(x) == len(right)
     ((_, measured),) = symbols_of(found["right_share"])
-    summary = material.tables["summary"]
+    summary = data.tables["summary"]
     assert measured == pytest.approx((summary.absorbed_fraction - summary.left_share).to_numpy())
 
 
@@ -165,16 +165,16 @@ def test_the_far_tail_spans_thirty_decades_on_its_law(made):
 
 def test_leapovers_lie_over_their_limit(made):
     sweep = "{process: levy, sampler: stepwise, alpha: 0.5, x0: 1, dt: 0.05, seed: [1, 2], particles: 500}"
-    material = made(sweep)
-    (picture,) = leapover_plot(material)
+    data = made(sweep)
+    (picture,) = leapover_plot(data)
     ((length, limit),), ((_, measured),) = lines_of(picture), symbols_of(picture, "s")
     assert limit == pytest.approx(2 / np.pi * np.arctan(length**-0.5), rel=1e-6)
-    assert set(measured) <= set(material.tables["pooled_leapovers"].probability)
+    assert set(measured) <= set(data.tables["pooled_leapovers"].probability)
 
 
 def test_shifted_curves_are_whole_decades_below_their_laws(made):
-    material = made("{alpha: 1, x0: [1, 2, 3, 4, 5], particles: 200}")
-    (picture,) = curves.curves_plot(material, material.points, "curves")
+    data = made("{alpha: 1, x0: [1, 2, 3, 4, 5], particles: 200}")
+    (picture,) = curves.curves_plot(data, data.points, "curves")
     for x0, (t, survival) in enumerate(lines_of(picture), start=1):
         assert survival == pytest.approx(10.0 ** (x0 - 5) * erf(x0 / np.sqrt(4 * t)), rel=1e-6)
     assert "shifted" in picture.figure.axes[0].get_ylabel()
@@ -217,9 +217,9 @@ def test_all_that_is_typeset_can_be_drawn(formula, name, number):
 @pytest.fixture(scope="module")
 def drawn_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("drawn")
-    material = material_of("{alpha: 0.5, x0: 1, particles: [0, 50, 2000]}", folder)
-    draw_sweep(material.sweep, material.tables, folder, workers=2)
-    return material, folder
+    data = material_of("{alpha: 0.5, x0: 1, particles: [0, 50, 2000]}", folder)
+    draw_sweep(data.sweep, data.tables, folder, workers=2)
+    return data, folder
 
 
 def test_files_suit_a_journal(drawn_folder):
@@ -232,7 +232,7 @@ def test_files_suit_a_journal(drawn_folder):
 
 def test_a_users_text_is_not_typeset(tmp_path):
     figure, _ = style.canvas(1, 1, (style.COLUMN, 2))
-    style.entitle(figure, r"$\frac_{x}$ costs $5")
+    style.set_title(figure, r"$\frac_{x}$ costs $5")
     style.save_as(figure, tmp_path / "title.svg")
     assert r"<!-- $\frac_{x}$ costs $5 -->" in (tmp_path / "title.svg").read_text()
 
@@ -270,7 +270,7 @@ def test_a_bad_style_is_refused_by_name(tmp_path, text, cause):
         apply_styles([path])
 
 
-def page_of(material, folder):
+def page_of(data, folder):
     index = json.loads((folder / "index.json").read_text())
     sweeps = folder / "sweeps"
     sweeps.mkdir(exist_ok=True)
@@ -278,8 +278,8 @@ def page_of(material, folder):
     (sweeps / "index.json").write_text(json.dumps(entries))
     write_page(
         folder / "report.html",
-        summary=material.tables["summary"],
-        pairs=material.tables["walk_against_flight"],
+        summary=data.tables["summary"],
+        pairs=data.tables["walk_against_flight"],
         claims=None,
         sweep_figures=sweeps,
         paper_figures=[],

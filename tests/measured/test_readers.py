@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
 from fptsweep.measured.readers import packed
-from fptsweep.measured.readers.columns import Wanted, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions, measurements_of
 from fptsweep.measured.readers.delimited import read_table
 from fptsweep.measured.readers.reading import read_measurements
 from studies import ROOT
@@ -38,7 +38,7 @@ def read(tmp_path):
                 content(file)
             else:
                 file.write(content if isinstance(content, bytes) else content.encode())
-        return read_measurements(tmp_path / "times", Wanted(**wanted))
+        return read_measurements(tmp_path / "times", ReadOptions(**wanted))
 
     return reading
 
@@ -313,7 +313,7 @@ def test_the_size_limit_is_of_the_unpacked_file(read, monkeypatch, name):
     st.lists(st.sampled_from([*'\n\n\n,; \t"#(012', "fpt", "absorbed", "0.5", "nan"]), max_size=25)
 )
 def test_any_text_gives_times_or_a_refusal(pieces):
-    wanted = Wanted(cut_off=True)
+    wanted = ReadOptions(cut_off=True)
     try:
         times = measurements_of(read_table("".join(pieces), wanted), wanted).passages.times
     except InputError:
@@ -323,7 +323,7 @@ def test_any_text_gives_times_or_a_refusal(pieces):
 
 def test_a_samples_folder_brings_its_tick():
     folder = next((ROOT / "tests/data/format_1/results/samples").glob("compounded*dt0.125*"))
-    data = read_measurements(folder, Wanted())
+    data = read_measurements(folder, ReadOptions())
     assert data.dt == 0.125 and data.passages.times.tolist() == pd.read_parquet(folder).fpt.tolist()
 
 

@@ -10,9 +10,9 @@ from scipy import stats
 import trials
 from fptsweep import InputError, Model, fit_tail, simulate, survival
 from fptsweep.model.point import Point
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Tally
-from fptsweep.statistics.summary.columns import ESTIMATES, FINDINGS
+from fptsweep.statistics.summary.columns import ESTIMATES, RESULT_COLUMNS
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.curves import curves
 from fptsweep.statistics.tail.fit import fit_decay
@@ -161,7 +161,7 @@ def test_a_mean_is_given_only_as_far_as_it_means_something():
 )
 def test_a_rate_that_the_particles_cannot_show_is_withheld(model):
     tally = trials.tally_of(model, simulate(model, 100_000))
-    blind = fit_decay(Exposure.until_horizon(tally.histogram(0, np.inf)))
+    blind = fit_decay(LifeTable.until_horizon(tally.histogram(0, np.inf)))
     row = trials.row_of(Comparison(Point.of(model)), tally)
     assert abs(blind.rate - row["decay_rate_theory"]) > 3 * blind.error
     assert (row["decay_status"], row["verdict"]) == ("tail not reached", "agrees")
@@ -223,7 +223,7 @@ def test_the_continuum_gap_is_the_greatest_over_all_ticks(alpha):
 def test_theory_alone_has_the_exact_cells_of_a_sampled_row_and_no_others(model):
     row, curve = Comparison(Point.of(model)).theory_alone()
     alone, sampled = findings_table([row, row_of(model, 500).to_dict()]).to_dict("records")
-    assert list(alone) == list(FINDINGS)
+    assert list(alone) == list(RESULT_COLUMNS)
     for name in ESTIMATES:
         assert np.isnan([alone[name], alone[f"{name}_low"], alone[f"{name}_high"]]).all()
         np.testing.assert_equal(alone[f"{name}_theory"], sampled[f"{name}_theory"])

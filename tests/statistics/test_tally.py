@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fptsweep import Model, simulate
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Late, Tally, entry_edge
 from fptsweep.sweep.storage.tally_rows import as_cells, from_cells, particles_in, tally_samples
 
@@ -22,7 +22,7 @@ def life_table(lives, horizon, dt):
     plain = Tally.of(clock[absorbed & ~late], alive=int((~absorbed & ~late).sum()))
     came = Late.of(clock[late], absorbed[late], entry[late], ticks=dt > 0)
     tally = plain + Tally(0, Tally.of(np.zeros(0)).sums, 0, came)
-    return Exposure.of_tally(tally, dt, horizon), entry_edge(entry, ticks=dt > 0), clock, absorbed
+    return LifeTable.of_tally(tally, dt, horizon), entry_edge(entry, ticks=dt > 0), clock, absorbed
 
 
 @given(LIVES, st.integers(2, 800), st.sampled_from([0, 1]))

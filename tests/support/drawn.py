@@ -4,7 +4,7 @@ import numpy as np
 import yaml
 
 from fptsweep.figures.gallery import drawings
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.sweep.config.reading import read_study
 from fptsweep.sweep.jobs.compare import compare_part
 from fptsweep.sweep.jobs.fit import fit_part
@@ -28,15 +28,16 @@ def material_of(sweep, folder):
     for part, subjects in plan.parts.items():
         fits = str(layout.located(files.FITS.format(part=part)))
         found = {
-            k: str(layout.located(files.findings(k).format(part=part))) for k in files.FINDINGS
+            k: str(layout.located(files.findings(k).format(part=part)))
+            for k in files.COMPARE_OUTPUTS
         }
         fit_part(subjects, tallies, fits)
         compare_part(subjects, tallies, fits, found)
-    return Material(plan.study.sweeps[0], gather_tables(plan.study.sweeps, plan.parts_of, layout))
+    return SweepData(plan.study.sweeps[0], gather_tables(plan.study.sweeps, plan.parts_of, layout))
 
 
-def pictures_of(material):
-    return {picture.name: picture for drawing in drawings(material) for picture in drawing()}
+def pictures_of(data):
+    return {picture.name: picture for drawing in drawings(data) for picture in drawing()}
 
 
 def lines_of(picture, panel=0):

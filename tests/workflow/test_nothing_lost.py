@@ -17,7 +17,7 @@ from fptsweep import InputError, Model, simulate
 from fptsweep.model import FIELDS, kinds
 from fptsweep.model.point import Point
 from fptsweep.sweep.config.reading import load_study
-from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.missing_shards import missing_particles
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
@@ -86,7 +86,7 @@ def planned(study):
 
 
 def surveyed(study):
-    return survey(planned(study), Layout(study.folder / "results"))
+    return missing_particles(planned(study), Layout(study.folder / "results"))
 
 
 def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, monkeypatch):

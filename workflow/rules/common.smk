@@ -69,7 +69,7 @@ def unless_stored(wildcards):
     """The same for a simulate job that lacks particles."""
     with refusals():
         if RUN.lacks_particles(wildcards.points):
-            force(files.RECEIPT.format(points=wildcards.points))
+            force(files.DONE_MARKER.format(points=wildcards.points))
     return []
 
 
@@ -85,8 +85,8 @@ def receipts(slices):
     return RUN.receipts(slices, cheap_jobs=cheap) if RUN.main else []
 
 
-def recipe(stage):
-    return lambda wildcards: RUN.recipe(stage, *wildcards)
+def fingerprint(stage):
+    return lambda wildcards: RUN.fingerprint(stage, *wildcards)
 
 
 def threads_for(stage):

@@ -5,7 +5,7 @@ rule compare:
         tallies=lambda wildcards: RUN.tallies(wildcards.part),
         fits=files.FITS,
     output:
-        **{kind: files.findings(kind) for kind in files.FINDINGS},
+        **{kind: files.findings(kind) for kind in files.COMPARE_OUTPUTS},
         stamp=files.stamp("compare", "{part}"),
     log:
         "results/logs/compare/{part}.log",
@@ -16,7 +16,7 @@ rule compare:
         mem_mb=memory_for("compare"),
         runtime=minutes_for("compare"),
     params:
-        recipe=recipe("compare"),
+        fingerprint=fingerprint("compare"),
         subjects=lambda wildcards: RUN.plan.parts[wildcards.part],
     script:
         "../../scripts/compare.py"

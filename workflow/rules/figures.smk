@@ -23,7 +23,7 @@ rule draw_sweep:
         mem_mb=memory_for("draw_sweep"),
         runtime=minutes_for("draw_sweep"),
     params:
-        recipe=recipe("draw_sweep"),
+        fingerprint=fingerprint("draw_sweep"),
         sweep=lambda wildcards: RUN.study.sweep(wildcards.sweep),
         parts=lambda wildcards: {wildcards.sweep: RUN.plan.parts_of[wildcards.sweep]},
         layout=RUN.layout,
@@ -83,7 +83,7 @@ rule paper_figures:
         mem_mb=memory_for("paper_figures"),
         runtime=minutes_for("paper_figures"),
     params:
-        recipe=recipe("paper_figures"),
+        fingerprint=fingerprint("paper_figures"),
         seed=RUN.study.seed,
         styles=list(RUN.study.styles),
     script:

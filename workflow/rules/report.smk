@@ -21,7 +21,7 @@ rule page:
         mem_mb=memory_for("page"),
         runtime=minutes_for("page"),
     params:
-        recipe=recipe("page"),
+        fingerprint=fingerprint("page"),
         config=lambda wildcards: RUN.study.text,
         seed=RUN.study.seed,
     script:

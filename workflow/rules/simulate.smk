@@ -3,7 +3,7 @@ rule simulate:
     input:
         unless_stored,
     output:
-        files.RECEIPT,
+        files.DONE_MARKER,
     log:
         "results/logs/simulate/{points}.log",
     threads: threads_for("simulate")

@@ -38,7 +38,7 @@ rule paper_claims:
         mem_mb=memory_for("paper_claims"),
         runtime=minutes_for("paper_claims"),
     params:
-        recipe=recipe("paper_claims"),
+        fingerprint=fingerprint("paper_claims"),
         seed=RUN.study.seed,
     script:
         "../../scripts/paper_claims.py"

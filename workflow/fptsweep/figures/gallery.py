@@ -17,7 +17,7 @@ from fptsweep.figures.plots.maps import map_plot
 from fptsweep.figures.plots.potentials import potential_plot
 from fptsweep.figures.toolkit import style
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 
@@ -26,21 +26,21 @@ Drawing = Callable[[], Iterator[Picture]]
 _inherited: list[Drawing] = []  # by a forked worker, which so needs no copy of the tables
 
 
-def _summaries(material: Material) -> Iterator[Picture]:
+def _summaries(data: SweepData) -> Iterator[Picture]:
     """As one drawing, since they share the laws between the swept values."""
-    yield from quantities.asked_plots(material)
-    yield from quantities.quantity_plots(material)
+    yield from quantities.asked_plots(data)
+    yield from quantities.quantity_plots(data)
 
 
-def drawings(material: Material) -> list[Drawing]:
+def drawings(data: SweepData) -> list[Drawing]:
     """Each draws nothing if the sweep has nothing to show in it."""
-    pages = curves.curve_pages(material).items()
-    plots: list[Callable[[Material], Iterator[Picture]]] = [
+    pages = curves.curve_pages(data).items()
+    plots: list[Callable[[SweepData], Iterator[Picture]]] = [
         *(_summaries, far_tail_plot, leapover_plot, potential_plot),
         *(partial(curves.curves_plot, page=page, name=name) for name, page in pages),
         *(collapse_plot, convergence.time_step_plot, convergence.particles_plot, map_plot),
     ]
-    return [partial(plot, material) for plot in plots]
+    return [partial(plot, data) for plot in plots]
 
 
 def _draw(folder: Path, drawing: Drawing) -> list[dict[str, str]]:
@@ -58,7 +58,7 @@ def _draw_inherited(folder: Path, number: int) -> list[dict[str, str]]:
 def draw_sweep(
     sweep: Sweep, tables: Mapping[str, pd.DataFrame], folder: Path, workers: int
 ) -> None:
-    todo = drawings(Material(sweep, tables))
+    todo = drawings(SweepData(sweep, tables))
     if workers > 1:  # Matplotlib is not thread-safe
         context = multiprocessing.get_context("fork")
         with ProcessPoolExecutor(workers, context, _inherited.extend, (todo,)) as pool:

@@ -46,7 +46,7 @@ def add_arguments(fit: argparse.ArgumentParser) -> None:
 
 def fit(options: argparse.Namespace) -> None:
     from fptsweep.measured.assessment import Assessment
-    from fptsweep.measured.readers.columns import Wanted
+    from fptsweep.measured.readers.columns import ReadOptions
     from fptsweep.measured.readers.reading import read_measurements
 
     dt = None if options.dt is None else values.scale("--dt", options.dt, zero=True)
@@ -54,7 +54,7 @@ def fit(options: argparse.Namespace) -> None:
     picture = Path(options.plot or f"{options.file.resolve().name}.fit.png")
     if picture.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {picture}: the name must end in {', '.join(_PICTURES)}.")
-    wanted = Wanted(
+    wanted = ReadOptions(
         time=options.time_column,
         absorbed=options.absorbed_column,
         entry=options.entry_column,

@@ -39,7 +39,7 @@ def draw_assessment(found: Assessment, title: str) -> Figure:
     axes.set(xlabel="time t", ylabel=label if partial else "survival S(t)")
     style.logarithmic(axes, "xy")
     style.legend(figure, keys)
-    style.entitle(figure, title)
+    style.set_title(figure, title)
     return figure
 
 

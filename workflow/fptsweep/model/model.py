@@ -12,7 +12,7 @@ from fptsweep.model import limits, values
 from fptsweep.model.kinds import METHODS, PROCESSES, kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
 from fptsweep.model.potential.formula import parse
-from fptsweep.model.potential.landscape import CEILING, Landscape, survey, trap_depth
+from fptsweep.model.potential.landscape import CEILING, Landscape, landscape_of, trap_depth
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
@@ -70,7 +70,7 @@ class Model:
     @property
     def landscape(self) -> Landscape:
         assert self.potential is not None
-        return survey(self.potential, self.beta, self.length)
+        return landscape_of(self.potential, self.beta, self.length)
 
     @property
     def span(self) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from fptsweep.errors import InputError, shown
 from fptsweep.sweep import interrupt, terminal
 from fptsweep.sweep.config.study import Study
 from fptsweep.sweep.planning import fingerprints
-from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.missing_shards import missing_particles
 from fptsweep.sweep.planning.plan import Plan, Slice, planned
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
@@ -23,7 +23,9 @@ class Run:
 
     def __init__(self, study: Study, root: str, *, main: bool) -> None:
         self.study, self.plan, self.layout = study, Plan(study), Layout(Path(root))
-        self.recipe = cache(lambda rule, *name: fingerprints.recipe(self.plan, rule, *name))
+        self.fingerprint = cache(
+            lambda rule, *name: fingerprints.fingerprint(self.plan, rule, *name)
+        )
         self.main, self.missing, self._stamps = main, {}, Stamps()
         self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
         self.progress = terminal.Progress()
@@ -31,7 +33,7 @@ class Run:
         if main:
             styled = f", styled by {', '.join(map(str, study.styles))}" if study.styles else ""
             print(f"fptsweep: using {study.source}{styled}", file=sys.stderr)
-            self.missing = survey(self.plan, self.layout)
+            self.missing = missing_particles(self.plan, self.layout)
             lines = [
                 terminal.announcement(self.plan, self.missing),
                 *terminal.moved_by_lattice(study),
@@ -46,7 +48,7 @@ class Run:
     def is_current(self, rule: str, *name: str) -> bool:
         self.asked.append((rule, *name))
         stamp = self.layout.located(files.stamp(rule, *name))
-        return self._stamps.holds(stamp, self.recipe(rule, *name))
+        return self._stamps.holds(stamp, self.fingerprint(rule, *name))
 
     def lacks_particles(self, points: str) -> bool:
         lacking = [piece for piece in self.plan.simulated_by(points) if piece.name in self.missing]
@@ -58,10 +60,10 @@ class Run:
         apart = cheap_jobs and len(self.plan.slices) <= _MOST_JOBS
         names = (piece.name if apart else self.plan.batch_of[piece.name] for piece in slices)
         return [
-            files.RECEIPT.format(points=name)
+            files.DONE_MARKER.format(points=name)
             for name in dict.fromkeys(names)
             if any(piece.name in self.missing for piece in self.plan.simulated_by(name))
-            or self.layout.located(files.RECEIPT.format(points=name)).exists()
+            or self.layout.located(files.DONE_MARKER.format(points=name)).exists()
         ]
 
     def batch(self, name: str) -> list[Slice]:
@@ -76,7 +78,11 @@ class Run:
     def findings(self, *folders: str) -> list[str]:
         """What the compare rule writes for these sweeps."""
         parts = (part for f in folders for part in self.plan.parts_of[self.study.sweep(f).folder])
-        return [files.findings(kind).format(part=part) for part in parts for kind in files.FINDINGS]
+        return [
+            files.findings(kind).format(part=part)
+            for part in parts
+            for kind in files.COMPARE_OUTPUTS
+        ]
 
     def shard_lists(self, **settings: object) -> list[str]:
         """The declared files of the points whose rows have these values, such as alpha=0.6."""

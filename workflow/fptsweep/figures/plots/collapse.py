@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from fptsweep.figures.toolkit import labels, series, style, traces
 from fptsweep.figures.toolkit.style import LOOKS, Picture
-from fptsweep.figures.toolkit.sweep_data import Material, is_far_tail
+from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
 _MOST_ALPHAS, _MARKERS = 4, "os^Dv"
 
@@ -23,8 +23,8 @@ def _chosen(points: pd.DataFrame) -> pd.DataFrame:
     return rows.drop_duplicates(["_look", "alpha", "x0"])
 
 
-def collapse_plot(material: Material) -> Iterator[Picture]:
-    rows = _chosen(material.points)
+def collapse_plot(data: SweepData) -> Iterator[Picture]:
+    rows = _chosen(data.points)
     if rows.empty:
         return
     looks, alphas, starts = (sorted(set(rows[key])) for key in ("_look", "alpha", "x0"))
@@ -37,7 +37,7 @@ def collapse_plot(material: Material) -> Iterator[Picture]:
         for _, row in rows[rows["_look"] == look].iterrows():
             start = row.x0 if np.isnan(row.x0_lattice) else row.x0_lattice
             unit, place = start ** (2 * row.alpha) / row.diffusivity, starts.index(row.x0)
-            colour, trace = colours[alphas.index(row.alpha)], traces.trace_of(material, row)
+            colour, trace = colours[alphas.index(row.alpha)], traces.trace_of(data, row)
             line = {"color": colour, "linewidth": style.width(0.7)}
             dots = {"color": colour, "marker": _MARKERS[place]} | open_symbol
             some = traces.spaced(max(20 // len(starts), 6), place / len(starts))

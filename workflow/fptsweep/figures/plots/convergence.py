@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from fptsweep.figures.toolkit import labels, series, style
 from fptsweep.figures.toolkit.style import GUIDE, LOOKS, Picture
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 
 _KOLMOGOROV = 1.358  # over √N, which the greatest error of S stays under 95% of the time
 
@@ -32,8 +32,8 @@ def _smooth(axes: Axes, x: pd.Series, y: pd.Series, **line: object) -> None:
         axes.plot(np.exp(fine), np.exp(PchipInterpolator(u, v)(fine)), **line, zorder=1.5)
 
 
-def time_step_plot(material: Material) -> Iterator[Picture]:
-    points, keys = material.points, material.keys
+def time_step_plot(data: SweepData) -> Iterator[Picture]:
+    points, keys = data.points, data.keys
     rows = _along(points[points["dt"] > 0], keys, "dt", "t_max", "seed", "particles")
     if not (rows[["measured_gap", "continuum_gap"]] > 0).any(axis=None):
         return
@@ -58,7 +58,7 @@ def time_step_plot(material: Material) -> Iterator[Picture]:
     dashes = [Line2D([], [], label="exact at that point", **style.dash(GUIDE))] * bool(exact)
     bound = [Line2D([], [], label="noise, 95% bound", **_bound())] * len(noise)
     style.legend(figure, arranged.colour_key(starts=False), looks, dashes, bound)
-    orders = material.tables["convergence_dt"].order.dropna()
+    orders = data.tables["convergence_dt"].order.dropna()
     yield Picture(
         "convergence_dt",
         figure,
@@ -70,9 +70,9 @@ def time_step_plot(material: Material) -> Iterator[Picture]:
     )
 
 
-def particles_plot(material: Material) -> Iterator[Picture]:
-    rows = material.rows(apart=["particles"])
-    rows = _along(rows[rows.sampling_error > 0], material.keys, "particles", "seed")
+def particles_plot(data: SweepData) -> Iterator[Picture]:
+    rows = data.rows(apart=["particles"])
+    rows = _along(rows[rows.sampling_error > 0], data.keys, "particles", "seed")
     if rows.empty:
         return
     figure, ((axes,),) = style.canvas(1, 1, (style.COLUMN, 2.5))
@@ -91,7 +91,7 @@ def particles_plot(material: Material) -> Iterator[Picture]:
     axes.set(xlabel=labels.axis("particles"), ylabel=r"$\mathrm{max}_t\,|S_\mathrm{measured} - S|$")
     style.logarithmic(axes, "xy")
     style.legend(figure, keys)
-    orders = material.tables["convergence_particles"].order.dropna()
+    orders = data.tables["convergence_particles"].order.dropna()
     yield Picture(
         "convergence_particles",
         figure,

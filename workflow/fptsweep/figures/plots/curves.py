@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from fptsweep.figures.toolkit import series, style, traces
 from fptsweep.figures.toolkit.series import Arrangement
 from fptsweep.figures.toolkit.style import ARRIVAL, Picture
-from fptsweep.figures.toolkit.sweep_data import Material, is_far_tail
+from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
 _SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
 _MOST_TOGETHER = 6  # curves of different processes in one panel
@@ -18,14 +18,14 @@ _MOST_IN_PLACE = 4  # series; more are moved apart
 _LABELS = {"survival": "survival $S(t)$", "density": r"density $\psi(t)$"}
 
 
-def curve_pages(material: Material) -> dict[str, pd.DataFrame]:
+def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
     """Families of up to eight series. A sweep too large for that gets one page a kind of tail."""
-    points, far = material.points, is_far_tail(material.points)
+    points, far = data.points, is_far_tail(data.points)
     points = points if far.all() else points[~far]  # those have a figure of their own
     points = points[(points.particles > 0) | points.absorbed_fraction_theory.notna()]
     exponential = points.decay_status.notna() | points.decay_rate_theory.notna()
     kinds = [kind for _, kind in points.groupby(~exponential)]
-    pages = [page for kind in kinds for page in _pages(kind, material.keys)]
+    pages = [page for kind in kinds for page in _pages(kind, data.keys)]
     most = _MOST_PAGES if points.particles.any() else _MOST_THEORY_PAGES
     pages = kinds if len(pages) > most else pages
     if len(pages) == 1:
@@ -74,14 +74,14 @@ def _factors(arranged: Arrangement) -> np.ndarray:
 
 
 def _draw_column(
-    panels: Sequence[Axes], material: Material, arranged: Arrangement, rows: pd.DataFrame
+    panels: Sequence[Axes], data: SweepData, arranged: Arrangement, rows: pd.DataFrame
 ) -> dict[str, list]:
     """Returns what each kind of panel must hold."""
     log_time, drawn = _is_log_time(rows), arranged.series(rows)
     extents: dict[str, list] = {name: [] for name in _LABELS}
     residuals, factors = False, _factors(arranged)
     for number, one in enumerate(drawn):
-        trace = traces.trace_of(material, one.rows.iloc[0], log_time).scaled(factors[one.place])
+        trace = traces.trace_of(data, one.rows.iloc[0], log_time).scaled(factors[one.place])
         line, dots = one.look.curve(one.colour), one.look.points(one.colour)
         phase = 0 if factors.min() < 1 else number / len(drawn)
         some = traces.spaced(24 if len(drawn) < 3 else 14, phase, log_time)
@@ -103,8 +103,8 @@ def _draw_column(
     return extents
 
 
-def curves_plot(material: Material, page: pd.DataFrame, name: str) -> Iterator[Picture]:
-    keys = material.keys
+def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Picture]:
+    keys = data.keys
     whole = series.count(page, series.flat(series.groups(page, keys))) <= _SERIES_A_PAGE
     most = _SERIES_A_PAGE if whole else _MOST_IN_PLACE
     arranged = series.arrange(page, keys, most_colours=most, most_panels=1)
@@ -123,7 +123,7 @@ def curves_plot(material: Material, page: pd.DataFrame, name: str) -> Iterator[P
         height_ratios=heights,
     )
     extents = [
-        _draw_column(panels, material, arranged, part)
+        _draw_column(panels, data, arranged, part)
         for panels, part in zip(grid.T, columns, strict=True)
     ]
     for panels, (quantity, label) in zip(grid, _LABELS.items(), strict=False):
@@ -140,7 +140,7 @@ def curves_plot(material: Material, page: pd.DataFrame, name: str) -> Iterator[P
         for axes, part in zip(grid[0], columns, strict=True):
             style.head(axes, arranged.look_name(part), 1 / len(columns))
     figure.align_ylabels()
-    varied = series.varying(material.points, keys)
+    varied = series.varying(data.points, keys)
     remarks = ["curves shifted a decade apart"] * shifted
     style.head(figure, arranged.settings(keys, *varied, tex=True) + remarks)
     style.legend(figure, arranged.colour_key(), arranged.look_key() if len(columns) == 1 else [])

@@ -7,22 +7,22 @@ from matplotlib.ticker import MaxNLocator
 
 from fptsweep.figures.toolkit import series, style, traces
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import Material, is_far_tail
+from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
 _DEEPEST = 1e-31  # the last entries are here, so beyond it few particles are at risk
 _WIDEST_RATIO = (0.0, 2.5)
 
 
-def far_tail_plot(material: Material) -> Iterator[Picture]:
-    points = material.points
+def far_tail_plot(data: SweepData) -> Iterator[Picture]:
+    points = data.points
     rows = points[is_far_tail(points) & (points.particles > 0)]
     if rows.empty:
         return
-    arranged = series.arrange(rows, material.keys, most_colours=8, most_panels=1)
+    arranged = series.arrange(rows, data.keys, most_colours=8, most_panels=1)
     figure, grid = style.canvas(2, 1, (style.COLUMN, 3.4), sharex=True, height_ratios=(3, 1.1))
     (top, bottom), drawn, extents = grid.flat, arranged.series(arranged.rows), []
     for number, one in enumerate(drawn):
-        trace = traces.trace_of(material, one.rows.iloc[0])
+        trace = traces.trace_of(data, one.rows.iloc[0])
         trace = replace(trace, bins=trace.bins[~(trace.bins.survival_theory < _DEEPEST)])
         line, dots = one.look.curve(one.colour), one.look.points(one.colour)
         dots["markersize"] = style.size(0.8)
@@ -43,12 +43,12 @@ def far_tail_plot(material: Material) -> Iterator[Picture]:
     top.set_ylabel("survival $S(t)$")
     bottom.set(xlabel="time $t$", ylabel="sampled / exact")
     figure.align_ylabels()
-    style.head(figure, arranged.settings(material.keys, tex=True))
+    style.head(figure, arranged.settings(data.keys, tex=True))
     style.legend(figure, arranged.colour_key(), arranged.look_key())
     yield Picture(
         "far_tail",
         figure,
-        f"The survival from the far-tail sampler{series.at(arranged.settings(material.keys))}, "
+        f"The survival from the far-tail sampler{series.at(arranged.settings(data.keys))}, "
         "estimated from the samples alone, on its exact curve. Below, the ratio of the two with its "
         f"95% band. An error is carried on to later times, so a ratio wanders.{arranged.note}",
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from fptsweep.figures.toolkit import series, style, traces
 from fptsweep.figures.toolkit.exact_lines import Curve
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import Material, has_column
+from fptsweep.figures.toolkit.sweep_data import SweepData, has_column
 from fptsweep.model import Model
 from fptsweep.theory.flight.leapover import leapover_limit
 
@@ -20,27 +20,27 @@ def _limit(model: Model) -> Curve:
     return lengths, leapover_limit(model, lengths)
 
 
-def _bins(material: Material, row: pd.Series) -> pd.DataFrame:
+def _bins(data: SweepData, row: pd.Series) -> pd.DataFrame:
     """With the limit in place of the measured share, for the theory alone."""
-    bins = material.lines("leapovers", row)
+    bins = data.lines("leapovers", row)
     bins = bins.assign(shown=bins.probability if row["particles"] else bins.probability_theory)
     return bins[bins.shown > 0]
 
 
-def leapover_plot(material: Material) -> Iterator[Picture]:
-    points = material.points
+def leapover_plot(data: SweepData) -> Iterator[Picture]:
+    points = data.points
     rows = points[has_column(points, "leapover")]
-    rows = rows.loc[[len(_bins(material, row)) > 0 for _, row in rows.iterrows()]]
+    rows = rows.loc[[len(_bins(data, row)) > 0 for _, row in rows.iterrows()]]
     if rows.empty:
         return
-    arranged = series.arrange(rows, material.keys)
+    arranged = series.arrange(rows, data.keys)
     figure, panels, grid = arranged.grid()
     extents, limits = [], False
     for axes, part in panels:
         drawn = arranged.series(part)
         for number, one in enumerate(drawn):
             row = one.rows.iloc[0]
-            bins, (fine, limit) = _bins(material, row), _limit(row["_point"].model)
+            bins, (fine, limit) = _bins(data, row), _limit(row["_point"].model)
             axes.plot(fine, np.where(limit > 0, limit, np.nan), **one.look.curve(one.colour))
             lengths = bins.leapover.to_numpy()
             band = bins[["probability", "probability_low", "probability_high"]].to_numpy()
@@ -51,13 +51,13 @@ def leapover_plot(material: Material) -> Iterator[Picture]:
     traces.hold_times(grid[0, 0], extents)
     traces.hold_values(grid[0, 0], extents)
     series.name_axes(grid, r"leapover $\ell$", r"share that lands beyond $\ell$")
-    style.head(figure, arranged.settings(material.keys, tex=True))
+    style.head(figure, arranged.settings(data.keys, tex=True))
     looks = arranged.look_key(lines=r"exact limit $\Delta t \to 0$" * limits)
     style.legend(figure, arranged.colour_key(), looks)
     yield Picture(
         "leapover",
         figure,
-        f"How far past the wall the flights land{series.at(arranged.settings(material.keys))}"
+        f"How far past the wall the flights land{series.at(arranged.settings(data.keys))}"
         + (", with 95% intervals." if rows.particles.any() else ".")
         + " Lines are the exact limit Δt → 0, which holds beyond the length of one jump." * limits
         + arranged.note,

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from fptsweep.figures.toolkit import labels, series, style
 from fptsweep.figures.toolkit.series import Group
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.figures.toolkit.typeset import tex_number
 
 # What a map may show, best first: the measured column, and the exact one.
@@ -53,8 +53,8 @@ def _measure(rows: pd.DataFrame, axes: list[str]) -> str | None:
     return None
 
 
-def map_plot(material: Material) -> Iterator[Picture]:
-    points, keys = material.points, material.keys
+def map_plot(data: SweepData) -> Iterator[Picture]:
+    points, keys = data.points, data.keys
     groups = series.by_breadth(points, keys)
     if len(groups) < 2 or not series.is_numeric(points[groups[1][0]]):
         return
@@ -82,7 +82,7 @@ def map_plot(material: Material) -> Iterator[Picture]:
         blank |= bool(table.isna().any(axis=None))
         mesh = _draw(panel, table, norm, _LETTERS * (1 if narrow or len(parts) > 1 else 2.4))
         style.head(panel, arranged.look_name(part), 0.8 / len(parts))
-    series.name_axes(grid, *(labels.axis(key, material.sweep.parameters) for key in axes))
+    series.name_axes(grid, *(labels.axis(key, data.sweep.parameters) for key in axes))
     bar = figure.colorbar(mesh, ax=grid, label=labels.axis(column), pad=0.02, aspect=15)
     if wide:
         style.log_ticks(bar.ax.yaxis)

@@ -6,18 +6,18 @@ import numpy as np
 
 from fptsweep.figures.toolkit import labels, series, style
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model import WALK
 from fptsweep.model.potential.formula import parse
 
 _START = {"marker": "v", "linestyle": "none", "zorder": 3}
 
 
-def potential_plot(material: Material) -> Iterator[Picture]:
-    rows = material.points[material.points.potential.notna()]
+def potential_plot(data: SweepData) -> Iterator[Picture]:
+    rows = data.points[data.points.potential.notna()]
     if rows.empty:
         return
-    keys = ["potential", *material.sweep.parameters, "beta", "length"]
+    keys = ["potential", *data.sweep.parameters, "beta", "length"]
     arranged = series.arrange(rows.assign(_look=WALK), keys)
     figure, panels, grid = arranged.grid()
     reach = max(1.5 * rows.x0.max(), rows.length.fillna(0).max()) or 1.0

@@ -13,7 +13,7 @@ from fptsweep.figures.toolkit import exact_lines, labels, scales, series, style
 from fptsweep.figures.toolkit.scales import Scale
 from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import GUIDE, Picture
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model import Model
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.text import counted, digest
@@ -49,20 +49,20 @@ _MEANING: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
 _EVEN_ALONE = ("exponent", "decay_rate")  # a fit is worth seeing at a single point
 
 
-def quantity_plots(material: Material) -> Iterator[Picture]:
+def quantity_plots(data: SweepData) -> Iterator[Picture]:
     """Each quantity against the key that has the most values."""
     for column, meaning in _MEANING.items():
-        rows = material.points[meaning(material.points)]
+        rows = data.points[meaning(data.points)]
         if rows.empty:
             continue
-        groups, measured = series.by_breadth(rows, material.keys), rows.particles.any()
+        groups, measured = series.by_breadth(rows, data.keys), rows.particles.any()
         x = groups[0][0] if groups else "process" if len(rows) > 1 else "alpha"
         if column == "exponent" and not (measured and groups and series.is_numeric(rows[x])):
             x = "alpha"  # on which alone the exact one depends
         if column == "exponent" and x == "alpha":
-            yield exponent_against_alpha(rows, material.keys)
+            yield exponent_against_alpha(rows, data.keys)
         elif len(rows) > 1 or column in _EVEN_ALONE:
-            picture, marks = _picture(material, rows, Plot(column, x), column)
+            picture, marks = _picture(data, rows, Plot(column, x), column)
             if rows[column].notna().any() or not measured or _says_something(column, x, marks):
                 yield picture
 
@@ -72,13 +72,13 @@ def _says_something(column: str, x: str, marks: set[str]) -> bool:
     return column in _EVEN_ALONE or "line" in marks or ("limit" in marks and x != "dt")
 
 
-def asked_plots(material: Material) -> Iterator[Picture]:
-    for plot in material.sweep.plots:
-        rows = material.rows(apart=(plot.x, *plot.by))
+def asked_plots(data: SweepData) -> Iterator[Picture]:
+    for plot in data.sweep.plots:
+        rows = data.rows(apart=(plot.x, *plot.by))
         name = f"{plot.y}_against_{plot.x}" + "".join(f"_by_{key}" for key in plot.by)
         if len(name) > _LONGEST_NAME:
             name = f"{name[:_LONGEST_NAME]}_{digest(name, 8)}"
-        yield _picture(material, rows, plot, name)[0]
+        yield _picture(data, rows, plot, name)[0]
 
 
 @dataclass(frozen=True)
@@ -111,9 +111,9 @@ def _frame(rows: pd.DataFrame, plot: Plot, parameters: Sequence[str]) -> _Frame:
 
 
 def _picture(
-    material: Material, rows: pd.DataFrame, plot: Plot, name: str
+    data: SweepData, rows: pd.DataFrame, plot: Plot, name: str
 ) -> tuple[Picture, set[str]]:
-    keys, parameters = material.keys, material.sweep.parameters
+    keys, parameters = data.keys, data.sweep.parameters
     along = next((group for group in series.groups(rows, keys) if plot.x in group), [plot.x])
     arranged = series.arrange(rows, keys, along, plot.by)
     frame = _frame(arranged.rows, plot, parameters)

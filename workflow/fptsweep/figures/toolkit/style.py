@@ -117,7 +117,7 @@ def _inches(figure: Figure, text: str, points: float | str) -> float:
     return probe.get_window_extent().width / figure.dpi
 
 
-def entitle(figure: Figure, *lines: str) -> None:
+def set_title(figure: Figure, *lines: str) -> None:
     """With a user's text, in which a $ is a dollar."""
     letters = int(figure.get_figwidth() * 125 / mpl.rcParams["font.size"])
     text = "\n".join(textwrap.fill(line, letters, max_lines=3) for line in lines if line)

@@ -24,7 +24,7 @@ def look_of(model: Model) -> str:
 
 
 @dataclass(frozen=True)
-class Material:
+class SweepData:
     """Its rows have three more columns, under names that no parameter can take: `_point` is the
     Point, `_look` its entry in LOOKS, and `_rank` its potential's place from lowest to highest.
     `potential` is as the config wrote it, with its parameters."""

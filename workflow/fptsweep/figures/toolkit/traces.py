@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import exact_lines, style
 from fptsweep.figures.toolkit.exact_lines import Curve
-from fptsweep.figures.toolkit.sweep_data import Material
+from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model.point import Point
 from fptsweep.statistics.tail.fit import Z95
 from fptsweep.theory.functions import law_of
@@ -72,11 +72,11 @@ def spaced(count: int, phase: float, log: bool = True) -> Any:
     return some
 
 
-def trace_of(material: Material, row: pd.Series, log_time: bool = True) -> Trace:
+def trace_of(data: SweepData, row: pd.Series, log_time: bool = True) -> Trace:
     point, far = row["_point"], "entry" in row["_point"].model.kind.columns
-    bins = _prepared(material.lines("curves", row), point.model.dt, log_time, far)
+    bins = _prepared(data.lines("curves", row), point.model.dt, log_time, far)
     lines: Mapping[str, Curve] = {}
-    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= material.dearest_curve:
+    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= data.dearest_curve:
         depth = _FAR_DEPTH if far else 0.2 / row["particles"] if row["particles"] else _THEORY_DEPTH
         lines = _law_lines(Point(point.model, point.t_max, 0), depth, log_time)
     return Trace(

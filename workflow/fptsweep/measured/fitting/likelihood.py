@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, xlogy
 
 from fptsweep.measured.observations.observed import Observed
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.tail.hazard import log_likelihood
 
 _MOST_ROWS = 120
@@ -18,7 +18,7 @@ _SMALLEST, _LARGEST = 1e-30, 1e100  # of a row's hazard
 class Likelihood:
     """With a finite `limit`, the law is conditioned on arrival by that clock."""
 
-    def __init__(self, rows: Exposure, limit: float = math.inf) -> None:
+    def __init__(self, rows: LifeTable, limit: float = math.inf) -> None:
         self.rows, self.limit = rows, limit
         self.times = np.unique(np.concatenate([rows.low, rows.high, [limit] * self.conditioned]))
         self._low, self._high = np.searchsorted(self.times, [rows.low, rows.high])
@@ -64,7 +64,7 @@ class Likelihood:
         The number is the most that this count can add to the conditioned log-likelihood.
         """
         rows, arrived = self.rows, self.rows.events.sum()
-        rows = Exposure(rows.low, rows.high, rows.at_risk + count, rows.events, rows.dt)
+        rows = LifeTable(rows.low, rows.high, rows.at_risk + count, rows.events, rows.dt)
         most = -sum(n * math.log((arrived + count) / n) for n in (arrived, count) if n)
         return Likelihood(_joined(rows, _row(rows.high[-1], self.limit, count, 0, rows.dt))), most
 
@@ -104,13 +104,13 @@ class Likelihood:
         return float(chdtrc(max(len(cells) - 2, 1), statistic.sum()))
 
 
-def _row(low: float, high: float, at_risk: float, events: float, dt: float) -> Exposure:
+def _row(low: float, high: float, at_risk: float, events: float, dt: float) -> LifeTable:
     """One row, or none if it would be empty."""
     lows, highs, risks, counts = np.array([[low], [high], [at_risk], [events]], dtype=float)
-    return Exposure(lows, highs, risks, counts, dt).where((highs > lows) & (risks > 0))
+    return LifeTable(lows, highs, risks, counts, dt).where((highs > lows) & (risks > 0))
 
 
-def _joined(a: Exposure, b: Exposure) -> Exposure:
+def _joined(a: LifeTable, b: LifeTable) -> LifeTable:
     pairs = ((a.low, b.low), (a.high, b.high), (a.at_risk, b.at_risk), (a.events, b.events))
     low, high, at_risk, events = map(np.concatenate, pairs)
-    return Exposure(low, high, at_risk, events, a.dt)
+    return LifeTable(low, high, at_risk, events, a.dt)

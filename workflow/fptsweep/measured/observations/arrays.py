@@ -89,7 +89,7 @@ def time_span(name: str, value: Any, *, zero: bool = False) -> float:
     return values.scale(name, value, zero=zero)
 
 
-def passages_of(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) -> Passages:
+def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) -> Passages:
     """Series are matched by index, masked rows are left out, and durations become seconds."""
     given = {"fpt": fpt, "absorbed": absorbed, "entry": entry}
     arrays = {name: _column(name, v) for name, v in given.items() if name == "fpt" or v is not None}

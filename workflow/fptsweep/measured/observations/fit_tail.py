@@ -5,12 +5,17 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from fptsweep.measured.observations.arrays import Passages, in_python, passages_of, time_span
+from fptsweep.measured.observations.arrays import (
+    Passages,
+    in_python,
+    passages_from_arrays,
+    time_span,
+)
 from fptsweep.measured.observations.censoring import Ending, ending_of, ends_abruptly
 from fptsweep.measured.observations.observed import Observed
 from fptsweep.measured.observations.ticks import chosen_tick
 from fptsweep.measured.observations.truncated import fit_truncated
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import LARGEST
 from fptsweep.statistics.tail.fit import OK, TailFit, fit_power_law
 
@@ -50,7 +55,7 @@ def checked(
     """The particles, `dt` and `cut_off`."""
     dt = None if dt is None else time_span("dt", dt, zero=True)
     cut_off = None if cut_off is None else time_span("cut_off", cut_off)
-    return passages_of(fpt, absorbed, entry, cut_off=cut_off is not None), dt, cut_off
+    return passages_from_arrays(fpt, absorbed, entry, cut_off=cut_off is not None), dt, cut_off
 
 
 def interpreted(passages: Passages, dt: float | None, cut_off: float | None) -> Ending:
@@ -77,7 +82,7 @@ def tail_of(ending: Ending) -> tuple[Ending, TailFit]:
 
 def exposure_of(
     fpt: ArrayLike, absorbed: ArrayLike | None, dt: float, entry: ArrayLike | None = None
-) -> Exposure:
+) -> LifeTable:
     """The life table of times that are taken at their word."""
-    passages = passages_of(fpt, absorbed, entry, cut_off=False)
+    passages = passages_from_arrays(fpt, absorbed, entry, cut_off=False)
     return Observed.of(passages, time_span("dt", dt, zero=True)).exposure()

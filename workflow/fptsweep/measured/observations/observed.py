@@ -7,7 +7,7 @@ import numpy as np
 
 from fptsweep.measured.observations.arrays import Passages
 from fptsweep.measured.observations.ticks import completed_ticks, holding_ticks
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import LARGEST, Binned, Tally, bin_of, entry_edge
 
 
@@ -51,7 +51,7 @@ class Observed:
         clock, absorbed, entry = (np.append(old, np.full(count, new)) for old, new in more)
         return Observed(clock, absorbed, entry, self.dt)
 
-    def exposure(self, limit: float = math.inf) -> Exposure:
+    def exposure(self, limit: float = math.inf) -> LifeTable:
         """No row reaches beyond `limit`, which no clock may exceed."""
         start = entry_edge(self.entry, ticks=bool(self.dt)) if self.entry.any() else self.entry
         seen = self.clock > start
@@ -61,10 +61,10 @@ class Observed:
         horizon = max(lost.max(), clock.max(initial=0)) if len(lost) else limit
         histogram = Tally.of(clock).histogram(self.dt, horizon)
         if not len(lost):
-            return Exposure.of(histogram, lost, lost, entries)
+            return LifeTable.of(histogram, lost, lost, entries)
         _, group = np.unique(bin_of(lost) * 2 + (lost == horizon), return_inverse=True)
         count = np.bincount(group).astype(float)
         lost_at = np.bincount(group, lost / count[group])
         if lost.max() == horizon:
             lost_at[-1] = horizon
-        return Exposure.of(histogram, lost_at, count, entries)
+        return LifeTable.of(histogram, lost_at, count, entries)

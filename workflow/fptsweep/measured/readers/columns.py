@@ -16,7 +16,7 @@ _FEWEST_ROW_NUMBERS = 20
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ReadOptions:
     """What the user has said of the file: columns by name or number, and how to read them."""
 
     time: str | None = None
@@ -33,7 +33,7 @@ def plain_name(name: str) -> str:
     return re.sub(r"\s*[(\[].*[)\]]$", "", " ".join(name.split())).casefold()
 
 
-def measurements_of(table: Table, wanted: Wanted) -> Measurements:
+def measurements_of(table: Table, wanted: ReadOptions) -> Measurements:
     places = _places(table, wanted)
     labels = {role: _label(table.names, place) for role, place in places.items()}
     column = table.column(places["time"])
@@ -85,7 +85,7 @@ def measurements_of(table: Table, wanted: Wanted) -> Measurements:
     return Measurements(passages, columns, tuple(notes), tuple(doubts), empty_rows)
 
 
-def _entries(table: Table, place: int, times: np.ndarray, wanted: Wanted) -> np.ndarray | None:
+def _entries(table: Table, place: int, times: np.ndarray, wanted: ReadOptions) -> np.ndarray | None:
     """A column that is only called "entry" may well number the rows."""
     if wanted.entry is not None:
         return table.column(place).numbers(wanted.decimal, "entry")
@@ -96,7 +96,7 @@ def _entries(table: Table, place: int, times: np.ndarray, wanted: Wanted) -> np.
     return None
 
 
-def _places(table: Table, wanted: Wanted) -> dict[str, int]:
+def _places(table: Table, wanted: ReadOptions) -> dict[str, int]:
     """The columns of the "time", and of "absorbed" and "entry" if there are such."""
     found = {
         "time": _find(table, wanted.time, "fpt"),

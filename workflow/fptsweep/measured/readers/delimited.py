@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 
 from fptsweep.errors import InputError, shown
 from fptsweep.measured.readers.cells import MISSING, Column, Table, looks_numeric, tidy
-from fptsweep.measured.readers.columns import Wanted
+from fptsweep.measured.readers.columns import ReadOptions
 from fptsweep.measured.readers.header import PLUMED_FIELDS, Start, readings, start_of
 from fptsweep.measured.readers.lines import (
     MARKS,
@@ -31,7 +31,7 @@ SIDEWAYS = "The table lies on its side, so each of its rows is read as a column.
 Rows = list[tuple[int, list[str]]]
 
 
-def read_table(text: str, wanted: Wanted, unit: str = "line") -> Table:
+def read_table(text: str, wanted: ReadOptions, unit: str = "line") -> Table:
     """`unit` is what messages call a line."""
     lines = text.removesuffix("\n").split("\n")
     if not (turned := _turned(lines, wanted)):
@@ -40,7 +40,7 @@ def read_table(text: str, wanted: Wanted, unit: str = "line") -> Table:
     return replace(table, notes=(SIDEWAYS, *table.notes))
 
 
-def _turned(lines: list[str], wanted: Wanted) -> tuple[list[str], str | None] | None:
+def _turned(lines: list[str], wanted: ReadOptions) -> tuple[list[str], str | None] | None:
     """A few long rows of values, as lines of a table, with the usual decimal mark."""
     filled = [line for line in lines[:1000] if not is_blank(line) and not is_comment(line)]
     if not 0 < len(filled) <= MOST_SIDEWAYS_ROWS or len(lines) > 1000:
@@ -57,7 +57,7 @@ def _turned(lines: list[str], wanted: Wanted) -> tuple[list[str], str | None] | 
     return list(columns), _USUAL_DECIMAL.get(delimiter)
 
 
-def _table(lines: list[str], wanted: Wanted, unit: str, usual: str | None = None) -> Table:
+def _table(lines: list[str], wanted: ReadOptions, unit: str, usual: str | None = None) -> Table:
     start = start_of(lines, wanted)
     delimiter = start.delimiter
     begin = start.data if start.header is None else start.header + 1

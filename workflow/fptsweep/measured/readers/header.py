@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fptsweep.errors import InputError, shown
 from fptsweep.measured.readers.cells import MISSING, looks_numeric
-from fptsweep.measured.readers.columns import Wanted, plain_name
+from fptsweep.measured.readers.columns import ReadOptions, plain_name
 from fptsweep.measured.readers.lines import (
     DELIMITERS,
     MARKS,
@@ -36,7 +36,7 @@ class Start:
     named: bool = False
 
 
-def start_of(lines: list[str], wanted: Wanted) -> Start:
+def start_of(lines: list[str], wanted: ReadOptions) -> Start:
     filled = [
         place
         for place, line in enumerate(lines[:_LONGEST_PREAMBLE])
@@ -75,7 +75,7 @@ def _whole_names(parts: list[str], glue: str) -> list[str]:
     return names
 
 
-def _named_start(lines: list[str], filled: list[int], wanted: Wanted) -> Start | None:
+def _named_start(lines: list[str], filled: list[int], wanted: ReadOptions) -> Start | None:
     """By the line that names the time column. A title may name it too, but no time stands under it."""
     name, found = plain_name(wanted.time or "fpt"), None
     for place in filled if not name.isdecimal() else []:

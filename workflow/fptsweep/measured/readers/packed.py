@@ -18,7 +18,7 @@ import pandas as pd
 
 from fptsweep.errors import InputError, shown
 from fptsweep.measured.readers.cells import Column, Table, looks_numeric
-from fptsweep.measured.readers.columns import Wanted
+from fptsweep.measured.readers.columns import ReadOptions
 from fptsweep.measured.readers.delimited import MOST_SIDEWAYS_ROWS, SIDEWAYS
 
 MAX_BYTES = 200_000_000  # once unpacked
@@ -86,7 +86,7 @@ def array_table(data: bytes) -> Table:
     return Table(names or [""] * len(columns), column, tuple(notes))
 
 
-def workbook_text(data: bytes, wanted: Wanted) -> tuple[str, str]:
+def workbook_text(data: bytes, wanted: ReadOptions) -> tuple[str, str]:
     """A sheet as text with tabs between its cells, and a note that names it."""
     with _as("workbook"), warnings.catch_warnings(action="ignore"):  # of styles and extensions
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

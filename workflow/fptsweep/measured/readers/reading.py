@@ -6,7 +6,7 @@ from pathlib import Path
 from fptsweep.errors import InputError
 from fptsweep.measured.readers import packed
 from fptsweep.measured.readers.cells import Table
-from fptsweep.measured.readers.columns import Wanted, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions, measurements_of
 from fptsweep.measured.readers.delimited import read_table
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.measured.readers.samples import read_folder, read_parquet
@@ -23,7 +23,7 @@ _NOT_READ = {
 }
 
 
-def read_measurements(path: Path, wanted: Wanted) -> Measurements:
+def read_measurements(path: Path, wanted: ReadOptions) -> Measurements:
     if path.is_dir():
         return read_folder(path, wanted)
     try:
@@ -38,7 +38,7 @@ def read_measurements(path: Path, wanted: Wanted) -> Measurements:
     return measurements_of(_table(packed.unpacked(data), wanted), wanted)
 
 
-def _table(data: bytes, wanted: Wanted) -> Table:
+def _table(data: bytes, wanted: ReadOptions) -> Table:
     if data.startswith(_ZIP):
         text, note = packed.workbook_text(data, wanted)
         table = read_table(text, wanted, "row")

@@ -9,13 +9,13 @@ import pandas as pd
 
 from fptsweep.errors import InputError, shown
 from fptsweep.measured.readers.cells import Column, Table
-from fptsweep.measured.readers.columns import Wanted, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions, measurements_of
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, Model
 from fptsweep.sweep.storage.shards import metadata_of, opened, stored_shards
 
 
-def read_folder(folder: Path, wanted: Wanted) -> Measurements:
+def read_folder(folder: Path, wanted: ReadOptions) -> Measurements:
     paths = sorted(path for path in folder.glob("[!._]*.parquet") if path.is_file())
     if not paths:
         raise InputError(
@@ -24,7 +24,9 @@ def read_folder(folder: Path, wanted: Wanted) -> Measurements:
     return read_parquet(paths, wanted, folder)
 
 
-def read_parquet(paths: list[Path], wanted: Wanted, folder: Path | None = None) -> Measurements:
+def read_parquet(
+    paths: list[Path], wanted: ReadOptions, folder: Path | None = None
+) -> Measurements:
     described, schemas, sizes = {}, {}, []
     for path in paths:
         with opened(path) as file:
@@ -62,7 +64,7 @@ def read_parquet(paths: list[Path], wanted: Wanted, folder: Path | None = None) 
     return _own_samples(table, wanted, list(described.values()))
 
 
-def _own_samples(table: Table, wanted: Wanted, shards: list[dict[str, Any]]) -> Measurements:
+def _own_samples(table: Table, wanted: ReadOptions, shards: list[dict[str, Any]]) -> Measurements:
     if wanted.time in ("leapover", "entry"):
         raise InputError(f'"{wanted.time}" holds no passage times. Leave out --time-column.')
     if "entry" in table.names:

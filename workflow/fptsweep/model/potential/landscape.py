@@ -28,16 +28,16 @@ class Landscape:
 
     energy: Energy
     length: float | None
-    survey: Scan
+    scan: Scan
     far_slope: float
 
     @property
     def grid(self) -> np.ndarray:
-        return self.survey.grid
+        return self.scan.grid
 
     @property
     def heights(self) -> np.ndarray:
-        return self.survey.heights
+        return self.scan.heights
 
     @property
     def cores(self) -> list[float]:
@@ -51,11 +51,11 @@ class Landscape:
 
     def check(self, begin: float, end: float) -> None:
         """Refuse poles there, and values that are lost in rounding."""
-        rough = self.survey.rough_within(begin, end)
+        rough = self.scan.rough_within(begin, end)
         pole = narrowest(*rough) & ~np.isfinite(self.energy.bounds(*rough)).all(axis=0)
         if pole.any():
             raise self.energy.not_finite(rough[0, pole][0])
-        noisy = _noisy(self.grid, self.heights, self.survey.noise)
+        noisy = _noisy(self.grid, self.heights, self.scan.noise)
         noisy = noisy[1:] & noisy[:-1] & (self.grid[1:] > begin) & (self.grid[:-1] < end)
         if noisy.any():
             raise self.energy.refusal(
@@ -85,7 +85,7 @@ class Landscape:
         if not self.grid[0] <= x0 < self.grid[-1]:
             raise self._out_of_range()
         horizon = _horizon(self, x0)
-        begin, rough = _edge(self, x0, -1) or self.grid[0], self.survey.rough_within(x0, horizon)
+        begin, rough = _edge(self, x0, -1) or self.grid[0], self.scan.rough_within(x0, horizon)
         x0 = rough[1, narrowest(*rough)].max(initial=x0)  # what no point shows may still be felt
         count = int(np.searchsorted(self.grid, horizon)) + 1
         grid, heights = self.grid[:count], self.heights[:count]
@@ -117,7 +117,7 @@ def trap_depth(heights: np.ndarray, left_exit: bool, right_exit: bool) -> float:
 @lru_cache(maxsize=256)
 def _edge(landscape: Landscape, x0: float, side: int, sign: int = 1) -> float | None:
     """Where sign · W rises past the ceiling for good, to the left (−1) or right (1) of x0."""
-    energy, (left, right) = landscape.energy, landscape.survey.rough
+    energy, (left, right) = landscape.energy, landscape.scan.rough
     start = sign * float(energy(np.array([x0]))[0])
     ceiling = start + CEILING + 1e-9 * abs(start)
     grid, low = landscape.grid, sign * landscape.heights < ceiling
@@ -181,7 +181,7 @@ def _noisy(grid: np.ndarray, heights: np.ndarray, noise: np.ndarray) -> np.ndarr
 
 
 @lru_cache(maxsize=64)
-def survey(potential: str, beta: float, length: float | None) -> Landscape:
+def landscape_of(potential: str, beta: float, length: float | None) -> Landscape:
     grid = _HALF_LINE if length is None else length * _INTERVAL
     energy = patched(Energy(parse(potential), beta), grid)
     grid = _held_by_floats(energy, np.unique(np.hstack([grid, *(p.x for p in energy.patches)])))

@@ -70,7 +70,7 @@ def _across_cells(widths: np.ndarray, drifts: np.ndarray, end: int) -> _Sweep:
 class _Grid:
     """The domain on definite nodes, with a sweep towards each wall."""
 
-    exact_bottom = True
+    exact_gap = True
 
     def __init__(self, model: Model, x: np.ndarray, start: float) -> None:
         self.model, self.x, self.last = model, x, len(x) - 1
@@ -106,7 +106,7 @@ class _Grid:
         return -self.sweeps[wall].log_gain(lam, self.start if wall else self.last - self.start)
 
     @cached_property
-    def bottom(self) -> float:
+    def spectral_gap(self) -> float:
         """The least λ at which the solution gains a zero (Sturm), by bisection in ln λ."""
         sweep = self.sweeps[self.model.exits.index(True)]
         low, high = -600.0, math.log(self.edge)
@@ -156,7 +156,7 @@ class ForcedMedium(BaseDiffusion):
             )  # a slower mode may lie further out
             self._grid = self._build(np.empty(0))
             self.spectral_gap = self._grid.spectral_gap
-        self.isolated = self._grid.exact_bottom
+        self.isolated = self._grid.exact_gap
         if model.length is None and math.isfinite(far_slope):
             edge = self._edge(abs(far_slope))
             self.isolated &= self.spectral_gap < 0.99 * edge
@@ -232,7 +232,7 @@ class ForcedContinuum(ForcedMedium):
             if before is not None:
                 changes = np.abs(now - before)
                 if changes[0] >= 3e-7 and grid.hides_bottom():
-                    grid.exact_bottom, changes = False, changes[1:]
+                    grid.exact_gap, changes = False, changes[1:]
                 if (change := changes.max()) < 3e-7:
                     return grid
             before, edges = now, mesh.halved(edges)

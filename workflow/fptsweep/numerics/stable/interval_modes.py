@@ -112,7 +112,7 @@ def modes_of(model: Model) -> Modes:
     return Modes(
         rates * speed,
         weights[np.argsort(distances, kind="stable")],
-        shares=betainc(alpha, alpha, distances[::-1] / 2),
+        splitting_probabilities=betainc(alpha, alpha, distances[::-1] / 2),
         mean=float(_getoor(alpha, start)) / speed,
         leaps=speed * leap_rate(alpha) * distances ** (-2 * alpha),
         earliest=1e-9 * start ** (2 * alpha) / speed,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 # (target, y, their distance) -> the kernel. The distance keeps digits that y has lost.
-Kernel = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+IntegralKernel = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _NODES, _WEIGHTS = legendre.leggauss(14)
 _RATIO = 3.0  # of the largest distance to the smallest, within one Gauss rule
@@ -43,7 +43,9 @@ class Panels:
         np.put_along_axis(matrix, self.columns[panel], basis, axis=1)
         return matrix
 
-    def integration(self, kernel: Kernel, targets: np.ndarray, core: float = 0.0) -> np.ndarray:
+    def integration(
+        self, kernel: IntegralKernel, targets: np.ndarray, core: float = 0.0
+    ) -> np.ndarray:
         """The matrix from values f to ∫ kernel f dy at each target.
 
         The kernel is smooth but for a peak at the target, and flat within `core` of it. A peak
@@ -67,7 +69,7 @@ class Panels:
         return matrix
 
     def _one_side(
-        self, kernel: Kernel, z: np.ndarray, panels: np.ndarray, side: int, core: float
+        self, kernel: IntegralKernel, z: np.ndarray, panels: np.ndarray, side: int, core: float
     ) -> np.ndarray:
         """Legendre moments of the part of each panel on one side of z, closing in on z."""
         offset, half = z - self.edges[panels], self.halves[panels]

@@ -70,7 +70,7 @@ def _sum_terms(
 def summed_terms(
     terms: np.ndarray, rows: np.ndarray, x: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Re Σ exp(offset + x rate) and its slope in x. Row i of x uses the terms' row `rows[i]`."""
+    """Re Σ exp(offset + x rate) and its slope in x. HyperbolaRow i of x uses the terms' row `rows[i]`."""
     values, slopes = np.empty((2, *x.shape))
     _sum_terms(terms, rows, np.ascontiguousarray(x), values, slopes)
     return values, slopes

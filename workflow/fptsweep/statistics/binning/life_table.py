@@ -8,7 +8,7 @@ from fptsweep.statistics.binning.tally import SUMS, Binned, Histogram, Tally
 
 
 @dataclass(frozen=True)
-class Exposure:
+class LifeTable:
     """Rows sorted by `low`, in ticks if dt > 0. Each is a binomial trial over (low, high]."""
 
     low: np.ndarray
@@ -24,7 +24,7 @@ class Exposure:
         lost_at: np.ndarray,
         lost: np.ndarray,
         entries: Binned | None = None,
-    ) -> "Exposure":
+    ) -> "LifeTable":
         """`lost` particles were last seen alive at the times `lost_at`.
 
         `entries` bins the `entry_edge` of those that came late, and each of them outlives it.
@@ -56,12 +56,12 @@ class Exposure:
         return cls(low[order], high[order], at_risk[order], events[order], histogram.dt)
 
     @classmethod
-    def until_horizon(cls, histogram: Histogram, entries: Binned | None = None) -> "Exposure":
+    def until_horizon(cls, histogram: Histogram, entries: Binned | None = None) -> "LifeTable":
         alive = np.array([histogram.alive] if histogram.alive else [], dtype=float)
         return cls.of(histogram, np.full(len(alive), histogram.horizon), alive, entries)
 
     @classmethod
-    def of_tally(cls, tally: Tally, dt: float, horizon: float) -> "Exposure":
+    def of_tally(cls, tally: Tally, dt: float, horizon: float) -> "LifeTable":
         """Of all its particles, the late ones included."""
         late = tally.late
         sums = np.zeros((SUMS, 2, len(late.arrivals.values)))  # only the counts are used
@@ -70,15 +70,15 @@ class Exposure:
         everyone = tally + Tally(late.arrivals.first, sums, alive)
         return cls.until_horizon(everyone.histogram(dt, horizon), late.entries)
 
-    def where(self, keep: np.ndarray) -> "Exposure":
-        return Exposure(
+    def where(self, keep: np.ndarray) -> "LifeTable":
+        return LifeTable(
             self.low[keep], self.high[keep], self.at_risk[keep], self.events[keep], self.dt
         )
 
-    def after(self, start: float) -> "Exposure":
+    def after(self, start: float) -> "LifeTable":
         return self.where(self.low >= start)
 
-    def merged(self, most: int) -> "Exposure":
+    def merged(self, most: int) -> "LifeTable":
         """About `most` rows. Those between which a particle enters or is lost stay apart."""
         if len(self.low) <= most:
             return self
@@ -87,7 +87,7 @@ class Exposure:
         joins[np.arange(1, len(self.low)) % -(-len(self.low) // most) == 0] = False
         firsts, lasts = np.flatnonzero(np.append(True, ~joins)), np.append(~joins, True)
         events = np.add.reduceat(self.events, firsts)
-        return Exposure(self.low[firsts], self.high[lasts], self.at_risk[firsts], events, self.dt)
+        return LifeTable(self.low[firsts], self.high[lasts], self.at_risk[firsts], events, self.dt)
 
     @property
     def survival(self) -> np.ndarray:

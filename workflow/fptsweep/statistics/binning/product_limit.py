@@ -5,13 +5,13 @@ import math
 import numpy as np
 from scipy.special import gammaincinv
 
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 
 _FEWEST_LEFT = 5  # once fewer outlive a row, what later entries show cannot be joined to it
 _FIRST_EVENTS = 30
 
 
-def product_limit(rows: Exposure) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+def product_limit(rows: LifeTable) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """Edges from 0, S at each later one, and the mass between them. None if too few are at risk.
 
     S and the mass have three rows: the estimate, and the two ends of its 95% band.
@@ -35,7 +35,7 @@ def product_limit(rows: Exposure) -> tuple[np.ndarray, np.ndarray, np.ndarray] |
     return np.append(0, rows.high[chosen]), survival, mass
 
 
-def _spread(rows: Exposure, depth: np.ndarray) -> np.ndarray:
+def _spread(rows: LifeTable, depth: np.ndarray) -> np.ndarray:
     """About a hundred rows, evenly in ln t, in ln S and in S, with arrivals between any two."""
     last, arrived = len(depth) - 1, np.cumsum(rows.events[: len(depth)])
     first = int(np.searchsorted(arrived, 1 if rows.dt else min(_FIRST_EVENTS, arrived[-1])))

@@ -18,7 +18,7 @@ def _ranged(name: str) -> dict[str, str]:
     return _numbers(name, f"{name}_low", f"{name}_high")
 
 
-FINDINGS = {
+RESULT_COLUMNS = {
     **_numbers("x0_lattice", "length_lattice"),
     **_estimate("absorbed_fraction"),
     **_estimate("exponent"),
@@ -41,4 +41,4 @@ FINDINGS = {
     "verdict": TEXT,
     "reason": TEXT,
 }
-ESTIMATES = tuple(name for name in FINDINGS if f"{name}_theory" in FINDINGS)
+ESTIMATES = tuple(name for name in RESULT_COLUMNS if f"{name}_theory" in RESULT_COLUMNS)

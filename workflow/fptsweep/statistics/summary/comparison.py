@@ -9,46 +9,46 @@ from fptsweep.errors import NoExactLawError
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.tally import Tally
 from fptsweep.statistics.summary import goodness, means, verdict
-from fptsweep.statistics.summary.columns import FINDINGS
+from fptsweep.statistics.summary.columns import RESULT_COLUMNS
 from fptsweep.statistics.summary.curves import curves, error_scatter, exact_curves, late_curves
 from fptsweep.statistics.summary.goodness import Goodness
 from fptsweep.statistics.summary.point_estimates import plain_cells
-from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.summary.theory_values import Cells, TheoryValues
 from fptsweep.statistics.tail.reported import Reported, advice, reported
 from fptsweep.statistics.tail.tally_fit import life_table, restored
 
-Findings = tuple[Row, dict[str, np.ndarray]]
+Findings = tuple[Cells, dict[str, np.ndarray]]
 
 
 class Comparison:
     """A law that cannot be computed at the times that a row needs counts as no law, in that row."""
 
     def __init__(self, point: Point) -> None:
-        self.point, self.exact = point, Exact(point)
+        self.point, self.exact = point, TheoryValues(point)
 
     def theory_alone(self) -> Findings:
         """The row and curves of a point with no particles. It has no verdict."""
         try:
             return _theory_alone(self.exact)
         except NoExactLawError as error:
-            return _theory_alone(Exact(self.point, str(error)))
+            return _theory_alone(TheoryValues(self.point, str(error)))
 
-    def findings(self, tally: Tally, fit: Row) -> Findings:
+    def findings(self, tally: Tally, fit: Cells) -> Findings:
         """`fit` is `blind_fit` of the same tally."""
         try:
             return _findings(self.exact, tally, fit)
         except NoExactLawError as error:
-            return _findings(Exact(self.point, str(error)), tally, fit)
+            return _findings(TheoryValues(self.point, str(error)), tally, fit)
 
 
-def _theory_alone(exact: Exact) -> Findings:
+def _theory_alone(exact: TheoryValues) -> Findings:
     reason = "Theory alone: nothing was simulated."
     if not exact.law:
         reason = f"Nothing was simulated, and {exact.why_no_law}"
     return exact.cells | {"reason": reason}, exact_curves(exact.point, exact.law)
 
 
-def _findings(exact: Exact, tally: Tally, fit: Row) -> Findings:
+def _findings(exact: TheoryValues, tally: Tally, fit: Cells) -> Findings:
     """Late entries count in the curves, the fit and the test. The rest is of the plain particles."""
     model, law, late = exact.model, exact.law, tally.late.particles > 0
     plain, rows = tally.histogram(model.dt, exact.horizon), life_table(exact.point, tally)
@@ -78,7 +78,7 @@ def _findings(exact: Exact, tally: Tally, fit: Row) -> Findings:
     }, lines
 
 
-def _verdict(exact: Exact, test: Goodness, events: int, tail: Reported) -> tuple[str, str]:
+def _verdict(exact: TheoryValues, test: Goodness, events: int, tail: Reported) -> tuple[str, str]:
     if math.isfinite(tail.rival) and not test.p < goodness.ALARM:
         return verdict.by_conflict(tail)
     if exact.law:
@@ -88,6 +88,6 @@ def _verdict(exact: Exact, test: Goodness, events: int, tail: Reported) -> tuple
     return verdict.INCONCLUSIVE, f"Nothing to compare against: {exact.why_no_law}"
 
 
-def findings_table(rows: list[Row]) -> pd.DataFrame:
+def findings_table(rows: list[Cells]) -> pd.DataFrame:
     """With the same types whichever cells are empty."""
-    return pd.DataFrame(rows).astype(FINDINGS)
+    return pd.DataFrame(rows).astype(RESULT_COLUMNS)

@@ -8,7 +8,7 @@ import numpy as np
 from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.product_limit import product_limit
 from fptsweep.statistics.binning.tally import Histogram
 from fptsweep.statistics.summary.estimates import share_bounds
@@ -49,7 +49,7 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
     return _measured_at(model, edges, law, np.array(survival), np.array(mass))
 
 
-def late_curves(model: Model, rows: Exposure, law: Law | None) -> dict[str, np.ndarray] | None:
+def late_curves(model: Model, rows: LifeTable, law: Law | None) -> dict[str, np.ndarray] | None:
     """The same from a life table with late entries, or None if too few are at risk for one."""
     found = product_limit(rows)
     return found and _measured_at(model, found[0], law, *found[1:])
@@ -108,7 +108,7 @@ def _span(point: Point, law: Law | None) -> tuple[float, float]:
     middle = law.median() if law and law.escape_probability < 0.5 else model.time_scale
     middle = min(max(middle, model.dt) / (model.dt or 1.0), point.last_clock)
 
-    def survival_by_wall(clock: float) -> float:
+    def pending(clock: float) -> float:
         assert law is not None
         return float(law.survival_by_wall(np.array([np.ceil(clock) if model.dt else clock])).sum())
 

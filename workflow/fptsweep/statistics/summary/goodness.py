@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, chdtrc, chdtri, chndtrinc
 
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Histogram
 from fptsweep.statistics.tail.reachability import chances
 from fptsweep.theory.law import Law
@@ -62,7 +62,7 @@ def of_counts(histogram: Histogram, law: Law) -> Goodness:
     return Goodness(p, min(gap, 1.0), gap / (2 * worst))
 
 
-def of_hazards(rows: Exposure, law: Law) -> Goodness:
+def of_hazards(rows: LifeTable, law: Law) -> Goodness:
     """A test of the arrivals among those at risk, for particles that entered late.
 
     A row's excess has mean 0 whatever came before it, so cells of rows are uncorrelated. Each cell

@@ -7,15 +7,15 @@ from fptsweep.numerics.stable.far_field import force_prevails
 from fptsweep.statistics.binning.tally import Histogram
 from fptsweep.statistics.summary import estimates, means
 from fptsweep.statistics.summary.estimates import Estimate
-from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.summary.theory_values import Cells, TheoryValues
 from fptsweep.statistics.tail.fit import OK
 
 
-def plain_cells(exact: Exact, plain: Histogram) -> Row:
+def plain_cells(exact: TheoryValues, plain: Histogram) -> Cells:
     return _shares(exact, plain) | _averages(exact, plain)
 
 
-def _shares(exact: Exact, plain: Histogram) -> Row:
+def _shares(exact: TheoryValues, plain: Histogram) -> Cells:
     count, escaped = plain.particles, Estimate()
     noise = math.sqrt(count * exact.escape_probability * max(1 - exact.escape_probability, 0) + 1)
     if exact.model.escapes and exact.pending * count < 0.05 * noise:  # all others have arrived
@@ -27,7 +27,7 @@ def _shares(exact: Exact, plain: Histogram) -> Row:
     }
 
 
-def _averages(exact: Exact, plain: Histogram) -> Row:
+def _averages(exact: TheoryValues, plain: Histogram) -> Cells:
     median, status, mean = estimates.median(plain), _mean_status(exact, plain), Estimate()
     cap = exact.cap(median.value if math.isnan(exact.median) else exact.median)
     if status not in means.NO_VALUE:
@@ -41,7 +41,7 @@ def _averages(exact: Exact, plain: Histogram) -> Row:
     }
 
 
-def _mean_status(exact: Exact, plain: Histogram) -> str:
+def _mean_status(exact: TheoryValues, plain: Histogram) -> str:
     model = exact.model
     leaps_off = model.process == FLIGHT and not (model.length or model.free_half_line)
     leaps_off = leaps_off and not force_prevails(model)

@@ -12,14 +12,14 @@ from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.tally import LARGEST
 from fptsweep.statistics.summary import means
-from fptsweep.statistics.summary.columns import FINDINGS, NUMBER
+from fptsweep.statistics.summary.columns import NUMBER, RESULT_COLUMNS
 from fptsweep.statistics.tail.reachability import rival_rate
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 from fptsweep.theory.law import Law
 
-Row = dict[str, Any]
+Cells = dict[str, Any]
 _CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a narrow interval
 
 
@@ -30,7 +30,7 @@ def _if_known(compute: Callable[[], float]) -> float:
         return math.nan
 
 
-class Exact:
+class TheoryValues:
     """A value that is not known is NaN. Given `why_no_law`, the law is not consulted."""
 
     def __init__(self, point: Point, why_no_law: str = "") -> None:
@@ -87,7 +87,7 @@ class Exact:
         return rival_rate(self.law, self.tail_rate) if self.law else math.nan
 
     @cached_property
-    def cells(self) -> Row:
+    def cells(self) -> Cells:
         """A row with every cell that needs no sample, and the others empty."""
         model, law, ticks = self.model, self.law, self.point.ticks if self.model.dt else 0
         cap = math.nan if math.isnan(self.median) else self.cap(self.median)
@@ -101,7 +101,9 @@ class Exact:
             "capped_mean": _if_known(lambda: law.capped_mean(cap)) if law and cap > 0 else math.nan,
             "mean": self.mean,
         }
-        cells = {name: math.nan if kind == NUMBER else None for name, kind in FINDINGS.items()}
+        cells = {
+            name: math.nan if kind == NUMBER else None for name, kind in RESULT_COLUMNS.items()
+        }
         cells |= {f"{name}_theory": value for name, value in theory.items() if math.isfinite(value)}
         cells["mean_cap"] = cap * self.unit
         if model.free_half_line:

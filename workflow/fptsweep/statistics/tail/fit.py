@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.tail.hazard import Exponential, Fits, Form, PowerLaw, fit_above
 
 OK = "ok"
@@ -57,7 +57,7 @@ class RateFit:
     n_tail: int = 0
 
 
-def fit_power_law(rows: Exposure) -> TailFit:
+def fit_power_law(rows: LifeTable) -> TailFit:
     if rows.events.sum() < MIN_EVENTS:
         return TailFit(TOO_FEW)
     rows = rows.merged(_MOST_ROWS)
@@ -77,7 +77,7 @@ def fit_power_law(rows: Exposure) -> TailFit:
     return TailFit(NOT_REACHED if _may_turn_heavy(rows) else NOT_POWER_LAW)
 
 
-def fit_decay(rows: Exposure) -> RateFit:
+def fit_decay(rows: LifeTable) -> RateFit:
     """Fit an exponential tail. The rate is per unit of time."""
     if rows.events.sum() < MIN_EVENTS:
         return RateFit(TOO_FEW)
@@ -85,7 +85,7 @@ def fit_decay(rows: Exposure) -> RateFit:
     return replace(fit, rate=fit.rate / unit, error=fit.error / unit)
 
 
-def _fit(rows: Exposure, form: Form, doubt: float = 0.0) -> tuple[float, RateFit]:
+def _fit(rows: LifeTable, form: Form, doubt: float = 0.0) -> tuple[float, RateFit]:
     """Where the tail sets in, and its rate.
 
     At the lowest threshold that passes, the bias is just too small to see, and so still about a
@@ -131,7 +131,7 @@ def _unseen_bend(rate: float, noise: float, first: float, last: float, shortness
     return math.hypot(steep, shoulder)
 
 
-def _thresholds(rows: Exposure) -> tuple[np.ndarray, np.ndarray]:
+def _thresholds(rows: LifeTable) -> tuple[np.ndarray, np.ndarray]:
     """Edges that each leave four fifths of the events of the one before, and those events."""
     left = np.cumsum(rows.events[::-1])[::-1]
     wanted = left[0] * 0.8 ** np.arange(math.log(left[0] / _FEWEST_IN_A_FIT, 1.25))
@@ -156,7 +156,7 @@ def first_agreeing(fits: Fits, good: np.ndarray) -> int | None:
     return None
 
 
-def _may_turn_heavy(rows: Exposure) -> bool:
+def _may_turn_heavy(rows: LifeTable) -> bool:
     """Whether the hazard is falling at the end, or many particles outlive the data."""
     if rows.survival[-1] > 0.2:
         return True

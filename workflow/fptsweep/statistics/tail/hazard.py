@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 
 
 class Form(ABC):
@@ -20,12 +20,12 @@ class Form(ABC):
         self.order = order
 
     @abstractmethod
-    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def leading(self, rows: LifeTable, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A and dA/d(rate)."""
 
     @abstractmethod
     def fading(
-        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+        self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
         """ln of the correction's size at t, relative to the threshold."""
 
@@ -37,7 +37,7 @@ class PowerLaw(Form):
     nearly a power of m + (1 + γ)/2, but not nearly enough where γ is large.
     """
 
-    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def leading(self, rows: LifeTable, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not rows.dt:
             slope = np.log1p((rows.high - rows.low) / rows.low) * np.ones_like(rate)
             return rate * slope, slope
@@ -49,7 +49,7 @@ class PowerLaw(Form):
         return rate * span + rest[1] - rest[0], slope
 
     def fading(
-        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+        self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
         shift = (1 + rate) / 2 * bool(rows.dt)
         return -self.order * rate * np.log((t + shift) / (start + shift))
@@ -58,12 +58,12 @@ class PowerLaw(Form):
 class Exponential(Form):
     """S ∝ exp(−rt)."""
 
-    def leading(self, rows: Exposure, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def leading(self, rows: LifeTable, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         slope = (rows.high - rows.low) * np.ones_like(rate)
         return rate * slope, slope
 
     def fading(
-        self, rows: Exposure, t: np.ndarray, rate: np.ndarray, start: np.ndarray
+        self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
         return -self.order * rate * (t - start)
 
@@ -77,14 +77,14 @@ class Fits:
     log_likelihood: np.ndarray
 
 
-def log_likelihood(rows: Exposure, hazard: np.ndarray) -> np.ndarray:
+def log_likelihood(rows: LifeTable, hazard: np.ndarray) -> np.ndarray:
     """Each row's, without the binomial coefficient."""
     absorbed = np.where(rows.events > 0, rows.events * np.log(-np.expm1(-hazard)), 0.0)
     return absorbed - np.where(rows.at_risk > rows.events, (rows.at_risk - rows.events) * hazard, 0)
 
 
 @np.errstate(all="ignore")
-def fit_above(rows: Exposure, form: Form, thresholds: np.ndarray) -> Fits:
+def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
     """Fisher scoring. A is linearised, and B is set, at estimates that are renewed a few times."""
     rows, start = rows.after(thresholds.min(initial=np.inf)), thresholds[:, None]
     used = rows.low >= start

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from fptsweep.errors import InputError, NoExactLawError
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.tail.hazard import Form, fit_above
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
@@ -25,7 +25,7 @@ _FURTHER = 4.0 ** np.arange(1, 5)
 _LEAST_CONFLICT = 0.01  # relative to the rate
 
 
-def chances(rows: Exposure, law: Law) -> np.ndarray:
+def chances(rows: LifeTable, law: Law) -> np.ndarray:
     """The law's chance of arriving in each row, for one that has yet to arrive. NaN if none has."""
     times, places = np.unique([rows.low, rows.high], return_inverse=True)
     pending = np.full(len(times), law.splitting_probabilities.sum())
@@ -34,7 +34,7 @@ def chances(rows: Exposure, law: Law) -> np.ndarray:
     return np.clip(1 - after / np.where(before > 0, before, np.nan), 0, 1)
 
 
-def fit_range(rows: Exposure, form: Form, t_min: float, law: Law) -> tuple[float, float]:
+def fit_range(rows: LifeTable, form: Form, t_min: float, law: Law) -> tuple[float, float]:
     """Between which rates the fit from `t_min` on would mostly fall, if the law holds."""
     tail = rows.after(round(t_min / rows.dt) if rows.dt else t_min).merged(120)
     chance = chances(tail, law)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from fptsweep.model import WALK
 from fptsweep.model.kinds.far_tails import TAIL, can_sample_tail
 from fptsweep.numerics.stable.far_field import has_exponential_tail
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.summary.estimates import Estimate
-from fptsweep.statistics.summary.theory_values import Exact, Row
+from fptsweep.statistics.summary.theory_values import Cells, TheoryValues
 from fptsweep.statistics.tail.fit import (
     EXPONENTIAL,
     MIN_EVENTS,
@@ -45,8 +45,8 @@ class Reported(NamedTuple):
         return self.blind if self.status == OK else Estimate()
 
     @property
-    def cells(self) -> Row:
-        cells: Row = {"fit_status": self.status}
+    def cells(self) -> Cells:
+        cells: Cells = {"fit_status": self.status}
         if self.name == DECAY_RATE:
             cells = {"fit_status": _IS_EXPONENTIAL, "decay_status": self.status}
         if self.name:
@@ -54,7 +54,7 @@ class Reported(NamedTuple):
         return cells | ({"t_min": self.t_min, "n_tail": self.n_tail} if self.status == OK else {})
 
 
-def reported(exact: Exact, fit: TailFit | RateFit, rows: Exposure) -> Reported:
+def reported(exact: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> Reported:
     """`rows` are those that were fitted."""
     form: Form
     if isinstance(fit, TailFit):
@@ -76,14 +76,14 @@ def reported(exact: Exact, fit: TailFit | RateFit, rows: Exposure) -> Reported:
     return Reported(name, status, blind, theory, fit.t_min, fit.n_tail, offset + rival / unit)
 
 
-def _decays(exact: Exact) -> bool:
+def _decays(exact: TheoryValues) -> bool:
     """Whether the tail is a pure exponential."""
     if exact.model.process == WALK:
         return exact.model.length is not None or math.isfinite(exact.decay_rate)
     return has_exponential_tail(exact.model)
 
 
-def advice(exact: Exact, tail: Reported, particles: int) -> list[str]:
+def advice(exact: TheoryValues, tail: Reported, particles: int) -> list[str]:
     """Sentences for the row's reason, where the tail was not reached."""
     if tail.status != NOT_REACHED:
         return []

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fptsweep.model.point import Point
-from fptsweep.statistics.binning.life_table import Exposure
+from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Tally
 from fptsweep.statistics.tail.fit import NOT_REACHED, RateFit, TailFit, fit_decay, fit_power_law
 
@@ -24,7 +24,7 @@ def restored(point: Point, fields: dict[str, Any]) -> TailFit | RateFit:
     return (TailFit if point.model.free_half_line else RateFit)(**fields)
 
 
-def life_table(point: Point, tally: Tally) -> Exposure:
+def life_table(point: Point, tally: Tally) -> LifeTable:
     """The escaped are at no risk. They can be left out once nobody else can still be alive."""
     at_risk = replace(tally, alive=0) if point.model.escapes else tally
-    return Exposure.of_tally(at_risk, point.model.dt, point.last_clock)
+    return LifeTable.of_tally(at_risk, point.model.dt, point.last_clock)

@@ -7,7 +7,7 @@ from pathlib import Path
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep.config.source import OWN, choose_study
 from fptsweep.sweep.planning import fingerprints
-from fptsweep.sweep.planning.missing_shards import survey
+from fptsweep.sweep.planning.missing_shards import missing_particles
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
@@ -30,7 +30,7 @@ def _plan(config: Path | None) -> Plan:
 def status(config: Path | None) -> Iterator[str]:
     plan = _plan(config)
     yield f"The config is {plan.study.source}."
-    missing = survey(plan, _LAYOUT)
+    missing = missing_particles(plan, _LAYOUT)
     for sweep in plan.study.sweeps:
         slices = {p for part in plan.parts_of[sweep.folder] for p in plan.slices_for(part)}
         wanted = sum(piece.stop - piece.first for piece in slices)
@@ -57,7 +57,7 @@ def status(config: Path | None) -> Iterator[str]:
         yield "No longer used: no samples."
     stamps = Stamps()
     current = not missing and all(
-        stamps.holds(Path(files.stamp(*job)), fingerprints.recipe(plan, *job))
+        stamps.holds(Path(files.stamp(*job)), fingerprints.fingerprint(plan, *job))
         for job in fingerprints.jobs(plan)
     )
     yield "Tables, figures and report: " + (
@@ -127,9 +127,9 @@ def _shards(plan: Plan) -> tuple[list[Path], list[Path]]:
 
 def _unused_work(plan: Plan) -> list[Path]:
     kept = {files.LAST_CONFIG, *(files.stamp(*job) for job in fingerprints.jobs(plan))}
-    kept |= {files.RECEIPT.format(points=name) for name in (*plan.slices, *plan.batches)}
+    kept |= {files.DONE_MARKER.format(points=name) for name in (*plan.slices, *plan.batches)}
     kept |= {files.TALLIES.format(batch=name) for name in plan.batches}
-    for template in (files.FITS, *map(files.findings, files.FINDINGS)):
+    for template in (files.FITS, *map(files.findings, files.COMPARE_OUTPUTS)):
         kept |= {template.format(part=name) for name in plan.parts}
     for name in plan.named:
         kept |= {files.SHARD_LIST.format(point=name), files.stamp("shard_list", name)}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from fptsweep.errors import InputError, located, shown
 from fptsweep.model import values
 from fptsweep.model.potential.formula import parse
-from fptsweep.statistics.summary.columns import FINDINGS
+from fptsweep.statistics.summary.columns import RESULT_COLUMNS
 from fptsweep.sweep.config.axes import KEYS, read_numbers
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,29}")
@@ -15,7 +15,7 @@ _WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e-3
 _ESTIMATED = ("survival", "density", "difference", "order", "leapover", "probability")
 _COLUMNS = {
     *KEYS,
-    *FINDINGS,
+    *RESULT_COLUMNS,
     *("sweep", "formula", "samples", "point", "seeds", "replicates"),
     *("t", "t_start", "survival_continuum", "series", "distinguishable", "exponent_margin"),
     *("order_status", "compared"),
@@ -23,7 +23,7 @@ _COLUMNS = {
     *(
         f"{side}_{name}"
         for side in ("walk", "flight")
-        for name in (*FINDINGS, "samples", "sampler")
+        for name in (*RESULT_COLUMNS, "samples", "sampler")
     ),
 }
 

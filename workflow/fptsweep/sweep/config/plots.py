@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fptsweep.errors import InputError, located, shown, suggestion
-from fptsweep.statistics.summary.columns import FINDINGS
+from fptsweep.statistics.summary.columns import RESULT_COLUMNS
 from fptsweep.sweep.config.axes import KEYS, check_keys
 
 MOST_PLOTS = 100
@@ -43,7 +43,7 @@ def _read_plot(item: object, keys: tuple[str, ...]) -> Plot:
     for axis in ("y", "x"):
         if item.get(axis) is None:
             raise InputError(f"{axis} is missing. Write a plot like {_EXAMPLE}.")
-    y = _known("y", item["y"], (*FINDINGS, *keys), "a column of the summary")
+    y = _known("y", item["y"], (*RESULT_COLUMNS, *keys), "a column of the summary")
     x = _known("x", item["x"], keys, "a key or a parameter of the sweep")
     named = [] if item.get("by") is None else item["by"]
     by = [

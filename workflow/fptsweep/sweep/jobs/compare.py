@@ -13,7 +13,7 @@ from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
 from fptsweep.sweep.jobs.tally import read_tallies
-from fptsweep.sweep.planning.plan import Subject
+from fptsweep.sweep.planning.plan import FitUnit
 from fptsweep.sweep.storage.files import whole_file
 
 _comparison = lru_cache(maxsize=16)(Comparison)  # replicates share their exact values
@@ -21,7 +21,7 @@ _LEAPOVER_TYPES = {"point": str, "particles": int} | dict.fromkeys(LEAPOVER_COLU
 
 
 def compare_part(
-    subjects: list[Subject], tally_files: Iterable[str], fit_file: str, outputs: Mapping[str, str]
+    subjects: list[FitUnit], tally_files: Iterable[str], fit_file: str, outputs: Mapping[str, str]
 ) -> None:
     tallies, fits = read_tallies(tally_files, subjects), json.loads(Path(fit_file).read_bytes())
     rows, curves = [], []

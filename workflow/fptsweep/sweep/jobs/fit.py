@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from fptsweep.statistics.tail.tally_fit import blind_fit
 from fptsweep.sweep import interrupt
 from fptsweep.sweep.jobs.tally import read_tallies
-from fptsweep.sweep.planning.plan import Subject
+from fptsweep.sweep.planning.plan import FitUnit
 from fptsweep.sweep.storage.files import write_text
 
 
-def fit_part(subjects: list[Subject], tally_files: Iterable[str], output: str) -> None:
+def fit_part(subjects: list[FitUnit], tally_files: Iterable[str], output: str) -> None:
     tallies = read_tallies(tally_files, subjects)
     fits: dict[str, dict[int, object]] = {}
     for subject in subjects:

@@ -12,7 +12,7 @@ from fptsweep.sweep.storage.stamps import stamped
 
 
 def _stamped(run: Run, rule: str, name: Iterable[str], read: Any, output: Any, log: Any) -> Any:
-    return stamped(output.stamp, run.recipe(rule, *name), read, output, log[0])
+    return stamped(output.stamp, run.fingerprint(rule, *name), read, output, log[0])
 
 
 def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None:

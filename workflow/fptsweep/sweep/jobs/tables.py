@@ -32,7 +32,7 @@ def gather_tables(
             for sweep in sweeps
             for part in parts[sweep.folder]
         )
-        for kind in files.FINDINGS
+        for kind in files.COMPARE_OUTPUTS
     }
 
     def joined(keys: pd.DataFrame, kind: str) -> pd.DataFrame:

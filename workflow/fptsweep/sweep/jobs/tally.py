@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from fptsweep.errors import InputError
 from fptsweep.statistics.binning.tally import Tally
 from fptsweep.sweep import interrupt
-from fptsweep.sweep.planning.plan import Slice, Subject
+from fptsweep.sweep.planning.plan import FitUnit, Slice
 from fptsweep.sweep.storage.files import whole_file
 from fptsweep.sweep.storage.shards import Shard, opened, verify
 from fptsweep.sweep.storage.tally_rows import as_cells, from_cells, particles_in, tally_samples
@@ -65,7 +65,7 @@ def _write(tallies: Tallies, output: str) -> None:
         pq.write_table(table, partial, row_group_size=64, use_dictionary=False)
 
 
-def read_tallies(paths: Iterable[str], subjects: list[Subject]) -> Tallies:
+def read_tallies(paths: Iterable[str], subjects: list[FitUnit]) -> Tallies:
     """For each subject and count n, the tally of its first n particles at each seed."""
     names = sorted({point.name for subject in subjects for point in subject.points})
     stretches: dict[str, dict[int, Tally]] = defaultdict(dict)

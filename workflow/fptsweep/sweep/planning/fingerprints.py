@@ -1,4 +1,4 @@
-"""Each stage's recipe: a digest of all that decides its result, beside the files that it reads."""
+"""Each stage's fingerprint: a digest of all that decides its result, beside the files that it reads."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,7 +15,7 @@ _PACKAGE = Path(__file__).parents[2]
 _DRAWING = ("figures", "report")
 
 
-def recipe(plan: Plan, stage: str, *name: str) -> str:
+def fingerprint(plan: Plan, stage: str, *name: str) -> str:
     draws, settings = _STAGES[stage]
     styles = [*map(_style, plan.study.styles)] if draws else []
     return digest(ascii([_code(draws), styles, settings(plan, *name)]), 32)

@@ -8,7 +8,7 @@ from fptsweep.sweep.storage.shards import gaps, opened, stored_shards, verify
 _MOST_COMPLAINTS = 100
 
 
-def survey(plan: Plan, layout: Layout) -> dict[str, int]:
+def missing_particles(plan: Plan, layout: Layout) -> dict[str, int]:
     """The particles that each unfinished slice lacks. All bad shards are named at once."""
     stored, complaints = {}, []
     for point in plan.slices_of:

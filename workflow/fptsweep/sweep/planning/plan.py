@@ -47,7 +47,7 @@ class Slice:
 
 
 @dataclass(frozen=True)
-class Subject:
+class FitUnit:
     """What is fitted and compared: a point, or its replicates pooled, at each particle count."""
 
     points: tuple[Point, ...]
@@ -80,7 +80,7 @@ class Plan:
     def __init__(self, study: Study) -> None:
         self.study = study
         needs: dict[Point, dict[str, tuple[int, ...]]] = defaultdict(dict)
-        self.parts: dict[str, list[Subject]] = {}
+        self.parts: dict[str, list[FitUnit]] = {}
         self.parts_of: dict[str, list[str]] = {}
         for sweep in study.sweeps:
             folder, subjects = sweep.folder, _subjects(sweep.rows)
@@ -143,11 +143,11 @@ class Plan:
         return list(dict.fromkeys(self.batch_of[piece.name] for piece in self.slices_for(part)))
 
 
-def _subjects(rows: Iterable[Row]) -> list[Subject]:
+def _subjects(rows: Iterable[Row]) -> list[FitUnit]:
     counts = defaultdict(set)
     for row in rows:
         counts[row.points].add(row.particles)
-    return [Subject(points, tuple(sorted(own))) for points, own in counts.items()]
+    return [FitUnit(points, tuple(sorted(own))) for points, own in counts.items()]
 
 
 def planned(jobs: dict[str, Item], name: str) -> Item:

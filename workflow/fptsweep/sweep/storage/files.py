@@ -25,7 +25,7 @@ TABLES = (
     "leapovers",
     "pooled_leapovers",
 )
-FINDINGS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
+COMPARE_OUTPUTS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
 PAPER_FIGURES = (
     "embedding",
     "interval_density",
@@ -35,7 +35,7 @@ PAPER_FIGURES = (
 )
 
 # As the rules name them. A workflow that imports ours as a module may add a prefix.
-RECEIPT = "results/work/simulated/{points}.txt"
+DONE_MARKER = "results/work/simulated/{points}.txt"
 SHARD_LIST = "results/work/shards/{point}.txt"
 TALLIES = "results/work/tallies/{batch}.parquet"
 FITS = "results/work/fits/{part}.json"

@@ -1,7 +1,7 @@
 """How a derived result says what made it.
 
 Snakemake's own records are lost with `.snakemake`, and its time stamps cannot tell one config's
-table from another's. So each job ends by writing a stamp: its recipe, which is a digest of the code
+table from another's. So each job ends by writing a stamp: its fingerprint, which is a digest of the code
 and of its part of the config, and a checksum of each file that it read or wrote. A job is current
 only while all of those still hold.
 """
@@ -35,13 +35,13 @@ def checksum(path: Path) -> str:
 
 @contextmanager
 def stamped(
-    stamp: str, recipe: str, read: Iterable[Any], written: Iterable[str], log: str
+    stamp: str, fingerprint: str, read: Iterable[Any], written: Iterable[str], log: str
 ) -> Iterator[None]:
     with logged(log):
         sums = {str(path): checksum(Path(path)) for path in read}
         yield
         sums |= {path: checksum(Path(path)) for path in written if path != stamp}
-        write_text(stamp, json.dumps({"recipe": recipe, "files": sums}, indent=0))
+        write_text(stamp, json.dumps({"fingerprint": fingerprint, "files": sums}, indent=0))
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def script_job(job: Any) -> Iterator[Any]:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it with no traceback
     try:
-        with stamped(job.output.stamp, job.params.recipe, job.input, job.output, job.log[0]):
+        with stamped(job.output.stamp, job.params.fingerprint, job.input, job.output, job.log[0]):
             yield job
     except InputError as error:
         sys.exit(str(error))
@@ -62,11 +62,13 @@ class Stamps:
     def __init__(self) -> None:
         self._sums: dict[str, str] = {}
 
-    def holds(self, stamp: Path, recipe: str) -> bool:
+    def holds(self, stamp: Path, fingerprint: str) -> bool:
         try:
             found = json.loads(stamp.read_bytes())
             files = found["files"].items()
-            return found["recipe"] == recipe and all(self._sum(p) == value for p, value in files)
+            return found["fingerprint"] == fingerprint and all(
+                self._sum(p) == value for p, value in files
+            )
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
