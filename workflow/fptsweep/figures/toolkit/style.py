@@ -4,13 +4,13 @@ import logging
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -32,12 +32,14 @@ _FORMATS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 3}},
 }
-_OURS = mpl.rc_params_from_file(
+JOURNAL_STYLE = mpl.rc_params_from_file(
     Path(__file__).with_name("journal.mplstyle"), use_default_template=False
 )
-mpl.style.use(_OURS)
-mpl.rcParams.update({"text.parse_math": True, "text.usetex": False})
-logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates inside fonts
+
+
+def journal() -> AbstractContextManager[None]:
+    """The package's own style, for a `with` block in which figures are both drawn and saved."""
+    return mpl.rc_context(JOURNAL_STYLE)
 
 
 def width(factor: float) -> float:
@@ -95,8 +97,10 @@ class Picture:
 def shades(count: int) -> list[Any]:
     """Colours for an ordered series: from dark to light, unless a style brings a cycle of its own."""
     cycle = mpl.rcParams["axes.prop_cycle"]
-    own_map = mpl.rcParams["image.cmap"] != _OURS["image.cmap"]
-    if count == 1 or (cycle != _OURS["axes.prop_cycle"] and len(cycle) >= count and not own_map):
+    own_map = mpl.rcParams["image.cmap"] != JOURNAL_STYLE["image.cmap"]
+    if count == 1 or (
+        cycle != JOURNAL_STYLE["axes.prop_cycle"] and len(cycle) >= count and not own_map
+    ):
         return [f"C{number}" for number in range(count)]
     colours = mpl.colormaps.get_cmap(mpl.rcParams["image.cmap"])
     return list(colours(np.linspace(0, 0.8 if count > 2 else 0.62, count)))
@@ -106,7 +110,7 @@ def canvas(
     rows: int, columns: int, inches: tuple[float, float], **options: Any
 ) -> tuple[Figure, Any]:
     """`inches` is the size in our own style, without a legend."""
-    scaled = np.multiply(inches, mpl.rcParams["figure.figsize"]) / _OURS["figure.figsize"]
+    scaled = np.multiply(inches, mpl.rcParams["figure.figsize"]) / JOURNAL_STYLE["figure.figsize"]
     figure = Figure(figsize=tuple(scaled), dpi=resolution(), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
@@ -248,10 +252,23 @@ def _lay_out(figure: Figure) -> None:
             axis.set_label_coords(*place)
 
 
+@contextmanager
+def _without_font_warnings() -> Iterator[None]:
+    """A user's name may have letters that the font lacks, and fontTools remarks on fonts' dates."""
+    logger = logging.getLogger("fontTools")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
 def save_as(figure: Figure, path: Path) -> None:
     kind = path.suffix[1:].lower()
-    with warnings.catch_warnings(), whole_file(path) as partial:
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+    with _without_font_warnings(), whole_file(path) as partial:
         _lay_out(figure)
         figure.savefig(partial, format=kind, **_FORMATS.get(kind, {}))
 

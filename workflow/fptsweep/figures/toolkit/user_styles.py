@@ -28,7 +28,11 @@ class _Complaints(logging.Handler):
 
 
 def apply_styles(paths: Iterable[Path | str]) -> None:
-    """In order, so that a later file wins."""
+    """Set Matplotlib's settings to our style, and then to each file's, so that a later file wins.
+
+    They stay set, which suits a process that only draws. Elsewhere, call it in `mpl.rc_context()`.
+    """
+    mpl.style.use(style.JOURNAL_STYLE)
     for path in paths:
         with located(str(path)):
             mpl.style.use(_read(Path(path)))
