@@ -1,8 +1,11 @@
 """Errors that are shown to users as they are: each names a place, a cause and a cure."""
 
-import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+# Each is one letter from a name that we know, and means something else.
+_OTHER_WORDS = {"speed", "sinc", "erfc", "log1p", "acosh", "atanh", "atan2", "exp2", "exp10"}
 
 
 class InputError(ValueError):
@@ -29,6 +32,36 @@ def shown(value: object) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    names = list(known)
-    close = difflib.get_close_matches(str(word).lower()[:100], names, n=1)
-    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {', '.join(names)}."
+    """The one known name that `word` misspells, or else the list of them all."""
+    names, word = list(known), str(word).lower()[:100]
+    slips = {name: _slips(word, name.lower()) for name in names}
+    allowed = 0 if len(word) < 4 or word in _OTHER_WORDS else 1 if len(word) < 8 else 2
+    fewest = min([allowed, *slips.values()])
+    meant = [name for name in slips if slips[name] == fewest]
+    return f'Did you mean "{meant[0]}"?' if len(meant) == 1 else f"Use one of: {', '.join(names)}."
+
+
+def _slips(word: str, name: str) -> int:
+    """How many letters were dropped, added, changed or swapped in typing `name` as `word`.
+
+    The order of a name's words and their endings do not count. Another first letter makes another
+    word, as with "zeta" and "beta".
+    """
+    if _stems(word) == _stems(name):
+        return 0
+    if sorted(word[:2]) != sorted(name[:2]) and word[:1] != name[:1]:
+        return len(word)
+    rows = [list(range(len(name) + 1))]  # the Damerau–Levenshtein distances between their starts
+    for i, letter in enumerate(word, start=1):
+        row = [i]
+        for j, wanted in enumerate(name, start=1):
+            ways = [row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (letter != wanted)]
+            if i > 1 and j > 1 and (word[i - 2], letter) == (wanted, name[j - 2]):
+                ways.append(rows[-2][j - 2] + 1)
+            row.append(min(ways))
+        rows.append(row)
+    return rows[-1][-1]
+
+
+def _stems(name: str) -> list[str]:
+    return sorted(re.sub(r"(?<=....)(s|ed|ing)$", "", part) for part in re.split(r"[\s_-]+", name))
