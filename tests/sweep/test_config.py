@@ -147,3 +147,12 @@ def test_the_manuals_configs_load(load):
         examples = re.findall(r"```yaml\n(.*?)```", page.read_text(), re.DOTALL)
         assert examples and all(load(example).rows for example in examples)
     assert load_study(ROOT / "config" / "config.yaml").paper_figures
+
+
+def test_figures_is_set_at_the_top_and_by_each_sweep(load):
+    own = f"  - {{name: t, figures: none, alpha: 1, {OK}}}\n"
+    for top, expected in (("", "all"), ("figures: Main\n", "main")):
+        study = load(top + sweep(f"alpha: 1, {OK}") + own)
+        assert [each.figures for each in study.sweeps] == [expected, "none"]
+    with pytest.raises(InputError, match="Use one of: all, main, none"):
+        load(sweep(f"alpha: 1, {OK}, figures: few"))

@@ -11,7 +11,7 @@ from fptsweep.model import FIELDS, limits, read_field, values
 from fptsweep.model.point import read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
-TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes")
+TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes", "figures")
 _OPTIONAL = ("length", "potential", "t_max")
 _WORDS = ("process", "left", "right", "potential", "sampler", "target")
 # The paper's symbols and other everyday names, in lower case and with no underscores.

@@ -74,7 +74,8 @@ def read_study(content: object, text: str | None = None) -> Study:
             "`sweeps` must be a list of at least one sweep, each starting with a dash."
         )
     grids: dict[str, list[Grid]] = {}
-    plots = {}
+    figures = _figures(content, "all")
+    drawing: dict[str, dict[str, Any]] = {}
     size = 0
     for number, sweep in enumerate(sweeps + [PAPER_SWEEP] * paper, start=1):
         with located(f"sweep {number}"):
@@ -83,13 +84,20 @@ def read_study(content: object, text: str | None = None) -> Study:
             if name in grids:
                 raise InputError("two sweeps have this name. Rename one.")
             grids[name] = _grids(sweep, seed)
-            plots[name] = read_plots(sweep.get("plots"), _parameters_of(*grids[name]))
+            drawing[name] = {
+                "plots": read_plots(sweep.get("plots"), _parameters_of(*grids[name])),
+                "figures": _figures(sweep, figures),
+            }
             size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
             check_rows(size)
-    found = tuple(replace(_sweep(name, cases), plots=plots[name]) for name, cases in grids.items())
+    found = tuple(replace(_sweep(name, cases), **drawing[name]) for name, cases in grids.items())
     seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
     study = Study(found, seed, paper, seconds)
     return replace(study, text=text or yaml.dump(content, allow_unicode=True, sort_keys=False))
+
+
+def _figures(mapping: dict[str, Any], default: str) -> str:
+    return values.choice("figures", mapping.get("figures", default), ("all", "main", "none"))
 
 
 def _name(sweep: object, number: int) -> str:
@@ -108,7 +116,7 @@ def _name(sweep: object, number: int) -> str:
 
 def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
     """One grid for each case. A parameter is one more axis, and a formula that has one stays text."""
-    check_keys(sweep, ("name", "cases", "parameters", "plots", *KEYS))
+    check_keys(sweep, ("name", "cases", "parameters", "plots", "figures", *KEYS))
     cases = sweep.get("cases", [{}])
     if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):
         raise InputError("`cases` must be a list such as [{length: 2, x0: 1}, {length: 4, x0: 2}].")

@@ -58,6 +58,7 @@ class Sweep:
     rows: tuple[Row, ...]
     parameters: tuple[str, ...] = ()
     plots: tuple[Plot, ...] = ()
+    figures: str = "all"  # or "main", or "none"
 
     @property
     def folder(self) -> str:

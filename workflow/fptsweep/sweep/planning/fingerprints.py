@@ -81,7 +81,7 @@ def _rows(sweep: Sweep) -> object:
 
 def _drawn(plan: Plan, folder: str) -> object:
     sweep = plan.study.sweep(folder)
-    return _rows(sweep), sweep.plots, plan.parts_of[folder]
+    return _rows(sweep), sweep.plots, sweep.figures, plan.parts_of[folder]
 
 
 def _all_rows(plan: Plan) -> object:
