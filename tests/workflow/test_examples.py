@@ -71,3 +71,15 @@ def test_the_manuals_python_runs(capsys):
             if "load(" not in code:  # that one needs a study, and has a test of its own
                 exec(code, {})
     assert "ok" in capsys.readouterr().out
+
+
+def test_the_overview_tells_rows_apart_and_gives_each_its_main_estimate(study):
+    summary, overview = study.table(), study.table("overview")
+    assert overview.shape[1] <= 15 and overview.verdict.equals(summary.verdict)
+    assert not overview.loc[:, :"verdict"].duplicated().any()
+    for label, quantity in overview.quantity.items():
+        cells = [quantity + end for end in ("", "_low", "_high", "_theory")]
+        shown = overview.loc[label, "estimate":"estimate_theory"]
+        np.testing.assert_array_equal(shown.astype(float), summary.loc[label, cells].astype(float))
+    assert set(overview.quantity[summary.sampler == "tail"]) == {"exponent"}
+    assert set(overview.quantity[summary.sweep == "harmonic well"]) == {"mean"}

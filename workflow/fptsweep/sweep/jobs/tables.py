@@ -7,6 +7,7 @@ import pandas as pd
 
 from fptsweep.statistics.summary import convergence
 from fptsweep.sweep.config.study import Row, Sweep, name_of
+from fptsweep.sweep.jobs.overview import overview
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout, whole_file
@@ -49,6 +50,7 @@ def gather_tables(
         "walk_against_flight": convergence.walk_against_flight(summary, parameters),
         "convergence_dt": convergence.convergence_in_dt(summary, parameters),
         "convergence_particles": convergence.convergence_in_particles(summary, parameters),
+        "overview": overview(summary, parameters),
         "summary": summary,
     }
 

@@ -16,6 +16,7 @@ from fptsweep.model.point import Point
 
 TABLES = (
     "summary",
+    "overview",
     "curves",
     "walk_against_flight",
     "convergence_dt",
