@@ -18,22 +18,23 @@ def with_order(
     axis: pd.Series,
     error: pd.Series,
     noise: pd.Series,
-    bend: pd.Series | float = 0.0,
+    next_order: pd.Series | float = 0.0,
 ) -> pd.DataFrame:
     """Keep the series with two values of `axis` or more, and add the slope of ln error in each.
 
     `noise` is the standard deviation of ln error: 0 where it is exact, and NaN where unknown.
-    `bend` is the size of what the next order adds to ln error.
+    `next_order` is the size of what the next term of the error's expansion adds to ln error.
     """
     series = rows.groupby(keys, dropna=False, sort=False).ngroup()
     y = np.log(error.where(error > 0))
     x = np.log(axis.astype(float)).where(y.notna())
 
     def total(values: pd.Series) -> pd.Series:
+        """Give each row the sum over its series."""
         return values.groupby(series).transform("sum")
 
     def slope(used: pd.Series) -> tuple[pd.Series, pd.Series]:
-        """And each row's weight in it."""
+        """The least-squares slope through the rows in `used`, and each row's weight in it."""
         offset = x.where(used) - x.where(used).groupby(series).transform("mean")
         spread = total(offset**2)
         weight = offset / spread.where(spread > 1e-20)
@@ -45,11 +46,12 @@ def with_order(
     residual -= residual.groupby(series).transform("mean")
     freedom = (total(y.notna()) - 2).where(lambda count: count > 0)
     scatter = stdtrit(freedom, 0.975) * np.sqrt(total(residual**2) / freedom * total(weight**2))
-    # An exact error is a power only in the limit, and the finer half shows how the slope drifts.
+    # An exact error is a power only in the limit. The finer half of a series shows how far the
+    # slope still drifts.
     drift = (order - slope(x <= x.groupby(series).transform("median"))[0]).abs().fillna(0)
     margin = np.hypot(scatter, 2 * drift)
     margin = margin.mask(noisy, Z95 * np.sqrt(total((weight * noise) ** 2))).mask(unknown)
-    margin = np.hypot(margin, Z95 * np.sqrt(total((weight * bend) ** 2)))
+    margin = np.hypot(margin, Z95 * np.sqrt(total((weight * next_order) ** 2)))
     status = np.select([order.isna(), unknown, margin.isna()], [TOO_SHORT, TOO_FEW, NO_SCATTER], OK)
     rows = rows.assign(
         order=order,
