@@ -10,10 +10,10 @@ import pandas as pd
 
 from fptsweep import Model, simulate
 from fptsweep.measured.assessment import Assessment, assess
+from fptsweep.measured.fitting.law_fits import fit_law
 from fptsweep.measured.fitting.likelihood import Likelihood
-from fptsweep.measured.fitting.whole_law import fit_law
-from fptsweep.measured.observations.arrays import Passages
-from fptsweep.measured.observations.fit_tail import interpreted
+from fptsweep.measured.observations.arrays import PassageTimes
+from fptsweep.measured.observations.fit_tail import infer_censoring
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.theory.half_line import tail_exponent
@@ -21,7 +21,7 @@ from fptsweep.theory.half_line import tail_exponent
 SIZES = (300, 3_000, 30_000)
 ALPHAS = (0.3, 0.45, 0.6, 0.75, 0.9)
 LATE_SHARES = (0.03, 0.1, 0.3)  # of the particles, that outlive the cut-off
-RIVALS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
+ALTERNATIVE_LAWS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
     "lognormal": lambda rng, n: rng.lognormal(0, rng.uniform(0.8, 2.5), n),
     "Weibull": lambda rng, n: rng.weibull(rng.uniform(0.4, 1.2), n),
     "gamma": lambda rng, n: rng.gamma(rng.uniform(0.4, 1.5), 1, n),
@@ -47,19 +47,19 @@ def endings(times: np.ndarray, cut_off: float) -> Iterator[tuple[str, Assessment
         "left out, no flag": (times[came], None),
     }
     for name, (column, said) in written.items():
-        read = interpreted(Passages(column), None, said)
-        seen = read.observed
+        read = infer_censoring(PassageTimes(column), None, said)
+        particles = read.particles
         key = (
-            seen.clock.tobytes(),
-            seen.absorbed.tobytes(),
+            particles.clock.tobytes(),
+            particles.absorbed.tobytes(),
             read.limit,
-            read.counted,
+            read.survivors_listed,
             read.certain,
         )
         if key not in fitted:
             fitted[key] = assess(column, cut_off=said)
         yield name, fitted[key]
-    blank = Measurements(Passages(times[came]), empty_rows=int((~came).sum()))
+    blank = Measurements(PassageTimes(times[came]), empty_rows=int((~came).sum()))
     yield "empty row", Assessment.of(blank, cut_off=cut_off)
 
 
@@ -97,7 +97,7 @@ def complete_trial(size: int, process: str, seed: int) -> list[dict]:
 def rival_trial(size: int, rival: str, seed: int) -> list[dict]:
     """In turn complete, censored and with the late ones left out."""
     rng = np.random.default_rng([seed, size])
-    both = RIVALS[rival](rng, size + 5_000)
+    both = ALTERNATIVE_LAWS[rival](rng, size + 5_000)
     times, cut_off = both[:size], float(np.quantile(both[size:], 0.9))
     written = (times, np.minimum(times, cut_off), times[times <= cut_off])[seed % 3]
     found = assess(written, cut_off=cut_off if seed % 3 else None)
@@ -110,8 +110,8 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
     alpha = (0.2, *ALPHAS)[seed % (len(ALPHAS) + 1)]
     model = Model(alpha, (site - 0.5) * Model(alpha, 1, dt=1).dx, dt=1)
     samples = simulate(model, size, seed + size)
-    passages = Passages(samples.fpt.to_numpy(), samples.absorbed.to_numpy())
-    fit = fit_law(WALK, Likelihood.of(interpreted(passages, 1.0, None).observed))
+    passages = PassageTimes(samples.fpt.to_numpy(), samples.absorbed.to_numpy())
+    fit = fit_law(WALK, Likelihood.of(infer_censoring(passages, 1.0, None).particles))
     covered = fit.fits and fit.alpha_low <= alpha <= fit.alpha_high
     return [{"size": size, "site": site, "alpha": alpha, "α covered": covered}]
 
@@ -120,7 +120,7 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
 PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
     "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 300),
     "complete": (complete_trial, (WALK, FLIGHT), ["size"], 150),
-    "rivals": (rival_trial, tuple(RIVALS), ["size", "rival"], 150),
+    "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 150),
     "wall": (wall_trial, (1, 2), ["size", "site"], 300),
 }
 

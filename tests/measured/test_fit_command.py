@@ -14,10 +14,10 @@ from fptsweep import Model, simulate, survival
 from fptsweep.cli import main
 from fptsweep.measured.assessment import assess
 from fptsweep.measured.fitting.families import continuum_hazards
+from fptsweep.measured.fitting.law_fits import fit_law
 from fptsweep.measured.fitting.likelihood import Likelihood
-from fptsweep.measured.fitting.whole_law import fit_law
-from fptsweep.measured.observations.arrays import Passages
-from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.observations.arrays import PassageTimes
+from fptsweep.measured.observations.particles import Particles
 
 FLIGHTS = simulate(Model(0.6, 1, "levy"), 10_000).fpt.to_numpy()
 CAME = FLIGHTS <= 50
@@ -69,8 +69,8 @@ def test_the_process_and_alpha_are_found(fit, model):
 @pytest.mark.parametrize(("alpha", "x0"), [(0.2, 1), (0.2, 1.5), (0.6, 1.5)])
 def test_a_start_on_the_first_or_second_site(alpha, x0):
     samples = simulate(Model(alpha, x0, dt=1), 100_000)
-    seen = Observed.of(Passages(samples.fpt.to_numpy(), samples.absorbed.to_numpy()), 1.0)
-    found = fit_law("compounded", Likelihood.of(seen))
+    particles = Particles.of(PassageTimes(samples.fpt.to_numpy(), samples.absorbed.to_numpy()), 1.0)
+    found = fit_law("compounded", Likelihood.of(particles))
     interval = found.alpha, found.alpha_low, found.alpha_high
     assert near(alpha, *interval) and not near(alpha + 0.02, *interval)
 

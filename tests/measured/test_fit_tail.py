@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fptsweep import InputError, fit_tail
-from fptsweep.measured.observations.ticks import chosen_tick
+from fptsweep.measured.observations.ticks import choose_tick
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 TIMES = 1 + np.random.default_rng(1).pareto(0.8, 20_000)  # the density's exponent is 1.8
@@ -100,8 +100,8 @@ def test_late_entries():
 @given(st.floats(1e-6, 1e6), st.floats(0.5, 30))
 def test_a_grid_is_found_in_times_printed_to_six_digits(tick, scale):
     times = np.array([float(f"{t:.6g}") for t in np.ceil((TIMES[:1000] - 1) * scale) * tick])
-    found, (note,) = chosen_tick(times, None)
+    found, (note,) = choose_tick(times, None)
     assert found == pytest.approx(tick, rel=1e-4) and "--dt" in note
-    assert chosen_tick(times, tick) == (tick, [])
-    assert "do not lie on" in chosen_tick(times, 0.7 * tick)[1][0]
-    assert chosen_tick(TIMES[:1000] * tick, None) == (0, [])
+    assert choose_tick(times, tick) == (tick, [])
+    assert "do not lie on" in choose_tick(times, 0.7 * tick)[1][0]
+    assert choose_tick(TIMES[:1000] * tick, None) == (0, [])

@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
-from fptsweep.measured.readers import packed
+from fptsweep.measured.readers import binary
 from fptsweep.measured.readers.columns import ReadOptions, measurements_of
 from fptsweep.measured.readers.delimited import read_table
 from fptsweep.measured.readers.reading import read_measurements
@@ -32,13 +32,13 @@ TABLE = pd.DataFrame({"fpt": MANY, "absorbed": MANY < 5})
 def read(tmp_path):
     """`content` is text, bytes, or a function that writes to an open file."""
 
-    def reading(content, **wanted):
+    def reading(content, **options):
         with (tmp_path / "times").open("wb") as file:
             if callable(content):
                 content(file)
             else:
                 file.write(content if isinstance(content, bytes) else content.encode())
-        return read_measurements(tmp_path / "times", ReadOptions(**wanted))
+        return read_measurements(tmp_path / "times", ReadOptions(**options))
 
     return reading
 
@@ -165,7 +165,7 @@ def test_columns_by_name_or_number(read):
 def test_what_is_passed_over_is_reported(read):
     notes = " ".join(read("title\nfpt\n1\n\n2\n# x\n3\n").notes)
     assert all(part in notes for part in ("1 line(s) above", "1 empty row", "1 comment"))
-    assert "--absorbed-column" in read("fpt,event\n1,1\n2,0\n").doubts[0]
+    assert "--absorbed-column" in read("fpt,event\n1,1\n2,0\n").warnings[0]
 
 
 def test_a_header_that_does_not_match_is_never_guessed_at_in_silence(read):
@@ -174,8 +174,8 @@ def test_a_header_that_does_not_match_is_never_guessed_at_in_silence(read):
         with pytest.raises(InputError, match=r"more words \(3\) than the rows have columns \(2\)"):
             read(f"{header}\n{rows}", time="time")
     data = read(f"# passage time  run\n{rows}", time="passage time")
-    assert data.passages.times.tolist() == TIMES and "is read as" in data.doubts[0]
-    assert "from the left" in read("run,lab,fpt,x\n1,2,3\n").doubts[0]
+    assert data.passages.times.tolist() == TIMES and "is read as" in data.warnings[0]
+    assert "from the left" in read("run,lab,fpt,x\n1,2,3\n").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -240,7 +240,7 @@ def test_entries(read):
     assert read("fpt,entry\n2,0\n5,3\n").passages.entry.tolist() == [0, 3]
     assert read("fpt,from\n2,0\n5,3\n", entry="from").passages.entry.tolist() == [0, 3]
     numbered = read("entry,fpt\n1,0.5\n2,7\n3,1\n")
-    assert numbered.passages.entry is None and "not used" in numbered.doubts[0]
+    assert numbered.passages.entry is None and "not used" in numbered.warnings[0]
     with pytest.raises(InputError, match="line 3: the entry is later than the time"):
         read("fpt,from\n2,0\n5,6\n", entry="from")
 
@@ -303,7 +303,7 @@ def test_the_size_limit_is_of_the_unpacked_file(read, monkeypatch, name):
     size = (
         sum(p.file_size for p in zipfile.ZipFile(saved).infolist()) if name == "workbook" else 400
     )
-    monkeypatch.setattr(packed, "MAX_BYTES", size - 1)
+    monkeypatch.setattr(binary, "MAX_BYTES", size - 1)
     with pytest.raises(InputError, match=f"more than {size - 1:,} bytes"):
         read(saved.getvalue())
 
@@ -313,9 +313,9 @@ def test_the_size_limit_is_of_the_unpacked_file(read, monkeypatch, name):
     st.lists(st.sampled_from([*'\n\n\n,; \t"#(012', "fpt", "absorbed", "0.5", "nan"]), max_size=25)
 )
 def test_any_text_gives_times_or_a_refusal(pieces):
-    wanted = ReadOptions(cut_off=True)
+    options = ReadOptions(cut_off=True)
     try:
-        times = measurements_of(read_table("".join(pieces), wanted), wanted).passages.times
+        times = measurements_of(read_table("".join(pieces), options), options).passages.times
     except InputError:
         return
     assert len(times) and not (times <= 0).any()
@@ -340,11 +340,11 @@ def test_own_samples_say_what_they_are(read):
     assert read(tail).passages.entry.tolist() == [0, 1, 2]
     with pytest.raises(InputError, match="their own entries"):
         read(tail, entry="other")
-    assert "point" in read(own_samples({"process": "levy", "target": "point"})).lawless
-    assert "second wall" in read(own_samples({"length": 3})).doubts[0]
+    assert "point" in read(own_samples({"process": "levy", "target": "point"})).no_law_reason
+    assert "second wall" in read(own_samples({"length": 3})).warnings[0]
     jumps = own_samples(
         {"process": "levy", "dt": 0.25, "sampler": "stepwise"}, leapover=[1, None, 2]
     )
-    assert read(jumps).passages.times.tolist() == TIMES and not read(jumps).lawless
+    assert read(jumps).passages.times.tolist() == TIMES and not read(jumps).no_law_reason
     with pytest.raises(InputError, match="no passage times"):
         read(jumps, time="leapover")

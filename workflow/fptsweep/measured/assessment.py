@@ -7,11 +7,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fptsweep.measured import wording
-from fptsweep.measured.fitting.whole_law import LawFit, RivalFit, WholeLaws, whole_laws
-from fptsweep.measured.observations.arrays import in_python
-from fptsweep.measured.observations.censoring import Ending
-from fptsweep.measured.observations.fit_tail import checked, interpreted, tail_of
-from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.fitting.law_fits import AlternativeFit, LawFit, LawFits, fit_laws
+from fptsweep.measured.observations.arrays import with_argument_names
+from fptsweep.measured.observations.censoring import Censoring
+from fptsweep.measured.observations.fit_tail import (
+    checked_arguments,
+    fit_observed_tail,
+    infer_censoring,
+)
+from fptsweep.measured.observations.particles import Particles
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.tail.fit import TailFit
@@ -34,9 +38,11 @@ def assess(
 
     The arguments are those of `fit_tail`. Print the result for the answer in words.
     """
-    passages, dt, cut_off = checked(fpt, absorbed, dt, entry, cut_off)
+    passages, dt, cut_off = checked_arguments(fpt, absorbed, dt, entry, cut_off)
     found = Assessment.of(Measurements(passages), dt, cut_off)
-    notes, warnings = ([*map(in_python, texts)] for texts in (found.notes, found.warnings))
+    notes, warnings = (
+        [*map(with_argument_names, texts)] for texts in (found.notes, found.warnings)
+    )
     return replace(found, notes=notes, warnings=warnings)
 
 
@@ -45,10 +51,10 @@ class Assessment:
     """`notes` say how the data were read, and `warnings` what should be checked."""
 
     data: Measurements
-    ending: Ending
+    censoring: Censoring
     cut_off: float | None
     tail: TailFit
-    whole: WholeLaws | None
+    fits: LawFits | None
     exponential: bool
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -57,39 +63,39 @@ class Assessment:
     def of(
         cls, data: Measurements, dt: float | None = None, cut_off: float | None = None
     ) -> "Assessment":
-        ending = _ending(data, dt, cut_off)
-        ending, whole = (ending, None) if data.lawless else whole_laws(ending)
-        ending, tail = tail_of(ending)
-        exponential = whole is not None and whole.look_exponential(ending)
-        notes, warnings = [*data.notes, *ending.notes], [*data.doubts, *ending.doubts]
-        return cls(data, ending, cut_off, tail, whole, exponential, notes, warnings)
+        censoring = _censoring(data, dt, cut_off)
+        censoring, fits = (censoring, None) if data.no_law_reason else fit_laws(censoring)
+        censoring, tail = fit_observed_tail(censoring)
+        exponential = fits is not None and fits.exponential_fits_as_well(censoring)
+        notes, warnings = [*data.notes, *censoring.notes], [*data.warnings, *censoring.warnings]
+        return cls(data, censoring, cut_off, tail, fits, exponential, notes, warnings)
 
     @property
     def particles(self) -> int:
-        return len(self.ending.observed.clock)
+        return len(self.censoring.particles.clock)
 
     @property
     def absorbed(self) -> int:
-        return int(self.ending.observed.absorbed.sum())
+        return int(self.censoring.particles.absorbed.sum())
 
     @property
     def dt(self) -> float:
-        return self.ending.observed.dt
+        return self.censoring.particles.dt
 
     @property
     def conditioned_on(self) -> float | None:
         """The time by which the whole laws take every particle to have arrived."""
-        if not (self.whole and self.whole.data.conditioned):
+        if not (self.fits and self.fits.data.conditioned):
             return None
-        return float(self.whole.data.limit * self.ending.observed.unit)
+        return float(self.fits.data.limit * self.censoring.particles.unit)
 
     @property
     def laws(self) -> dict[str, LawFit]:
-        return self.whole.laws if self.whole else {}
+        return self.fits.laws if self.fits else {}
 
     @property
-    def rivals(self) -> dict[str, RivalFit]:
-        return self.whole.rivals if self.whole else {}
+    def rivals(self) -> dict[str, AlternativeFit]:
+        return self.fits.rivals if self.fits else {}
 
     @property
     def likelier(self) -> str | None:
@@ -129,7 +135,7 @@ class Assessment:
     @property
     def preferred(self) -> str:
         if not self.best:
-            return NEITHER if self.laws or self.data.lawless else UNDECIDED
+            return NEITHER if self.laws or self.data.no_law_reason else UNDECIDED
         lead = self.evidence if self.best == WALK else -self.evidence
         one_law = self.laws[self.best].alpha_high == 1  # whatever ticks suggest
         return EITHER if one_law or lead < _MODERATE else self.best
@@ -193,20 +199,22 @@ class Assessment:
         return wording.answer(self)
 
 
-def _ending(data: Measurements, dt: float | None, cut_off: float | None) -> Ending:
+def _censoring(data: Measurements, dt: float | None, cut_off: float | None) -> Censoring:
     """fptsweep's own samples bring their tick, and list every particle."""
     overruled = dt is not None and data.dt is not None and not math.isclose(dt, data.dt)
     if data.dt is not None and not overruled and cut_off is None:
-        return Ending(Observed.of(data.passages, data.dt), math.inf, counted=True, certain=True)
-    ending = interpreted(data.passages, data.dt if dt is None else dt, cut_off)
-    doubts = []
+        return Censoring(
+            Particles.of(data.passages, data.dt), math.inf, survivors_listed=True, certain=True
+        )
+    censoring = infer_censoring(data.passages, data.dt if dt is None else dt, cut_off)
+    warnings = []
     if overruled:
-        doubts.append(f"--dt {dt:g} is used in place of the file's own tick, {data.dt:g}.")
+        warnings.append(f"--dt {dt:g} is used in place of the file's own tick, {data.dt:g}.")
     if cut_off is not None:
-        ending = ending.with_empty_rows(data.empty_rows)
-    elif data.empty_rows and not ending.counted:
-        doubts.append("If the empty rows stand for particles that never came, give --cut-off.")
-    return replace(ending, doubts=(*doubts, *ending.doubts))
+        censoring = censoring.with_empty_rows(data.empty_rows)
+    elif data.empty_rows and not censoring.survivors_listed:
+        warnings.append("If the empty rows stand for particles that never came, give --cut-off.")
+    return replace(censoring, warnings=(*warnings, *censoring.warnings))
 
 
 def _fields(source: object, *names: str) -> dict[str, Any]:

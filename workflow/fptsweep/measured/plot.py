@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from fptsweep.figures.toolkit import style
 from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.measured.assessment import Assessment
-from fptsweep.measured.fitting.whole_law import Fit
+from fptsweep.measured.fitting.law_fits import Fit
 from fptsweep.statistics.tail.fit import OK, Z95
 
 _DOTS = {"color": "black", "marker": ".", "linestyle": "none"}
@@ -19,9 +19,15 @@ _DOTS = {"color": "black", "marker": ".", "linestyle": "none"}
 def draw_assessment(found: Assessment, title: str) -> Figure:
     """Where particles may be missing, the data and the laws are those of the arrivals alone."""
     figure, ((axes,),) = style.canvas(1, 1, (7, 4.6))
-    ending, whole = found.ending, found.whole
-    partial = whole.data.conditioned if whole else ending.certain and not ending.counted
-    rows = ending.arrivals.exposure(ending.edge) if partial else ending.observed.exposure()
+    censoring, fits = found.censoring, found.fits
+    partial = (
+        fits.data.conditioned if fits else censoring.certain and not censoring.survivors_listed
+    )
+    rows = (
+        censoring.arrivals.life_table(censoring.table_limit)
+        if partial
+        else censoring.particles.life_table()
+    )
     keep = (rows.events > 0) & (rows.events < rows.at_risk)
     t, events, at_risk = rows.high[keep] * (found.dt or 1), rows.events[keep], rows.at_risk[keep]
     survival = np.cumprod(1 - events / at_risk)  # Kaplan and Meier's, with Greenwood's error
@@ -35,7 +41,9 @@ def draw_assessment(found: Assessment, title: str) -> Figure:
         axes.set_ylim(survival[-1] / 3, 1.5)
     if found.tail.status == OK:
         keys.append(_draw_tail(axes, found, t, survival))
-    label = f"share of the arrivals by {ending.edge * (found.dt or 1):.4g} that come after t"
+    label = (
+        f"share of the arrivals by {censoring.table_limit * (found.dt or 1):.4g} that come after t"
+    )
     axes.set(xlabel="time t", ylabel=label if partial else "survival S(t)")
     style.logarithmic(axes, "xy")
     style.legend(figure, keys)
@@ -44,14 +52,16 @@ def draw_assessment(found: Assessment, title: str) -> Figure:
 
 
 def _draw_laws(axes: Axes, found: Assessment, first: float, last: float) -> list[Line2D]:
-    if not found.whole:
+    if not found.fits:
         return []
-    data = found.whole.data
+    data = found.fits.data
     times = data.times * (found.dt or 1)
     inside = (times >= first) & (times <= last)
 
     def draw(name: str, fit: Fit, line: dict[str, Any]) -> Line2D:
-        axes.plot(times[inside], np.exp(-data.as_seen(fit.cumulative_hazard)[inside]), **line)
+        axes.plot(
+            times[inside], np.exp(-data.conditional_hazard(fit.cumulative_hazard)[inside]), **line
+        )
         return style.swatch(f"{name}, p = {fit.p:.2g}", **line)
 
     keys = [
@@ -71,11 +81,11 @@ def _draw_laws(axes: Axes, found: Assessment, first: float, last: float) -> list
 
 
 def _draw_tail(axes: Axes, found: Assessment, t: np.ndarray, survival: np.ndarray) -> Line2D:
-    tail, ending = found.tail, found.ending
+    tail, censoring = found.tail, found.censoring
     times = np.geomspace(tail.t_min, t[-1], 100)
     curve = (times / tail.t_min) ** (1 - tail.exponent)
-    if ending.certain and not ending.counted:
-        curve -= (ending.edge * (found.dt or 1) / tail.t_min) ** (1 - tail.exponent)
+    if censoring.certain and not censoring.survivors_listed:
+        curve -= (censoring.table_limit * (found.dt or 1) / tail.t_min) ** (1 - tail.exponent)
     guide = {"color": style.GUIDE, "linestyle": ":", "linewidth": 1.2}
     axes.plot(times, np.interp(tail.t_min, t, survival) * curve / curve[0], **guide)
     return style.swatch(f"tail, exponent {tail.exponent:.3f}", **guide)

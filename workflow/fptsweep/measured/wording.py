@@ -46,8 +46,8 @@ def answer(found: "Assessment") -> str:
 
 
 def conclusion(found: "Assessment") -> str:
-    if found.data.lawless:
-        return f"Neither law is fitted, since {found.data.lawless}. The tail fit holds."
+    if found.data.no_law_reason:
+        return f"Neither law is fitted, since {found.data.no_law_reason}. The tail fit holds."
     if not found.laws:
         return f"Too few events to fit a law: {FEWEST_EVENTS} are needed."
     if not found.best:

@@ -11,7 +11,7 @@ from fptsweep.measured.fitting.profile import Family, Hazards
 
 
 @dataclass(frozen=True)
-class Rival:
+class AlternativeLaw:
     """`hazard(x, shape)` is −ln S at the scale 1, and `median(shape)` is roughly its median there."""
 
     shapes: tuple[float, float]
@@ -43,12 +43,12 @@ def _gamma_hazard(x: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return hazard
 
 
-RIVALS = {
-    "lognormal": Rival((0.01, 30), lambda x, s: -log_ndtr(-np.log(x) / s)),
-    "Weibull": Rival((0.03, 100), np.power),
-    "gamma": Rival((0.02, 1e4), _gamma_hazard, lambda a: gammaincinv(a, 0.5)),
-    "inverse Gaussian": Rival(
+ALTERNATIVE_LAWS = {
+    "lognormal": AlternativeLaw((0.01, 30), lambda x, s: -log_ndtr(-np.log(x) / s)),
+    "Weibull": AlternativeLaw((0.03, 100), np.power),
+    "gamma": AlternativeLaw((0.02, 1e4), _gamma_hazard, lambda a: gammaincinv(a, 0.5)),
+    "inverse Gaussian": AlternativeLaw(
         (1e-4, 1e8), lambda x, mu: -invgauss.logsf(x, mu), lambda mu: 1 / (1 / mu + 0.455)
     ),
 }
-EXPONENTIAL = Rival((1, 1), np.power)
+EXPONENTIAL = AlternativeLaw((1, 1), np.power)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.observations.particles import Particles
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.tail.hazard import log_likelihood
 
@@ -28,21 +28,21 @@ class Likelihood:
         self.log_typical = math.log(rows.high[half]) + math.log(math.log(2) / depth)
 
     @classmethod
-    def of(cls, seen: Observed, limit: float = math.inf) -> "Likelihood":
+    def of(cls, particles: Particles, limit: float = math.inf) -> "Likelihood":
         """The start matters here, as it does not to a tail fit.
 
         So the stretch before the first event is added, and the first pair of ticks is split: near
         a wall it holds most arrivals.
         """
-        rows = seen.exposure(limit)
-        early = rows.low < (_EARLY_TICKS if seen.dt else 0)
+        rows = particles.life_table(limit)
+        early = rows.low < (_EARLY_TICKS if particles.dt else 0)
         rows = _joined(rows.where(early), rows.where(~early).merged(_MOST_ROWS))
-        watched = ((seen.entry == 0) & (seen.clock > rows.low[0])).sum()
-        first = _row(0.0, rows.low[0], watched, 0, seen.dt)
-        at_once = (seen.absorbed & (seen.clock == 1) & (seen.entry == 0)).sum()
-        if seen.dt and rows.high[0] == 2 and at_once:
-            second = _row(1, 2, rows.at_risk[0] - at_once, rows.events[0] - at_once, seen.dt)
-            first = _joined(_row(0, 1, rows.at_risk[0], at_once, seen.dt), second)
+        watched = ((particles.entry == 0) & (particles.clock > rows.low[0])).sum()
+        first = _row(0.0, rows.low[0], watched, 0, particles.dt)
+        at_once = (particles.absorbed & (particles.clock == 1) & (particles.entry == 0)).sum()
+        if particles.dt and rows.high[0] == 2 and at_once:
+            second = _row(1, 2, rows.at_risk[0] - at_once, rows.events[0] - at_once, particles.dt)
+            first = _joined(_row(0, 1, rows.at_risk[0], at_once, particles.dt), second)
             rows = rows.where(np.arange(len(rows.low)) > 0)
         return cls(_joined(first, rows), limit)
 
@@ -58,7 +58,7 @@ class Likelihood:
             sum(xlogy(n, n / at_risk).sum() for n in (events, at_risk - events)) - len(events)
         )
 
-    def with_alive(self, count: int) -> tuple["Likelihood", float]:
+    def with_survivors(self, count: int) -> tuple["Likelihood", float]:
         """The same arrivals, as all there were but `count` that outlived the limit.
 
         The number is the most that this count can add to the conditioned log-likelihood.
@@ -69,14 +69,14 @@ class Likelihood:
         return Likelihood(_joined(rows, _row(rows.high[-1], self.limit, count, 0, rows.dt))), most
 
     @np.errstate(all="ignore")
-    def as_seen(self, hazard: np.ndarray) -> np.ndarray:
+    def conditional_hazard(self, hazard: np.ndarray) -> np.ndarray:
         """−ln S, or where it is conditioned −ln (S − S(limit)), less its value at the first time."""
         if self.conditioned:
             hazard = hazard - np.log(-np.expm1(np.minimum(hazard - hazard[..., -1:], -1e-300)))
         return hazard - hazard[..., :1]
 
     def row_hazards(self, hazard: np.ndarray) -> np.ndarray:
-        hazard = self.as_seen(np.fmin(hazard, _LARGEST))
+        hazard = self.conditional_hazard(np.fmin(hazard, _LARGEST))
         return np.maximum(hazard[..., self._high] - hazard[..., self._low], _SMALLEST)
 
     def score(self, row_hazards: np.ndarray) -> np.ndarray:

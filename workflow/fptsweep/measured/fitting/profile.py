@@ -9,10 +9,10 @@ import numpy as np
 from fptsweep.measured.fitting.likelihood import Likelihood
 from fptsweep.statistics.tail.fit import Z95
 
-DROP = Z95**2 / 2  # in log-likelihood, at the ends of a 95% interval
-_NUDGE = 1e-4  # in ln of the scale, for derivatives
-_SETTLED = 1e-3  # in log-likelihood
-_RESOLVED = 3  # shapes inside the interval
+INTERVAL_DROP = Z95**2 / 2  # in log-likelihood, at the ends of a 95% interval
+_DERIVATIVE_STEP = 1e-4  # in ln of the scale, for derivatives
+_TOLERANCE = 1e-3  # in log-likelihood
+_FEWEST_IN_INTERVAL = 3  # shapes inside the interval
 _LARGEST_STEP = 0.8  # between two of them, in half-widths of the interval
 
 # From places among the shapes, and ln of a scale for each, to rows of −ln S at the table's times.
@@ -32,7 +32,7 @@ class Family:
 
 
 @dataclass(frozen=True)
-class Peak:
+class Maximum:
     """An end of the shape's 95% interval is infinite if it lies beyond the family's range."""
 
     shape: float
@@ -43,20 +43,26 @@ class Peak:
     hazard: np.ndarray
 
 
-def peak_of(family: Family, data: Likelihood) -> Peak:
+def maximise(family: Family, data: Likelihood) -> Maximum:
     """The gaps around the likeliest shapes are split until the interval holds several."""
     shapes = family.shapes
-    scores, logs = _over_scale(family, data, shapes, np.full(len(shapes), data.log_typical))
+    scores, logs = _maximise_over_scale(
+        family, data, shapes, np.full(len(shapes), data.log_typical)
+    )
 
     def add(more: np.ndarray) -> tuple[np.ndarray, ...]:
-        found = _over_scale(family, data, more, np.interp(more, shapes, logs))
+        found = _maximise_over_scale(family, data, more, np.interp(more, shapes, logs))
         merged = np.hstack([[shapes, scores, logs], [more, *found]])
         return tuple(merged[:, np.unique(merged[0], return_index=True)[1]])
 
     for _ in range(12):
-        drop = max(DROP, 0.03 * (data.attainable - scores.max()))  # a misfit has no interval
+        drop = max(
+            INTERVAL_DROP, 0.03 * (data.attainable - scores.max())
+        )  # a misfit has no interval
         depth = np.sqrt((scores.max() - scores) / drop)
-        coarse = (np.abs(np.diff(depth)) > _LARGEST_STEP) | ((depth <= 1).sum() < _RESOLVED)
+        coarse = (np.abs(np.diff(depth)) > _LARGEST_STEP) | (
+            (depth <= 1).sum() < _FEWEST_IN_INTERVAL
+        )
         gaps = np.flatnonzero(coarse & (np.minimum(depth[:-1], depth[1:]) <= 1))
         if not len(gaps):
             break
@@ -68,20 +74,24 @@ def peak_of(family: Family, data: Likelihood) -> Peak:
         shapes, scores, logs = add(np.interp([0.0], -slopes, middles))
     top = int(scores.argmax())
     depth = np.sqrt(scores[top] - scores)  # nearly linear in the shape, on either side
-    inside = np.flatnonzero(depth <= math.sqrt(DROP))  # a flight's profile can have two humps
+    inside = np.flatnonzero(
+        depth <= math.sqrt(INTERVAL_DROP)
+    )  # a flight's profile can have two humps
 
     def end(last: int, step: int) -> float:
         if not 0 <= last + step < len(shapes):
             return step * math.inf
-        return float(np.interp(math.sqrt(DROP), *np.array([depth, shapes])[:, [last, last + step]]))
+        return float(
+            np.interp(math.sqrt(INTERVAL_DROP), *np.array([depth, shapes])[:, [last, last + step]])
+        )
 
     hazard = family.hazards(shapes[[top]])(np.zeros(1, dtype=int), logs[[top]])[0]
     low, high = end(inside[0], -1), end(inside[-1], 1)
-    return Peak(float(shapes[top]), low, high, math.exp(logs[top]), float(scores[top]), hazard)
+    return Maximum(float(shapes[top]), low, high, math.exp(logs[top]), float(scores[top]), hazard)
 
 
 @np.errstate(all="ignore")
-def _over_scale(
+def _maximise_over_scale(
     family: Family, data: Likelihood, shapes: np.ndarray, starts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each shape's greatest log-likelihood and ln of its scale, by Fisher scoring."""
@@ -94,10 +104,10 @@ def _over_scale(
     active = np.arange(len(shapes))
     for _ in range(40):
         tried = logs[active] + steps[active]
-        both = hazards(np.tile(active, 2), np.append(tried, tried + _NUDGE))
+        both = hazards(np.tile(active, 2), np.append(tried, tried + _DERIVATIVE_STEP))
         here, nudged = data.row_hazards(both).reshape(2, len(active), -1)
         score = data.score(here)
-        slope, information = data.derivatives(here, (nudged - here) / _NUDGE)
+        slope, information = data.derivatives(here, (nudged - here) / _DERIVATIVE_STEP)
         secant = (slopes[active] - slope) / steps[active]  # truer, where the law fits badly
         information = np.where(np.isfinite(secant) & (secant > 0), secant, information)
         better = score > scores[active]
@@ -108,7 +118,7 @@ def _over_scale(
         step = np.nan_to_num(slopes[active] / information).clip(-radius[active], radius[active])
         steps[active] = np.clip(logs[active] + step, least[active], most[active]) - logs[active]
         # A shape that lags far behind the best need not be settled as finely.
-        enough = _SETTLED + 0.01 * (max(scores.max(), data.attainable) - scores[active])
+        enough = _TOLERANCE + 0.01 * (max(scores.max(), data.attainable) - scores[active])
         active = active[steps[active] * slopes[active] > enough]
         if not len(active):
             break

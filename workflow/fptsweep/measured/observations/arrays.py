@@ -17,7 +17,7 @@ _FEWEST_TO_JUDGE = 20
 
 
 @dataclass(frozen=True)
-class Passages:
+class PassageTimes:
     """A time that is NaN or infinite stands for a particle that never came.
 
     `absorbed` is None if nothing said which particles were, and `entry` if none entered late.
@@ -77,7 +77,7 @@ class Passages:
         return bool(came.min() == came.max() and np.mean(others < came[0]) > 0.5)
 
 
-def in_python(message: str) -> str:
+def with_argument_names(message: str) -> str:
     """With arguments in place of the command's flags."""
     return message.replace("--cut-off", "cut_off").replace("--dt", "dt")
 
@@ -89,7 +89,7 @@ def time_span(name: str, value: Any, *, zero: bool = False) -> float:
     return values.scale(name, value, zero=zero)
 
 
-def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) -> Passages:
+def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) -> PassageTimes:
     """Series are matched by index, masked rows are left out, and durations become seconds."""
     given = {"fpt": fpt, "absorbed": absorbed, "entry": entry}
     arrays = {name: _column(name, v) for name, v in given.items() if name == "fpt" or v is not None}
@@ -108,11 +108,13 @@ def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) 
     flags = numbers.get("absorbed")
     if flags is not None and not ((flags == 0) | (flags == 1)).all():
         raise InputError("absorbed must hold true or false, or 1 or 0, for each time.")
-    passages = Passages(numbers["fpt"], None if flags is None else flags == 1, numbers.get("entry"))
+    passages = PassageTimes(
+        numbers["fpt"], None if flags is None else flags == 1, numbers.get("entry")
+    )
     try:
         passages.check(lambda row: f"fpt[{rows[row]}]", cut_off=cut_off)
     except InputError as error:
-        raise InputError(in_python(str(error))) from None
+        raise InputError(with_argument_names(str(error))) from None
     return passages
 
 

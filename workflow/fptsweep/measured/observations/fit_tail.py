@@ -6,14 +6,14 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from fptsweep.measured.observations.arrays import (
-    Passages,
-    in_python,
+    PassageTimes,
     passages_from_arrays,
     time_span,
+    with_argument_names,
 )
-from fptsweep.measured.observations.censoring import Ending, ending_of, ends_abruptly
-from fptsweep.measured.observations.observed import Observed
-from fptsweep.measured.observations.ticks import chosen_tick
+from fptsweep.measured.observations.censoring import Censoring, censoring_of, ends_abruptly
+from fptsweep.measured.observations.particles import Particles
+from fptsweep.measured.observations.ticks import choose_tick
 from fptsweep.measured.observations.truncated import fit_truncated
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import LARGEST
@@ -39,45 +39,51 @@ def fit_tail(
     Without `dt`, times on an evident grid are read as ticks. A warning says so, as it does where
     the times suggest another `dt` or a cut-off.
     """
-    ending, fit = tail_of(interpreted(*checked(fpt, absorbed, dt, entry, cut_off)))
-    for doubt in ending.doubts:
-        warnings.warn(in_python(doubt), stacklevel=2)
+    censoring, fit = fit_observed_tail(
+        infer_censoring(*checked_arguments(fpt, absorbed, dt, entry, cut_off))
+    )
+    for warning in censoring.warnings:
+        warnings.warn(with_argument_names(warning), stacklevel=2)
     return fit
 
 
-def checked(
+def checked_arguments(
     fpt: ArrayLike,
     absorbed: ArrayLike | None,
     dt: float | None,
     entry: ArrayLike | None,
     cut_off: float | None,
-) -> tuple[Passages, float | None, float | None]:
+) -> tuple[PassageTimes, float | None, float | None]:
     """The particles, `dt` and `cut_off`."""
     dt = None if dt is None else time_span("dt", dt, zero=True)
     cut_off = None if cut_off is None else time_span("cut_off", cut_off)
     return passages_from_arrays(fpt, absorbed, entry, cut_off=cut_off is not None), dt, cut_off
 
 
-def interpreted(passages: Passages, dt: float | None, cut_off: float | None) -> Ending:
+def infer_censoring(passages: PassageTimes, dt: float | None, cut_off: float | None) -> Censoring:
     """The particles on their tick, and how the observation ended."""
     came = passages.times < (cut_off or LARGEST)
     if passages.absorbed is not None:
         came &= passages.absorbed
-    dt, doubts = chosen_tick(passages.times[came], dt)
+    dt, warnings = choose_tick(passages.times[came], dt)
     if passages.reversed_flags:
-        doubts.append("All the absorbed share the greatest time. Do the flags mean censored?")
-    ending = ending_of(Observed.of(passages, dt), cut_off, flagged=passages.absorbed is not None)
-    return replace(ending, doubts=(*doubts, *ending.doubts))
+        warnings.append("All the absorbed share the greatest time. Do the flags mean censored?")
+    censoring = censoring_of(
+        Particles.of(passages, dt), cut_off, flagged=passages.absorbed is not None
+    )
+    return replace(censoring, warnings=(*warnings, *censoring.warnings))
 
 
-def tail_of(ending: Ending) -> tuple[Ending, TailFit]:
+def fit_observed_tail(censoring: Censoring) -> tuple[Censoring, TailFit]:
     """The tail fit, and the ending with what that fit has shown of it."""
-    if ending.counted or not ending.certain:
-        fit = fit_power_law(ending.observed.exposure())
-        if ending.counted or not ends_abruptly(ending.observed, power_law=fit.status == OK):
-            return ending, fit
-        ending = ending.cut_short()
-    return ending, fit_truncated(ending.arrivals, ending.edge)
+    if censoring.survivors_listed or not censoring.certain:
+        fit = fit_power_law(censoring.particles.life_table())
+        if censoring.survivors_listed or not ends_abruptly(
+            censoring.particles, power_law=fit.status == OK
+        ):
+            return censoring, fit
+        censoring = censoring.truncated()
+    return censoring, fit_truncated(censoring.arrivals, censoring.table_limit)
 
 
 def exposure_of(
@@ -85,4 +91,4 @@ def exposure_of(
 ) -> LifeTable:
     """The life table of times that are taken at their word."""
     passages = passages_from_arrays(fpt, absorbed, entry, cut_off=False)
-    return Observed.of(passages, time_span("dt", dt, zero=True)).exposure()
+    return Particles.of(passages, time_span("dt", dt, zero=True)).life_table()

@@ -11,15 +11,15 @@ _FEWEST = 20
 _MOST_LOOKED_AT = 100_000
 
 
-def lie_on(times: np.ndarray, dt: float) -> bool:
+def lie_on_ticks(times: np.ndarray, dt: float) -> bool:
     ratio = times / dt
     return bool((np.abs(ratio - np.rint(ratio)) <= _SLACK + _DIGITS * ratio).all())
 
 
-def holding_ticks(times: np.ndarray, dt: float) -> np.ndarray:
+def arrival_ticks(times: np.ndarray, dt: float) -> np.ndarray:
     """The tick that holds each time. Times printed to a few digits still count as on a tick."""
     ratio = times / dt
-    return np.maximum(np.rint(ratio) if lie_on(times, dt) else np.ceil(ratio - 1e-9), 1)
+    return np.maximum(np.rint(ratio) if lie_on_ticks(times, dt) else np.ceil(ratio - 1e-9), 1)
 
 
 def completed_ticks(times: np.ndarray | float, dt: float) -> np.ndarray:
@@ -27,7 +27,7 @@ def completed_ticks(times: np.ndarray | float, dt: float) -> np.ndarray:
     return np.floor(ratio + np.minimum(_SLACK + _DIGITS * ratio, 0.5))
 
 
-def evident_tick(times: np.ndarray) -> float | None:
+def detect_tick(times: np.ndarray) -> float | None:
     """The spacing of a grid that holds the times, if it is coarse enough to matter to a fit.
 
     The grid need not pass through 0. The greatest time is ignored, since it may be a cut-off.
@@ -49,18 +49,18 @@ def evident_tick(times: np.ndarray) -> float | None:
         if (counts := np.rint(near / step)).any():
             step = counts @ near / (counts @ counts)
     ties = len(times) - len(distinct)
-    if len(near) < 3 or not lie_on(near, step) or len(near) + ties < _FEWEST:
+    if len(near) < 3 or not lie_on_ticks(near, step) or len(near) + ties < _FEWEST:
         return None
     near = near + distinct[0]
-    if lie_on(near, step) and (counts := np.rint(near / step)).all():
+    if lie_on_ticks(near, step) and (counts := np.rint(near / step)).all():
         step = counts @ near / (counts @ counts)
     short = (float(f"{step:.{digits}g}") for digits in range(1, 13))
     return next(s for s in short if abs(s - step) <= step * min(_DIGITS, 1e-2 * step / near[-1]))
 
 
-def chosen_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
+def choose_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
     """The tick to use for these arrivals, with what there is to say of it. None means not given."""
-    tick = evident_tick(times)
+    tick = detect_tick(times)
     grid = f"on a grid of {tick:.8g}" if tick else ""
     if dt is None and tick:
         return tick, [
@@ -74,7 +74,7 @@ def chosen_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
         if dt is None and 1 < len(np.unique(sample)) < 0.1 * len(sample):
             return 0.0, ["Many times are equal. If they were recorded in frames, give --dt."]
         return 0.0, []
-    if not lie_on(times[times < times.max(initial=0)], dt):
+    if not lie_on_ticks(times[times < times.max(initial=0)], dt):
         return dt, [
             f"The times do not lie on ticks of {dt:g}{f', but {grid}' * bool(tick)}. Each is moved "
             "up to the end of its tick. Check --dt and its unit."

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from fptsweep.measured.observations.observed import Observed
+from fptsweep.measured.observations.particles import Particles
 from fptsweep.statistics.tail.fit import (
     MIN_EVENTS,
     NOT_REACHED,
@@ -30,7 +30,7 @@ _LEAST_SPAN = 4.5
 _LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
 
 
-def fit_truncated(arrivals: Observed, limit: float) -> TailFit:
+def fit_truncated(arrivals: Particles, limit: float) -> TailFit:
     """`arrivals` were all absorbed by the clock `limit`."""
     clock = arrivals.clock
     if len(clock) < MIN_EVENTS:

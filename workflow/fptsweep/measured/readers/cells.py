@@ -21,13 +21,13 @@ MISSING = frozenset(
 )
 
 
-def tidy(cell: str) -> str:
+def normalised(cell: str) -> str:
     cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)
     return _SPACERS.sub("", cell.strip().lstrip("'")).lower()
 
 
 def looks_numeric(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(tidy(cell)))
+    return bool(_NUMERIC.fullmatch(normalised(cell)))
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Column:
             if self.cells.dtype == bool and len(self.cells):
                 raise self.refusal(0, f"the {what} is true or false. Choose a column of numbers.")
             return self.cells.astype(float, copy=False)
-        cells = [tidy(cell) for cell in self.cells]
+        cells = [normalised(cell) for cell in self.cells]
         mark = decimal or self._decimal_mark(cells)
         numbers = np.full(len(cells), math.nan)
         for row, cell in enumerate(cells):
@@ -117,5 +117,5 @@ class Table:
     names: list[str]
     column: Callable[[int], Column]
     notes: tuple[str, ...] = ()
-    header_trouble: str = ""
+    header_warning: str = ""
     empty_rows: int = 0

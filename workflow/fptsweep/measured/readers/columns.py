@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsweep.errors import InputError, shown
-from fptsweep.measured.observations.arrays import Passages
+from fptsweep.measured.observations.arrays import PassageTimes
 from fptsweep.measured.readers.cells import Table
 from fptsweep.measured.readers.flags import absorbed_by, may_be_flags
 from fptsweep.measured.readers.measurements import Measurements
@@ -33,11 +33,11 @@ def plain_name(name: str) -> str:
     return re.sub(r"\s*[(\[].*[)\]]$", "", " ".join(name.split())).casefold()
 
 
-def measurements_of(table: Table, wanted: ReadOptions) -> Measurements:
-    places = _places(table, wanted)
+def measurements_of(table: Table, options: ReadOptions) -> Measurements:
+    places = _places(table, options)
     labels = {role: _label(table.names, place) for role, place in places.items()}
     column = table.column(places["time"])
-    times = column.numbers(wanted.decimal)
+    times = column.numbers(options.decimal)
     if (
         len(times) >= _FEWEST_ROW_NUMBERS
         and (np.diff(times[np.isfinite(times)]) == 1).sum() == len(times) - 1
@@ -49,32 +49,32 @@ def measurements_of(table: Table, wanted: ReadOptions) -> Measurements:
         *table.notes,
         f"Times are from column {labels['time']}{', in seconds' * column.in_seconds}.",
     ]
-    doubts = [table.header_trouble] * bool(table.header_trouble)
+    warnings = [table.header_warning] * bool(table.header_warning)
     absorbed = entry = None
     if "absorbed" in places:
         place = places["absorbed"]
-        absorbed, how = absorbed_by(table.column(place), table.names[place], wanted.absorbed_value)
+        absorbed, how = absorbed_by(table.column(place), table.names[place], options.absorbed_value)
         notes.append(f"Column {labels['absorbed']} marks {absorbed.sum():,} as absorbed{how}.")
     else:
         notes.append("No column says which were absorbed.")
-        doubts += [
+        warnings += [
             f"Column {shown(name)} is not used. If it says which were absorbed, give --absorbed-column."
             for place, name in enumerate(table.names)
             if place not in places.values() and may_be_flags(name)
         ][:1]
     if "entry" in places:
-        entry = _entries(table, places["entry"], times, wanted)
+        entry = _entries(table, places["entry"], times, options)
         if entry is None:
-            doubts.append(
+            warnings.append(
                 f"Column {labels['entry']} is not used, since it holds no times of entry."
             )
             del places["entry"]
         else:
             late = np.count_nonzero(entry)
             notes.append(f"By column {labels['entry']}, {late:,} count only from a late entry.")
-    passages = Passages(times, absorbed, entry)
-    passages.check(column.place, cut_off=wanted.cut_off)
-    if passages.reversed_flags and wanted.absorbed_value is None:
+    passages = PassageTimes(times, absorbed, entry)
+    passages.check(column.place, cut_off=options.cut_off)
+    if passages.reversed_flags and options.absorbed_value is None:
         raise InputError(
             f"every particle that column {labels['absorbed']} marks as absorbed has the greatest "
             "time, so it seems to mean the opposite. Say which value marks an absorbed particle, "
@@ -82,34 +82,36 @@ def measurements_of(table: Table, wanted: ReadOptions) -> Measurements:
         )
     columns = {role: table.names[place].strip() or place + 1 for role, place in places.items()}
     empty_rows = table.empty_rows if absorbed is None and entry is None else 0
-    return Measurements(passages, columns, tuple(notes), tuple(doubts), empty_rows)
+    return Measurements(passages, columns, tuple(notes), tuple(warnings), empty_rows)
 
 
-def _entries(table: Table, place: int, times: np.ndarray, wanted: ReadOptions) -> np.ndarray | None:
+def _entries(
+    table: Table, place: int, times: np.ndarray, options: ReadOptions
+) -> np.ndarray | None:
     """A column that is only called "entry" may well number the rows."""
-    if wanted.entry is not None:
-        return table.column(place).numbers(wanted.decimal, "entry")
+    if options.entry is not None:
+        return table.column(place).numbers(options.decimal, "entry")
     with suppress(InputError):
-        entry = table.column(place).numbers(wanted.decimal, "entry")
+        entry = table.column(place).numbers(options.decimal, "entry")
         if np.mean(entry > times) < 0.1 and not (np.diff(entry) == 1).all():
             return entry
     return None
 
 
-def _places(table: Table, wanted: ReadOptions) -> dict[str, int]:
+def _places(table: Table, options: ReadOptions) -> dict[str, int]:
     """The columns of the "time", and of "absorbed" and "entry" if there are such."""
     found = {
-        "time": _find(table, wanted.time, "fpt"),
-        "absorbed": _find(table, wanted.absorbed, "absorbed"),
-        "entry": _find(table, wanted.entry, "entry"),
+        "time": _find(table, options.time, "fpt"),
+        "absorbed": _find(table, options.absorbed, "absorbed"),
+        "entry": _find(table, options.entry, "entry"),
     }
     if found["absorbed"] is None:
         found["absorbed"] = _find(table, None, "censored")
     alone = len(table.names) == 1 + (found["absorbed"] is not None)
-    if wanted.entry is None and (found["entry"] == found["time"] or alone):  # it holds the times
+    if options.entry is None and (found["entry"] == found["time"] or alone):  # it holds the times
         found["entry"] = None
     places = {role: place for role, place in found.items() if place is not None}
-    if wanted.absorbed_value is not None and "absorbed" not in places:
+    if options.absorbed_value is not None and "absorbed" not in places:
         raise InputError("--absorbed-value needs a column. Name it by --absorbed-column.")
     if "time" not in places:
         others = [place for place in range(len(table.names)) if place not in places.values()]
@@ -143,7 +145,7 @@ def _listed(table: Table) -> str:
     count = len(table.names)
     labels = ", ".join(_label(table.names, place) for place in range(min(count, 20)))
     more = f" and {count - 20:,} more" * (count > 20)
-    return f"{table.header_trouble} The columns are {labels}{more}.".lstrip()
+    return f"{table.header_warning} The columns are {labels}{more}.".lstrip()
 
 
 def _find(table: Table, asked: str | None, default: str) -> int | None:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import pairwise, zip_longest
 
 from fptsweep.errors import InputError, shown
-from fptsweep.measured.readers.cells import MISSING, Column, Table, looks_numeric, tidy
+from fptsweep.measured.readers.cells import MISSING, Column, Table, looks_numeric, normalised
 from fptsweep.measured.readers.columns import ReadOptions
-from fptsweep.measured.readers.header import PLUMED_FIELDS, Start, readings, start_of
+from fptsweep.measured.readers.header import PLUMED_FIELDS, TableStart, header_splits, start_of
 from fptsweep.measured.readers.lines import (
     MARKS,
     NONE,
@@ -31,16 +31,16 @@ SIDEWAYS = "The table lies on its side, so each of its rows is read as a column.
 Rows = list[tuple[int, list[str]]]
 
 
-def read_table(text: str, wanted: ReadOptions, unit: str = "line") -> Table:
+def read_table(text: str, options: ReadOptions, unit: str = "line") -> Table:
     """`unit` is what messages call a line."""
     lines = text.removesuffix("\n").split("\n")
-    if not (turned := _turned(lines, wanted)):
-        return _table(lines, wanted, unit)
-    table = _table(turned[0], wanted, "column", turned[1])
+    if not (transposed := _transposed(lines, options)):
+        return _table(lines, options, unit)
+    table = _table(transposed[0], options, "column", transposed[1])
     return replace(table, notes=(SIDEWAYS, *table.notes))
 
 
-def _turned(lines: list[str], wanted: ReadOptions) -> tuple[list[str], str | None] | None:
+def _transposed(lines: list[str], options: ReadOptions) -> tuple[list[str], str | None] | None:
     """A few long rows of values, as lines of a table, with the usual decimal mark."""
     filled = [line for line in lines[:1000] if not is_blank(line) and not is_comment(line)]
     if not 0 < len(filled) <= MOST_SIDEWAYS_ROWS or len(lines) > 1000:
@@ -49,7 +49,7 @@ def _turned(lines: list[str], wanted: ReadOptions) -> tuple[list[str], str | Non
     rows = [cells_of(line.strip("[] "), delimiter) for line in filled]
     if len(rows) > 1 and len(rows[0]) == 1:  # a name above the row
         rows[:2] = [rows[0] + rows[1]]
-    fewest = 3 if len(rows) == 1 and wanted.time is None else FEWEST_SIDEWAYS_COLUMNS
+    fewest = 3 if len(rows) == 1 and options.time is None else FEWEST_SIDEWAYS_COLUMNS
     varied = [sum(not looks_numeric(cell) for cell in set(row)) for row in rows]
     if min(map(len, rows)) < fewest or max(varied) > 4 or not any(map(looks_numeric, rows[0])):
         return None
@@ -57,8 +57,8 @@ def _turned(lines: list[str], wanted: ReadOptions) -> tuple[list[str], str | Non
     return list(columns), _USUAL_DECIMAL.get(delimiter)
 
 
-def _table(lines: list[str], wanted: ReadOptions, unit: str, usual: str | None = None) -> Table:
-    start = start_of(lines, wanted)
+def _table(lines: list[str], options: ReadOptions, unit: str, usual: str | None = None) -> Table:
+    start = start_of(lines, options)
     delimiter = start.delimiter
     begin = start.data if start.header is None else start.header + 1
     while start.header is None and begin and lines[begin - 1] == _EMPTY_CELL:
@@ -68,7 +68,7 @@ def _table(lines: list[str], wanted: ReadOptions, unit: str, usual: str | None =
     rows = rows[units:]
     if not rows:
         raise InputError("there is a header, but no rows under it.")
-    names, trouble = _names(lines, start, rows)
+    names, mismatch = _names(lines, start, rows)
     headed = any(names)
     _check_footer(rows, unit)
     _check_widths(lines, rows, len(names), delimiter, unit)
@@ -89,7 +89,7 @@ def _table(lines: list[str], wanted: ReadOptions, unit: str, usual: str | None =
     if delimiter != NONE:  # there an empty cell leaves its delimiters
         blank = [number for number in blank if lines[number - 1].strip(" ")]
     empty_rows = _empty_rows(blank, [number for number, _ in rows])
-    if wanted.cut_off and empty_rows:
+    if options.cut_off and empty_rows:
         del skipped["empty row(s)"]
     notes = [f"{unit.capitalize()} {begin} is the header."] * headed
     notes += [f"Passed over {count:d} {what}." for what, count in skipped.items() if count]
@@ -99,7 +99,7 @@ def _table(lines: list[str], wanted: ReadOptions, unit: str, usual: str | None =
         mark = usual or _USUAL_DECIMAL.get(delimiter)
         return Column(cells, lambda row: f"{unit} {rows[row][0]}", mark)
 
-    return Table(names, column, tuple(notes), trouble, empty_rows)
+    return Table(names, column, tuple(notes), mismatch, empty_rows)
 
 
 def _rows(lines: list[str], begin: int, delimiter: str) -> Rows:
@@ -115,14 +115,14 @@ def _rows(lines: list[str], begin: int, delimiter: str) -> Rows:
     return [(number, cells) for number, cells in records(body, delimiter, begin + 1) if cells]
 
 
-def _names(lines: list[str], start: Start, rows: Rows) -> tuple[list[str], str]:
+def _names(lines: list[str], start: TableStart, rows: Rows) -> tuple[list[str], str]:
     """A name for each column, and what is to be said of a header that does not simply match."""
     widths = Counter(len(cells) for _, cells in rows)
     usual, greatest = widths.most_common(1)[0][0], max(widths)
     if start.header is None:
         return [""] * (usual if start.delimiter == SPACES else max(usual, len(rows[0][1]))), ""
     line, delimiter = lines[start.header], start.delimiter
-    ways = list(readings(line, delimiter))
+    ways = list(header_splits(line, delimiter))
     if delimiter == NONE:
         return ways[0] or [""], ""
     marked = delimiter in MARKS and delimiter in line
@@ -133,7 +133,7 @@ def _names(lines: list[str], start: Start, rows: Rows) -> tuple[list[str], str]:
     words = len(
         ways[0] if marked else cells_of(line.removeprefix(PLUMED_FIELDS).lstrip("# "), SPACES)
     )
-    trouble = (
+    mismatch = (
         f"The header on line {start.header + 1} has {'more' if words > usual else 'fewer'} words "
         f"({words}) than the rows have columns ({usual})"
     )
@@ -141,14 +141,14 @@ def _names(lines: list[str], start: Start, rows: Rows) -> tuple[list[str], str]:
         if len(names) in (usual, greatest):
             listed = ", ".join(f'"{name}"' for name in names)
             plain = len(names) == words or names == ways[0]
-            return names, "" if plain else f"{trouble}, and is read as {listed}."
+            return names, "" if plain else f"{mismatch}, and is read as {listed}."
     if len(ways[0]) == greatest - 1 and _labelled(lines, rows):
         return ["", *ways[0]], ""
     if marked and words > usual:
-        return ways[0], f"{trouble}. Its names are given to the columns from the left."
+        return ways[0], f"{mismatch}. Its names are given to the columns from the left."
     if start.named:
         return ways[0], ""  # the rows that are too long are refused
-    return [""] * usual, f"{trouble}, so it is not used. Choose columns by number."
+    return [""] * usual, f"{mismatch}, so it is not used. Choose columns by number."
 
 
 def _labelled(lines: list[str], rows: Rows) -> bool:
@@ -159,7 +159,7 @@ def _labelled(lines: list[str], rows: Rows) -> bool:
     if all(lines[number - 1].startswith('"') for number, _ in rows):
         return True
     if not any(map(looks_numeric, labels)):
-        return not any(tidy(label) in MISSING for label in labels)
+        return not any(normalised(label) in MISSING for label in labels)
     return len(rows) > 1 and all(x.isdecimal() and float(x) <= 2 * len(rows) for x in labels)
 
 
@@ -180,7 +180,7 @@ def _check_footer(rows: Rows, unit: str) -> None:
 
 
 def _is_value(cell: str) -> bool:
-    return looks_numeric(cell) or tidy(cell) in MISSING
+    return looks_numeric(cell) or normalised(cell) in MISSING
 
 
 def _check_widths(lines: list[str], rows: Rows, width: int, delimiter: str, unit: str) -> None:

@@ -5,20 +5,20 @@ import re
 import numpy as np
 
 from fptsweep.errors import InputError, shown
-from fptsweep.measured.readers.cells import MISSING, Column, tidy
+from fptsweep.measured.readers.cells import MISSING, Column, normalised
 
 _TRUE = ("true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar")
 _FALSE = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "onwaar")
 _TRUTHS = dict.fromkeys(_TRUE, "1") | dict.fromkeys(_FALSE, "0")
 _WHOLE = re.compile(r"\+?(\d+)([.,]0*)?(e[+-]?0+)?")
-_CAME = r"absorbed|arrived|came|event|observed|hit|reached|detected|crossed|finished|dead"
-_STAYED = (
+_ABSORBED_WORDS = r"absorbed|arrived|came|event|observed|hit|reached|detected|crossed|finished|dead"
+_CENSORED_WORDS = (
     r"censored|alive|surviv(ed|ing|or|es)|lost|timed? ?out|cut ?off|truncated|missed|missing|"
     r"running|waiting|zensiert|censur[ée]e?|censurado"
 )
-_UNCLEAR = r"cens|censor|censoring|cnsr"  # data sets use these names either way round
+_AMBIGUOUS_WORDS = r"cens|censor|censoring|cnsr"  # data sets use these names either way round
 _NOT = r"\b(not?|non|never) ?|\bun"
-_SAY = "Say which value marks an absorbed particle, by --absorbed-value."
+_ASK_FOR_VALUE = "Say which value marks an absorbed particle, by --absorbed-value."
 
 
 def _words(name: str) -> str:
@@ -27,7 +27,7 @@ def _words(name: str) -> str:
 
 def means_absorbed(name: str) -> bool | None:
     """Whether these words say that a particle came, or that it did not. None if they say neither."""
-    for stems, came in ((_STAYED, False), (_CAME, True)):
+    for stems, came in ((_CENSORED_WORDS, False), (_ABSORBED_WORDS, True)):
         if match := re.search(rf"(?P<no>{_NOT}|\b(is|right)?)({stems})\b", _words(name)):
             return came != bool(re.fullmatch(_NOT, match["no"]))
     return None
@@ -35,13 +35,13 @@ def means_absorbed(name: str) -> bool | None:
 
 def may_be_flags(name: str) -> bool:
     return means_absorbed(name) is not None or bool(
-        re.fullmatch(f"status|{_UNCLEAR}", _words(name))
+        re.fullmatch(f"status|{_AMBIGUOUS_WORDS}", _words(name))
     )
 
 
 def _value(cell: str) -> str:
     """One spelling for each truth value and whole number."""
-    cell = tidy(cell)
+    cell = normalised(cell)
     return whole[1] if (whole := _WHOLE.fullmatch(cell)) else _TRUTHS.get(cell, cell)
 
 
@@ -62,7 +62,8 @@ def absorbed_by(column: Column, name: str, marker: str | None) -> tuple[np.ndarr
             raise refusal(place, "Write true or false, yes or no, 1 or 0.")
         if meanings.get(value) is None:
             raise refusal(
-                place, f"Write true or false, yes or no, 1 or 0. {_SAY.replace('Say', 'Or say')}"
+                place,
+                f"Write true or false, yes or no, 1 or 0. {_ASK_FOR_VALUE.replace('Say', 'Or say')}",
             )
     return np.array([meanings[value] for value in values], dtype=bool)[codes], how
 
@@ -88,11 +89,11 @@ def _meanings(
     if explained and not coded and (came := means_absorbed(explained[2])) is not None:
         opposite = not came
     elif (
-        re.search(rf"\b({_UNCLEAR})\b", _words(plain))
+        re.search(rf"\b({_AMBIGUOUS_WORDS})\b", _words(plain))
         or (opposite and coded)
         or (coded and explained)
     ):
-        raise InputError(f"column {shown(name)} could be read either way round. {_SAY}")
+        raise InputError(f"column {shown(name)} could be read either way round. {_ASK_FOR_VALUE}")
     if coded:
         return {"1": False, "2": True}, ", read as R does: 1 is censored, and 2 is an event"
     how = ", read by its name: true or 1 means not absorbed" * opposite

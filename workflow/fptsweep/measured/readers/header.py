@@ -24,7 +24,7 @@ PLUMED_FIELDS = "#! FIELDS"
 
 
 @dataclass(frozen=True)
-class Start:
+class TableStart:
     """The first line of the data, and the line that may be their header. Both count from 0.
 
     `named` is whether that line is known to be the header.
@@ -36,16 +36,16 @@ class Start:
     named: bool = False
 
 
-def start_of(lines: list[str], wanted: ReadOptions) -> Start:
+def start_of(lines: list[str], options: ReadOptions) -> TableStart:
     filled = [
         place
         for place, line in enumerate(lines[:_LONGEST_PREAMBLE])
         if not is_blank(line) and not line.startswith("#! SET")
     ]
-    return _named_start(lines, filled, wanted) or _guessed_start(lines, filled, wanted.decimal)
+    return _named_start(lines, filled, options) or _guessed_start(lines, filled, options.decimal)
 
 
-def readings(line: str, delimiter: str) -> Iterator[list[str]]:
+def header_splits(line: str, delimiter: str) -> Iterator[list[str]]:
     """The ways to split a header into names, the plainest first."""
     text = line.replace("\N{NO-BREAK SPACE}", " ").removeprefix(PLUMED_FIELDS).lstrip("# ")
     if delimiter == NONE:
@@ -75,9 +75,9 @@ def _whole_names(parts: list[str], glue: str) -> list[str]:
     return names
 
 
-def _named_start(lines: list[str], filled: list[int], wanted: ReadOptions) -> Start | None:
+def _named_start(lines: list[str], filled: list[int], options: ReadOptions) -> TableStart | None:
     """By the line that names the time column. A title may name it too, but no time stands under it."""
-    name, found = plain_name(wanted.time or "fpt"), None
+    name, found = plain_name(options.time or "fpt"), None
     for place in filled if not name.isdecimal() else []:
         line = lines[place]
         if name not in " ".join(line.split()).casefold():
@@ -87,8 +87,8 @@ def _named_start(lines: list[str], filled: list[int], wanted: ReadOptions) -> St
         marks = [mark for mark in MARKS if mark in line]
         shared = [mark for mark in marks if mark in below and line.partition(mark)[2].strip(mark)]
         for delimiter in shared or (*marks, NONE, own, SPACES):
-            under, start = cells_of(below, delimiter), Start(place + 1, delimiter, place, True)
-            for names in readings(line, delimiter):
+            under, start = cells_of(below, delimiter), TableStart(place + 1, delimiter, place, True)
+            for names in header_splits(line, delimiter):
                 names = [plain_name(cell) for cell in names]
                 if name not in names:
                     continue
@@ -103,12 +103,12 @@ def _named_start(lines: list[str], filled: list[int], wanted: ReadOptions) -> St
     return found
 
 
-def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> Start:
+def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> TableStart:
     data = [place for place in filled if not is_comment(lines[place]) and _is_data(lines[place])]
     if not data:
         raise InputError("no times were found. Expected a column of numbers, or one called fpt.")
     above = [place for place in filled if place < data[0]]
-    if above and _spoilt_value(lines[above[-1]], below_text=above[-1] - 1 in above):
+    if above and _is_mistyped_value(lines[above[-1]], below_text=above[-1] - 1 in above):
         data.insert(0, above.pop())
     numbered = len(data) > 1 and _numbers_the_columns(lines[data[0]], lines[data[1]], bool(above))
     if numbered:
@@ -129,7 +129,7 @@ def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> 
             )
         if delimiter == SPACES or (decimal != "." and not any("." in line for line in sample)):
             delimiter = NONE
-    return Start(data[0], delimiter, above[-1] if above else None, numbered)
+    return TableStart(data[0], delimiter, above[-1] if above else None, numbered)
 
 
 def _is_data(line: str) -> bool:
@@ -144,7 +144,7 @@ def _is_data(line: str) -> bool:
     return any(numeric)
 
 
-def _spoilt_value(line: str, *, below_text: bool) -> bool:
+def _is_mistyped_value(line: str, *, below_text: bool) -> bool:
     """Whether the line above the first number is a bad first value, and so no header."""
     if is_comment(line) or delimiter_of(line) not in (NONE, SPACES):
         return False

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fptsweep.measured.observations.arrays import Passages
+from fptsweep.measured.observations.arrays import PassageTimes
 
 
 @dataclass(frozen=True)
@@ -13,10 +13,10 @@ class Measurements:
     fptsweep's own samples, and `lawless` says why no half-line law is to be fitted to them.
     """
 
-    passages: Passages
+    passages: PassageTimes
     columns: dict[str, str | int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     empty_rows: int = 0
     dt: float | None = None
-    lawless: str | None = None
+    no_law_reason: str | None = None

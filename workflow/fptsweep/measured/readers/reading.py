@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fptsweep.errors import InputError
-from fptsweep.measured.readers import packed
+from fptsweep.measured.readers import binary
 from fptsweep.measured.readers.cells import Table
 from fptsweep.measured.readers.columns import ReadOptions, measurements_of
 from fptsweep.measured.readers.delimited import read_table
@@ -23,34 +23,34 @@ _NOT_READ = {
 }
 
 
-def read_measurements(path: Path, wanted: ReadOptions) -> Measurements:
+def read_measurements(path: Path, options: ReadOptions) -> Measurements:
     if path.is_dir():
-        return read_folder(path, wanted)
+        return read_folder(path, options)
     try:
         with path.open("rb") as file:
             data = file.read(4)
             if data != _PARQUET:  # an array or a workbook over the limit is refused unread
-                data += file.read(2 * packed.MAX_BYTES if data in (_NUMPY[:4], _ZIP) else -1)
+                data += file.read(2 * binary.MAX_BYTES if data in (_NUMPY[:4], _ZIP) else -1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from None
     if data == _PARQUET:
-        return read_parquet([path], wanted)
-    return measurements_of(_table(packed.unpacked(data), wanted), wanted)
+        return read_parquet([path], options)
+    return measurements_of(_table(binary.unpacked(data), options), options)
 
 
-def _table(data: bytes, wanted: ReadOptions) -> Table:
+def _table(data: bytes, options: ReadOptions) -> Table:
     if data.startswith(_ZIP):
-        text, note = packed.workbook_text(data, wanted)
-        table = read_table(text, wanted, "row")
+        text, note = binary.workbook_text(data, options)
+        table = read_table(text, options, "row")
         return replace(table, notes=(note, *table.notes))
-    if wanted.sheet is not None:
+    if options.sheet is not None:
         raise InputError("this is no .xlsx workbook, and has no sheets. Leave out --sheet.")
     if data.startswith(_NUMPY):
-        return packed.array_table(data)
+        return binary.array_table(data)
     kind = next((kind for magic, kind in _NOT_READ.items() if data.startswith(magic)), None)
     text = "\0" if kind else decoded(data, fallback="cp1252").rstrip("\0")
     if "\0" in text:
         raise InputError(
             f"this is {kind or 'not text, nor any kind of file that is read'}. Save it as CSV."
         )
-    return read_table(text, wanted)
+    return read_table(text, options)

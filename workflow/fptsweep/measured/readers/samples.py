@@ -15,17 +15,17 @@ from fptsweep.model import FLIGHT, Model
 from fptsweep.sweep.storage.shards import metadata_of, opened, stored_shards
 
 
-def read_folder(folder: Path, wanted: ReadOptions) -> Measurements:
+def read_folder(folder: Path, options: ReadOptions) -> Measurements:
     paths = sorted(path for path in folder.glob("[!._]*.parquet") if path.is_file())
     if not paths:
         raise InputError(
             "holds no Parquet files. Name a file, or one point's folder under results/samples."
         )
-    return read_parquet(paths, wanted, folder)
+    return read_parquet(paths, options, folder)
 
 
 def read_parquet(
-    paths: list[Path], wanted: ReadOptions, folder: Path | None = None
+    paths: list[Path], options: ReadOptions, folder: Path | None = None
 ) -> Measurements:
     described, schemas, sizes = {}, {}, []
     for path in paths:
@@ -58,25 +58,25 @@ def read_parquet(
 
     table = Table(names, column)
     if not described[paths[0]]:
-        return measurements_of(table, wanted)
+        return measurements_of(table, options)
     if folder:
         stored_shards(folder)  # refuses overlaps
-    return _own_samples(table, wanted, list(described.values()))
+    return _own_samples(table, options, list(described.values()))
 
 
-def _own_samples(table: Table, wanted: ReadOptions, shards: list[dict[str, Any]]) -> Measurements:
-    if wanted.time in ("leapover", "entry"):
-        raise InputError(f'"{wanted.time}" holds no passage times. Leave out --time-column.')
+def _own_samples(table: Table, options: ReadOptions, shards: list[dict[str, Any]]) -> Measurements:
+    if options.time in ("leapover", "entry"):
+        raise InputError(f'"{options.time}" holds no passage times. Leave out --time-column.')
     if "entry" in table.names:
-        if wanted.entry not in (None, "entry", str(table.names.index("entry") + 1)):
+        if options.entry not in (None, "entry", str(table.names.index("entry") + 1)):
             raise InputError("these samples bring their own entries. Leave out --entry-column.")
-        wanted = replace(wanted, entry="entry")
-    data, settings = measurements_of(table, wanted), shards[0]["model"]
-    doubts, lawless = list(data.doubts), None
+        options = replace(options, entry="entry")
+    data, settings = measurements_of(table, options), shards[0]["model"]
+    warnings, no_law_reason = list(data.warnings), None
     if settings["process"] == FLIGHT and settings.get("target") == "point":
-        lawless = "these flights had to hit a point, and the laws are those of passing a wall"
+        no_law_reason = "these flights had to hit a point, and the laws are those of passing a wall"
     elif settings["length"] is not None or settings["potential"] is not None:
-        doubts.append(
+        warnings.append(
             "These samples have a second wall or a force. Both laws assume neither, so their "
             "alpha is not the model's."
         )
@@ -87,6 +87,6 @@ def _own_samples(table: Table, wanted: ReadOptions, shards: list[dict[str, Any]]
     else:
         revisions = sorted({shard.get("sampler_revision", 1) for shard in shards})
         causes = filter(None, (model.kind.retracted(model, revision) for revision in revisions))
-        doubts += [f"Some samples were drawn from a wrong law: {cause}" for cause in causes]
+        warnings += [f"Some samples were drawn from a wrong law: {cause}" for cause in causes]
     dt = settings["dt"] if data.columns["time"] in ("fpt", "fpt_embedded") else None
-    return replace(data, doubts=tuple(doubts), dt=dt, lawless=lawless)
+    return replace(data, warnings=tuple(warnings), dt=dt, no_law_reason=no_law_reason)

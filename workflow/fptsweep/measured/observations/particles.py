@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fptsweep.measured.observations.arrays import Passages
-from fptsweep.measured.observations.ticks import completed_ticks, holding_ticks
+from fptsweep.measured.observations.arrays import PassageTimes
+from fptsweep.measured.observations.ticks import arrival_ticks, completed_ticks
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import LARGEST, Binned, Tally, bin_of, entry_edge
 
 
 @dataclass(frozen=True)
-class Observed:
+class Particles:
     """`clock` and `entry` are in ticks if dt > 0."""
 
     clock: np.ndarray
@@ -21,37 +21,37 @@ class Observed:
     dt: float
 
     @classmethod
-    def of(cls, passages: Passages, dt: float) -> "Observed":
+    def of(cls, passages: PassageTimes, dt: float) -> "Particles":
         """A particle that never came has an infinite clock."""
         came = passages.times < (LARGEST if passages.absorbed is None else np.inf)
         absorbed = came if passages.absorbed is None else passages.absorbed
         clock = np.fmin(passages.times, LARGEST * min(dt or 1, 1))
         entry = np.zeros(len(clock)) if passages.entry is None else passages.entry
         if dt:
-            clock[absorbed] = holding_ticks(clock[absorbed], dt)
+            clock[absorbed] = arrival_ticks(clock[absorbed], dt)
             clock[~absorbed] = completed_ticks(clock[~absorbed], dt)
-            entry = np.where(entry > 0, holding_ticks(entry, dt), 0.0)
+            entry = np.where(entry > 0, arrival_ticks(entry, dt), 0.0)
         return cls(np.where(came, clock, np.inf), absorbed, entry, dt)
 
     @property
     def unit(self) -> float:
         return self.dt or 1.0
 
-    def only(self, rows: np.ndarray) -> "Observed":
-        return Observed(self.clock[rows], self.absorbed[rows], self.entry[rows], self.dt)
+    def only(self, rows: np.ndarray) -> "Particles":
+        return Particles(self.clock[rows], self.absorbed[rows], self.entry[rows], self.dt)
 
-    def censored(self, rows: np.ndarray, at: float) -> "Observed":
+    def censored(self, rows: np.ndarray, at: float) -> "Particles":
         """With those particles last seen alive at that clock."""
         clock = np.where(rows, at, self.clock)
         return replace(self, clock=clock, absorbed=self.absorbed & ~rows)
 
-    def with_alive(self, count: int, at: float) -> "Observed":
+    def with_survivors(self, count: int, at: float) -> "Particles":
         """With that many more particles, watched from the start and last seen at that clock."""
         more = ((self.clock, at), (self.absorbed, False), (self.entry, 0.0))
         clock, absorbed, entry = (np.append(old, np.full(count, new)) for old, new in more)
-        return Observed(clock, absorbed, entry, self.dt)
+        return Particles(clock, absorbed, entry, self.dt)
 
-    def exposure(self, limit: float = math.inf) -> LifeTable:
+    def life_table(self, limit: float = math.inf) -> LifeTable:
         """No row reaches beyond `limit`, which no clock may exceed."""
         start = entry_edge(self.entry, ticks=bool(self.dt)) if self.entry.any() else self.entry
         seen = self.clock > start

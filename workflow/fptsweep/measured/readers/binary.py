@@ -27,7 +27,7 @@ MAX_CELLS = 10_000_000  # of a workbook
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
-def _within(count: float, limit: int, what: str) -> None:
+def _check_size(count: float, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(
             f"it holds more than {limit:,} {what}, the limit for this kind of file. Save the "
@@ -36,7 +36,7 @@ def _within(count: float, limit: int, what: str) -> None:
 
 
 @contextmanager
-def _as(kind: str) -> Iterator[None]:
+def _reading(kind: str) -> Iterator[None]:
     """A library's complaint about a damaged file, which can be of any type."""
     try:
         yield
@@ -51,17 +51,19 @@ def unpacked(data: bytes) -> bytes:
     opener = next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None)
     if opener is None:
         return data
-    with _as("compressed file"), opener(io.BytesIO(data)) as file:
+    with _reading("compressed file"), opener(io.BytesIO(data)) as file:
         data = file.read(MAX_BYTES + 1)
-    _within(len(data), MAX_BYTES, "bytes")
-    _within(max(data.count(b"\n"), data.count(b"\r"), data.count(b",") / 10), MAX_LINES, "lines")
+    _check_size(len(data), MAX_BYTES, "bytes")
+    _check_size(
+        max(data.count(b"\n"), data.count(b"\r"), data.count(b",") / 10), MAX_LINES, "lines"
+    )
     return data
 
 
 def array_table(data: bytes) -> Table:
     """A .npy file: a list, a table either way up, or records with named fields."""
     formats, file = np.lib.format, io.BytesIO(data)
-    with _as(".npy file"):
+    with _reading(".npy file"):
         first = formats.read_magic(file) == (1, 0)
         shape, _, dtype = (
             formats.read_array_header_1_0 if first else formats.read_array_header_2_0
@@ -70,7 +72,7 @@ def array_table(data: bytes) -> Table:
             raise InputError(
                 "it holds Python objects, and loading those could run code. Save it with dtype=float."
             )
-        _within(math.prod(shape) * max(dtype.itemsize, 1), MAX_BYTES, "bytes")
+        _check_size(math.prod(shape) * max(dtype.itemsize, 1), MAX_BYTES, "bytes")
         array = np.atleast_1d(np.load(io.BytesIO(data), allow_pickle=False).squeeze())
     array = array.astype(array.dtype.newbyteorder("="))
     names, notes = list(array.dtype.names or ()), []
@@ -86,9 +88,9 @@ def array_table(data: bytes) -> Table:
     return Table(names or [""] * len(columns), column, tuple(notes))
 
 
-def workbook_text(data: bytes, wanted: ReadOptions) -> tuple[str, str]:
+def workbook_text(data: bytes, options: ReadOptions) -> tuple[str, str]:
     """A sheet as text with tabs between its cells, and a note that names it."""
-    with _as("workbook"), warnings.catch_warnings(action="ignore"):  # of styles and extensions
+    with _reading("workbook"), warnings.catch_warnings(action="ignore"):  # of styles and extensions
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
         if not any(
@@ -98,9 +100,9 @@ def workbook_text(data: bytes, wanted: ReadOptions) -> tuple[str, str]:
             if any(part.filename.endswith(".npy") for part in parts):
                 raise InputError("this is a .npz archive. Save the one array with numpy.save.")
             raise InputError("this is an archive, but no .xlsx workbook. Save it as CSV or .xlsx.")
-        _within(sum(part.file_size for part in parts), MAX_BYTES, "bytes")
-        sheets = _sheets(data, wanted.decimal or ".")
-    name = _chosen_sheet(sheets, wanted.sheet)
+        _check_size(sum(part.file_size for part in parts), MAX_BYTES, "bytes")
+        sheets = _sheets(data, options.decimal or ".")
+    name = _chosen_sheet(sheets, options.sheet)
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(sheets[name])
     return text.getvalue(), f"The sheet is {shown(name)}."
@@ -123,7 +125,7 @@ def _sheets(data: bytes, decimal: str) -> dict[str, list[list[str]]]:
         for sheet in values.worksheets:
             sheets[sheet.title] = lines = []
             for row, written in zip(rows(sheet), rows(formulas[sheet.title]), strict=True):
-                _within(count := count + len(row) + 1, MAX_CELLS, "cells")
+                _check_size(count := count + len(row) + 1, MAX_CELLS, "cells")
                 cells = [_text(*pair, decimal) for pair in zip(row, written, strict=True)]
                 lines.append(cells if any(cells) else [])
     return sheets
