@@ -67,8 +67,9 @@ def fit(options: argparse.Namespace) -> None:
         found = Assessment.of(read_measurements(options.file, wanted), dt, cut_off)
     print(json.dumps(found.as_json(), indent=2) if options.json else found)
     if options.plot is not None:
-        from fptsweep.figures.toolkit.style import save_as
+        from fptsweep.figures.toolkit import style
         from fptsweep.measured.plot import draw_assessment
 
-        save_as(draw_assessment(found, options.file.resolve().name), picture)
+        with style.journal():
+            style.save_as(draw_assessment(found, options.file.resolve().name), picture)
         print(f"wrote {picture}", file=sys.stderr)
