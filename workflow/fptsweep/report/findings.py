@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fptsweep.figures.toolkit.labels import describe, is_set
+from fptsweep.figures.toolkit.labels import describe, is_set, parameter_column
 from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
 from fptsweep.statistics.summary.convergence import largest_counts
@@ -23,10 +23,12 @@ def parameters_of(summary: pd.DataFrame) -> list[str]:
 
 def settings(row: Any, parameters: Sequence[str]) -> str:
     """The keys that are not at their defaults, other than the process, α, x0 and Δt."""
-    if parameters and pd.notna(row["formula"]):
-        row = dict(row) | {"potential": row["formula"]}
-    names = [name for name in (*DEFAULTS, *parameters) if name not in ("process", "dt")]
-    return describe(row, [name for name in names if is_set(row, name)])
+    cells = {parameter_column(k) if k in parameters else k: cell for k, cell in dict(row).items()}
+    if parameters and pd.notna(cells["formula"]):
+        cells["potential"] = cells["formula"]
+    names = [name for name in DEFAULTS if name in cells and name not in ("process", "dt")]
+    names += map(parameter_column, parameters)
+    return describe(cells, [name for name in names if is_set(cells, name)])
 
 
 def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:

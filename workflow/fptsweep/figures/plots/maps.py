@@ -82,7 +82,7 @@ def map_plot(data: SweepData) -> Iterator[Picture]:
         blank |= bool(table.isna().any(axis=None))
         mesh = _draw(panel, table, norm, _LETTERS * (1 if narrow or len(parts) > 1 else 2.4))
         style.head(panel, arranged.look_name(part), 0.8 / len(parts))
-    series.name_axes(grid, *(labels.axis(key, data.sweep.parameters) for key in axes))
+    series.name_axes(grid, *(labels.axis(key) for key in axes))
     bar = figure.colorbar(mesh, ax=grid, label=labels.axis(column), pad=0.02, aspect=15)
     if wide:
         style.log_ticks(bar.ax.yaxis)

@@ -17,7 +17,7 @@ def potential_plot(data: SweepData) -> Iterator[Picture]:
     rows = data.points[data.points.potential.notna()]
     if rows.empty:
         return
-    keys = ["potential", *data.sweep.parameters, "beta", "length"]
+    keys = ["potential", *data.parameters, "beta", "length"]
     arranged = series.arrange(rows.assign(_look=WALK), keys)
     figure, panels, grid = arranged.grid()
     reach = max(1.5 * rows.x0.max(), rows.length.fillna(0).max()) or 1.0

@@ -1,6 +1,6 @@
 """One column of the summary against one key: estimates with their intervals, over exact lines."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,7 +78,7 @@ def asked_plots(data: SweepData) -> Iterator[Picture]:
         name = f"{plot.y}_against_{plot.x}" + "".join(f"_by_{key}" for key in plot.by)
         if len(name) > _LONGEST_NAME:
             name = f"{name[:_LONGEST_NAME]}_{digest(name, 8)}"
-        yield _picture(data, rows, plot, name)[0]
+        yield _picture(data, rows, data.resolved(plot), name)[0]
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,6 @@ class _Frame:
     plot: Plot
     x: Scale
     y: Scale
-    parameters: Sequence[str]
 
     @property
     def quantity(self) -> str:
@@ -102,21 +101,21 @@ def _column(rows: pd.DataFrame, name: str) -> pd.Series:
     return rows[name].astype(float) if name in rows else pd.Series(np.nan, rows.index)
 
 
-def _frame(rows: pd.DataFrame, plot: Plot, parameters: Sequence[str]) -> _Frame:
+def _frame(rows: pd.DataFrame, plot: Plot) -> _Frame:
     x = scales.across(rows, plot.x)
     values = _column(rows, plot.y.removesuffix("_theory") + "_theory")
     if pd.api.types.is_numeric_dtype(rows[plot.y]):
         values = values.fillna(_column(rows, plot.y))
-    return _Frame(plot, x, scales.up(rows, plot.y, values, x), parameters)
+    return _Frame(plot, x, scales.up(rows, plot.y, values, x))
 
 
 def _picture(
     data: SweepData, rows: pd.DataFrame, plot: Plot, name: str
 ) -> tuple[Picture, set[str]]:
-    keys, parameters = data.keys, data.sweep.parameters
+    keys = data.keys
     along = next((group for group in series.groups(rows, keys) if plot.x in group), [plot.x])
     arranged = series.arrange(rows, keys, along, plot.by)
-    frame = _frame(arranged.rows, plot, parameters)
+    frame = _frame(arranged.rows, plot)
     figure, panels, grid = arranged.grid()
     frame.x.set_up(grid[0, 0], "x")
     frame.y.set_up(grid[0, 0], "y")
@@ -154,7 +153,7 @@ def _finish_axes(grid: np.ndarray, frame: _Frame, rows: pd.DataFrame) -> None:
     for axes in grid.flat:
         frame.x.mark(axes, "x")
         frame.y.mark(axes, "y")
-    series.name_axes(grid, *(labels.axis(name, frame.parameters) for name in (plot.x, plot.y)))
+    series.name_axes(grid, *(labels.axis(name) for name in (plot.x, plot.y)))
     if plot.y == "left_share" and frame.y.kind == "linear" and _all_leave(rows):
         for axes in grid[:, -1]:
             other = axes.secondary_yaxis("right", functions=(lambda p: 1 - p, lambda p: 1 - p))
@@ -255,7 +254,7 @@ def _path(
     x, quantity = frame.plot.x, frame.quantity
     if frame.x.kind == "names" or quantity not in exact_lines.BETWEEN or len(rows) < 2:
         return None
-    path = exact_lines.Path(rows.sort_values(x), x, frame.parameters)
+    path = exact_lines.Path(rows.sort_values(x), x)
     if not rows[x].is_unique or not path.is_defined(quantity):
         return None
     if not path.has_steps(quantity, y, span):
@@ -264,7 +263,7 @@ def _path(
     drawn_anyway = (
         x != "dt" and "dt" in arranged.colour_keys and 0 in set(arranged.rows["dt"][same])
     )
-    return None if drawn_anyway else exact_lines.Path(path.rows, x, frame.parameters, limit=True)
+    return None if drawn_anyway else exact_lines.Path(path.rows, x, limit=True)
 
 
 def _draw_least(axes: Axes, path: exact_lines.Path, frame: _Frame, drawn: dict) -> set[str]:
@@ -282,7 +281,7 @@ def _draw_least(axes: Axes, path: exact_lines.Path, frame: _Frame, drawn: dict) 
 def _caption(frame: _Frame, arranged: Arrangement, settings: list[str], marks: set[str]) -> str:
     rows, (y, x) = arranged.rows, (frame.plot.y, frame.plot.x)
     simulated = rows[rows.particles > 0]
-    against = x if x in frame.parameters else f"the {labels.noun(x)}".replace("the index", "α")
+    against = f"the {labels.noun(x)}".replace("the index", "α")
     text = f"The {labels.noun(y)} against {against}{series.at(settings)}."
     if f"{y}_low" in rows and simulated[f"{y}_low"].notna().any():
         text += " Symbols are simulations, with 95% intervals."

@@ -15,6 +15,7 @@ from matplotlib.transforms import Transform
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from fptsweep.errors import InputError
+from fptsweep.figures.toolkit import labels
 from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
@@ -90,8 +91,11 @@ class Path:
 
     rows: pd.DataFrame
     x: str
-    parameters: Sequence[str]
     limit: bool = False
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(filter(labels.is_parameter, self.rows.columns))
 
     def moving(self) -> list[str]:
         keys = [*_FIELDS, *self.parameters] + ["t_max"] * (not self._ends_by_default())
@@ -143,7 +147,7 @@ class Path:
             now = {key: float(np.interp(place, x, own)) for key, own in moving.items()}
             fields = {key: now[key] for key in _FIELDS if key in now} | {"sampler": "auto"}
             if named:
-                numbers = {key: now.get(key, number) for key, number in named.items()}
+                numbers = {labels.config_name(k): now.get(k, number) for k, number in named.items()}
                 fields["potential"] = written_in(first["potential"], numbers)
             model = replace(first["_point"].model, **fields | ({"dt": 0.0} if self.limit else {}))
             t_max = now.get("t_max", end)

@@ -53,6 +53,22 @@ _COLUMNS = {
 }
 _LONGEST_FORMULA = 48
 _LEAST_SHIFT = 1e-3  # of a start, below which no figure could show it
+_PARAMETER = "parameter "
+
+
+def parameter_column(name: str) -> str:
+    """The figures' name for a potential's parameter. A user may call one `radius`, say, and it
+    must not be taken for the model's key or the summary's column of that name."""
+    return _PARAMETER + name
+
+
+def is_parameter(column: str) -> bool:
+    return column.startswith(_PARAMETER)
+
+
+def config_name(column: str) -> str:
+    """The name that the user wrote."""
+    return column.removeprefix(_PARAMETER)
 
 
 def symbol(key: str, *, tex: bool = False) -> str:
@@ -60,17 +76,19 @@ def symbol(key: str, *, tex: bool = False) -> str:
         return f"${_NUMBERS[key][2]}$" if tex else _NUMBERS[key][1]
     if key in _WORDS or key == "potential":
         return noun(key)
-    return f"${tex_name(key)}$" if tex else key
+    return f"${tex_name(config_name(key))}$" if tex else config_name(key)
 
 
 def noun(column: str) -> str:
+    if is_parameter(column):
+        return column
     if column.endswith("_theory"):
         return "exact " + noun(column.removesuffix("_theory"))
     return (_NUMBERS | _COLUMNS).get(column, (column.replace("_", " "),))[0]
 
 
-def axis(column: str, parameters: Sequence[str] = ()) -> str:
-    if column in parameters:
+def axis(column: str) -> str:
+    if is_parameter(column):
         return f"parameter {symbol(column, tex=True)}"
     tex = (_NUMBERS | _COLUMNS).get(column, ("",))[-1]
     return noun(column) + (f" ${tex}$" if tex else "")

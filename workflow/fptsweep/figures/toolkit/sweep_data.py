@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.figures.toolkit.exact_lines import affordable
+from fptsweep.figures.toolkit.labels import parameter_column
 from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
+from fptsweep.statistics.summary.columns import RESULT_COLUMNS
 from fptsweep.statistics.summary.estimates import share
+from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.config.study import Sweep
 
 _CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
@@ -25,18 +28,34 @@ def look_of(model: Model) -> str:
 
 @dataclass(frozen=True)
 class SweepData:
-    """Its rows have three more columns, under names that no parameter can take: `_point` is the
-    Point, `_look` its entry in LOOKS, and `_rank` its potential's place from lowest to highest.
-    `potential` is as the config wrote it, with its parameters."""
+    """A sweep with its tables.
+
+    Its rows are the summary's, with these changes. A potential's parameters are renamed by
+    `parameter_column`, and `potential` is as the config wrote it. `_point` is the row's Point,
+    `_look` its entry in LOOKS, and `_rank` its potential's place from lowest to highest.
+    """
 
     sweep: Sweep
     tables: Mapping[str, pd.DataFrame]
     _indices: dict[str, dict] = field(default_factory=dict)
 
     @property
+    def parameters(self) -> list[str]:
+        return [parameter_column(name) for name in self.sweep.parameters]
+
+    @property
     def keys(self) -> list[str]:
+        """The columns that say which point a row is, other than the process."""
         model = [name for name in FIELDS if name != "process"]
-        return [*model, *self.sweep.parameters, "t_max", "seed", "particles"]
+        return [*model, *self.parameters, "t_max", "seed", "particles"]
+
+    def column(self, name: str) -> str:
+        """The column that a user means by this name. A parameter goes before a key."""
+        return parameter_column(name) if name in self.sweep.parameters else name
+
+    def resolved(self, plot: Plot) -> Plot:
+        """A user's plot, with its names turned into columns."""
+        return Plot(self.column(plot.y), self.column(plot.x), tuple(map(self.column, plot.by)))
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -56,24 +75,26 @@ class SweepData:
         if len(pooled) and "seed" not in apart:
             pooled = pooled.assign(_each=pooled.particles // pooled.replicates, seed=0)
             rows = pd.concat([rows, pooled[rows.columns]], ignore_index=True)
+        rows = self._with_points(rows)
         same = ["process", *self.keys[:-2]]
         same += ["seed"] * ("seed" in apart) + ["_each"] * ("particles" in apart)
-        if "formula" in rows:
-            rows = rows.assign(potential=rows.formula.fillna(rows.potential))
         largest = rows.sort_values("particles", ascending=False, kind="stable")
-        rows = largest.drop_duplicates(same).sort_index()
+        rows = largest.drop_duplicates(same).sort_index().drop(columns="_each")
+        return _with_right_share(rows).assign(_rank=_potential_ranks(rows))
+
+    def _with_points(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A key's or a result's column can be missing, since a parameter has taken its name or an
+        earlier release wrote the tables. A key is then read from the model, and a result is empty."""
         named = {row.point.name: row.point for row in self.sweep.rows}
         points = [named[paths.split(";")[0].rpartition("/")[2]] for paths in rows.samples]
-        heights = {}
-        for text, point in zip(rows.potential.fillna(""), points, strict=True):
-            if text not in heights:
-                heights[text] = _height(point.model), text
-        ranks = {text: rank for rank, (_, text) in enumerate(sorted(heights.values()))}
-        return _with_right_share(rows.drop(columns="_each")).assign(
-            _point=points,
-            _look=[look_of(point.model) for point in points],
-            _rank=[ranks[text] for text in rows.potential.fillna("")],
-        )
+        rows = rows.rename(columns=self.column)
+        added = {name: np.nan for name in RESULT_COLUMNS if name not in rows}
+        for key in set(FIELDS) - set(rows.columns):
+            values = (getattr(point.model, key) for point in points)
+            added[key] = [np.nan if value is None else value for value in values]
+        if "formula" in rows:
+            added["potential"] = rows.formula.fillna(rows.potential)
+        return rows.assign(**added, _point=points, _look=[look_of(p.model) for p in points])
 
     def lines(self, table: str, row: pd.Series) -> pd.DataFrame:
         """One row's part of `curves`, or of another table that has many lines for it."""
@@ -101,6 +122,15 @@ def _with_right_share(rows: pd.DataFrame) -> pd.DataFrame:
         **dict(zip(("right_share", "right_share_low", "right_share_high"), found.T, strict=True)),
         right_share_theory=(rows.absorbed_fraction_theory - rows.left_share_theory).clip(lower=0),
     )
+
+
+def _potential_ranks(rows: pd.DataFrame) -> list[int]:
+    texts, heights = rows.potential.fillna(""), {}
+    for text, point in zip(texts, rows["_point"], strict=True):
+        if text not in heights:
+            heights[text] = _height(point.model), text
+    ranks = {text: rank for rank, (_, text) in enumerate(sorted(heights.values()))}
+    return [ranks[text] for text in texts]
 
 
 def _height(model: Model) -> float:
