@@ -37,8 +37,8 @@ def made(tmp_path_factory):
 
 
 def summaries(data):
-    found = (*quantities.quantity_plots(data), *quantities.asked_plots(data))
-    return {picture.name: picture for picture in found}
+    found = (quantities.quantity_plot(data, name) for name in quantities.QUANTITIES)
+    return {picture.name: picture for pictures in found for picture in pictures}
 
 
 def exact_mean(alpha, x0):
@@ -246,7 +246,7 @@ def test_a_style_sets_sizes_and_colours(starts, tmp_path):
     )
     with mpl.rc_context():
         apply_styles([path])
-        picture = next(quantities.asked_plots(starts[0]))
+        picture = next(quantities.asked_plot(starts[0], starts[0].sweep.plots[0]))
         dots = [line for line in picture.figure.axes[0].lines if line.get_marker() == "o"]
         assert [mpl.colors.to_rgb(line.get_color()) for line in dots] == [
             mpl.colors.to_rgb(name) for name in "rgb"

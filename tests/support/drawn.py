@@ -37,7 +37,7 @@ def material_of(sweep, folder):
 
 
 def pictures_of(data):
-    return {picture.name: picture for drawing in drawings(data) for picture in drawing()}
+    return {picture.name: picture for drawing in drawings(data).values() for picture in drawing()}
 
 
 def lines_of(picture, panel=0):

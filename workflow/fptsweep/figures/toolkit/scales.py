@@ -33,7 +33,7 @@ class Scale:
         if self.kind in ("log", "symlog"):
             getattr(axes, f"set_{which}scale")(self.kind, **options)
 
-    def mark(self, axes: Axes, which: str) -> None:
+    def set_ticks(self, axes: Axes, which: str) -> None:
         """Call once the data are drawn."""
         axis = getattr(axes, f"{which}axis")
         if self.kind == "log":
@@ -70,7 +70,7 @@ def _unevenness(values: np.ndarray) -> float:
     return float(np.diff(values).max() / np.ptp(values))
 
 
-def across(rows: pd.DataFrame, key: str) -> Scale:
+def for_key(rows: pd.DataFrame, key: str) -> Scale:
     """Logarithmic if the swept values span over a decade, and lie more evenly so."""
     if key == "seed" or not series.is_numeric(rows[key]) or series.count(rows, [key]) == 1:
         return _names(rows, key)
@@ -82,7 +82,7 @@ def across(rows: pd.DataFrame, key: str) -> Scale:
     return Scale(key, "log" if values[0] > 0 else "symlog", least=positive[0])
 
 
-def up(rows: pd.DataFrame, column: str, values: pd.Series, x: Scale) -> Scale:
+def for_quantity(rows: pd.DataFrame, column: str, values: pd.Series, x: Scale) -> Scale:
     """Logarithmic if `values` span a wide range, or a modest one over a logarithmic x."""
     if not pd.api.types.is_numeric_dtype(rows[column]):
         return _names(rows, column)

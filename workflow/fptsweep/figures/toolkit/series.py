@@ -73,6 +73,11 @@ def groups(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
     return found
 
 
+def tied_to(rows: pd.DataFrame, keys: Sequence[str], key: str) -> Group:
+    """The key, with those that change together with it."""
+    return next((group for group in groups(rows, keys) if key in group), [key])
+
+
 def flat(chosen: Sequence[Group]) -> list[str]:
     return [key for group in chosen for key in group]
 
@@ -160,19 +165,25 @@ class Arrangement:
         own = [key for key in self.look_keys if labels.is_set(rows.iloc[0], key)]
         return [LOOKS[rows["_look"].iloc[0]].name, *labels.clauses(rows.iloc[0], own, tex=True)]
 
-    def look_key(self, *, lines: str = "exact", starts: bool = True) -> list[Line2D]:
-        """`lines` names the lines, and is empty if there are none."""
+    def look_key(
+        self, *, lines: str = "exact", starts: bool = True, exact_symbols: bool = False
+    ) -> list[Line2D]:
+        """The legend's entries for the processes. `lines` names the lines, and is empty if there
+        are none. With `exact_symbols`, exact values are drawn as symbols and not as dashes."""
         found, parts = [], split(self.rows, ["_look"])
         for part in parts:
             look, colour = LOOKS[part["_look"].iloc[0]], GUIDE if self.colour_keys else None
             text = ", ".join(self.look_name(part))
             text += labels.moved_start(part) if starts and not self.colour_keys else ""
-            dots, curve = look.points(colour) if part.particles.any() else {}, look.curve(colour)
-            if dots and lines and len(parts) == 1:
+            dots, curve, measured = look.points(colour), look.curve(colour), part.particles.any()
+            if measured and lines and len(parts) == 1:
                 return [Line2D([], [], label=text, **dots), Line2D([], [], label=lines, **curve)]
-            if not dots:
-                text, curve = f"{text}, exact", curve if lines else style.dash(curve["color"])
-            found.append(Line2D([], [], label=text, **dots | (curve if lines or not dots else {})))
+            if measured or exact_symbols:
+                options = dots | curve if lines else dots
+            else:
+                options = curve if lines else style.dash(curve["color"])
+            label = text if measured else f"{text}, {lines or 'exact'}"
+            found.append(Line2D([], [], label=label, **options))
         return found
 
     def settings(self, keys: Sequence[str], *shown: str, tex: bool = False) -> list[str]:

@@ -65,6 +65,7 @@ class Look:
     colour: str
     marker: str
     line: Any
+    dotted: Any
 
     def points(self, colour: Any = None) -> dict[str, Any]:
         colour = self.colour if colour is None else colour
@@ -81,9 +82,9 @@ class Look:
 
 
 LOOKS = {
-    WALK: Look("compounded walk", PALETTE[0], "o", "-"),
-    FLIGHT: Look("Lévy flight", PALETTE[1], "s", (0, (4, 2))),
-    ARRIVAL: Look("Lévy flight to a point", PALETTE[2], "^", (0, (5, 1.5, 1, 1.5))),
+    WALK: Look("compounded walk", PALETTE[0], "o", "-", ":"),
+    FLIGHT: Look("Lévy flight", PALETTE[1], "s", (0, (4, 2)), (0, (1, 1, 1, 4))),
+    ARRIVAL: Look("Lévy flight to a point", PALETTE[2], "^", (0, (5, 1.5, 1, 1.5)), (0, (1, 5))),
 }
 
 

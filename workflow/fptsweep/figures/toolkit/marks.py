@@ -1,0 +1,64 @@
+"""The marks that a figure has beside each process's symbols and lines, and their explanations."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.lines import Line2D
+
+from fptsweep.figures.toolkit import style
+
+
+@dataclass(frozen=True)
+class Mark:
+    """`options` gives the keywords of `Axes.plot` for a colour. `caption` is a whole sentence."""
+
+    label: str
+    caption: str
+    options: Callable[[Any], dict[str, Any]]
+
+    def legend_entry(self) -> Line2D:
+        return Line2D([], [], label=self.label, **self.options(style.GUIDE))
+
+
+def _star(colour: Any) -> dict[str, Any]:
+    look = {"marker": "*", "markersize": style.size(2.3), "markerfacecolor": "white"}
+    return {"color": colour, "linestyle": "none", "zorder": 3} | look
+
+
+EXACT_LINE = Mark("exact", "Lines are exact.", lambda colour: {"color": colour})
+EXACT_POINT = Mark("exact at that point", "A dash is the exact value at its point.", style.dash)
+LIMIT = Mark(
+    r"limit $\Delta t \to 0$",
+    "Sites and ticks make the exact value jump from point to point, about the dotted limit Δt → 0.",
+    lambda colour: {"color": colour, "linestyle": ":", "linewidth": style.width(0.9)},
+)
+NO_INTERVAL = Mark(
+    "no interval",
+    "A cross has no interval, and may be far off: the summary says why.",
+    lambda colour: {"color": colour, "marker": "x", "linestyle": "none"},
+)
+OPTIMUM = Mark("least mean", "A star marks the exact least mean.", _star)
+WIDE_BIN = Mark(
+    "exact mean over a wide bin",
+    "The mean density over a wide bin is not the density at its middle, so a level bar across "
+    "such a bin gives its own exact value.",
+    lambda colour: {
+        "color": colour,
+        "linewidth": style.width(0.6),
+        "marker": "|",
+        "markersize": style.size(0.7),
+        "markeredgewidth": style.width(0.6),
+    },
+)
+_IN_ORDER = (EXACT_LINE, EXACT_POINT, LIMIT, NO_INTERVAL, OPTIMUM, WIDE_BIN)
+
+
+def legend_entries(marks: Collection[Mark]) -> list[Line2D]:
+    """An exact line has no entry here, since it is part of its process's."""
+    return [mark.legend_entry() for mark in _IN_ORDER if mark in marks and mark != EXACT_LINE]
+
+
+def explained(marks: Collection[Mark]) -> str:
+    """The sentences to add to a caption."""
+    return "".join(f" {mark.caption}" for mark in _IN_ORDER if mark in marks)

@@ -1,0 +1,185 @@
+"""Draw one column of the summary against one key: estimates with their intervals, over exact lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Transform
+
+from fptsweep.figures.toolkit import exact_lines, marks, scales, series, style
+from fptsweep.figures.toolkit.marks import (
+    EXACT_LINE,
+    EXACT_POINT,
+    LIMIT,
+    NO_INTERVAL,
+    OPTIMUM,
+    Mark,
+)
+from fptsweep.figures.toolkit.scales import Scale
+from fptsweep.figures.toolkit.series import Arrangement, Series
+from fptsweep.figures.toolkit.style import GUIDE, LOOKS
+from fptsweep.model import Model
+from fptsweep.theory.half_line import mean, optimal_alpha
+
+
+def _numbers(rows: pd.DataFrame, name: str) -> pd.Series:
+    return rows[name].astype(float) if name in rows else pd.Series(np.nan, rows.index)
+
+
+@dataclass(frozen=True)
+class QuantityAxes:
+    """The series to draw, and the scales of the two axes."""
+
+    arranged: Arrangement
+    x: Scale
+    y: Scale
+
+    @classmethod
+    def of(cls, arranged: Arrangement, y: str, x: str) -> "QuantityAxes":
+        rows = arranged.rows
+        values = _numbers(rows, y.removesuffix("_theory") + "_theory")
+        if pd.api.types.is_numeric_dtype(rows[y]):
+            values = values.fillna(_numbers(rows, y))
+        across = scales.for_key(rows, x)
+        return cls(arranged, across, scales.for_quantity(rows, y, values, across))
+
+    @property
+    def quantity(self) -> str:
+        return self.y.column.removesuffix("_theory")
+
+    @property
+    def shows_estimates(self) -> bool:
+        return self.y.column == self.quantity and bool(self.arranged.rows.particles.any())
+
+    def exact(self, rows: pd.DataFrame) -> pd.Series:
+        return _numbers(rows, f"{self.quantity}_theory")
+
+    def draw(self, panels: Sequence[tuple[Axes, pd.DataFrame]]) -> set[Mark]:
+        """Draw each panel's rows on its axes, which share their scales. Returns the marks used."""
+        self.x.set_up(panels[0][0], "x")
+        self.y.set_up(panels[0][0], "y")
+        placed = [(axes, one) for axes, part in panels for one in self.arranged.series(part)]
+        used = self._draw_exact(placed)
+        if self.y.column == self.quantity:
+            for axes, one in placed:
+                used |= self._draw_estimates(axes, one)
+        return used
+
+    def legend_entries(self, used: set[Mark]) -> list[Line2D]:
+        arranged, hidden = self.arranged, set()
+        if not self.shows_estimates:
+            arranged = arranged.unmeasured()
+            if EXACT_LINE not in used or self.symbols_for_exact:
+                hidden.add(EXACT_POINT)  # the processes' own entries show it
+        looks = arranged.look_key(
+            lines="exact" * (EXACT_LINE in used),
+            exact_symbols=self.symbols_for_exact and EXACT_POINT in used,
+        )
+        if LIMIT in used and self._processes_share_colours:
+            hidden.add(LIMIT)
+            looks += [
+                Line2D([], [], label=f"{look.name}, {LIMIT.label}", **self._limit(look, GUIDE))
+                for name, look in LOOKS.items()
+                if name in set(arranged.rows["_look"])
+            ]
+        return [*arranged.colour_key(), *looks, *marks.legend_entries(used - hidden)]
+
+    @property
+    def _processes_share_colours(self) -> bool:
+        arranged = self.arranged
+        return bool(arranged.colour_keys) and series.count(arranged.rows, ["_look"]) > 1
+
+    @property
+    def symbols_for_exact(self) -> bool:
+        """With no estimate beside it, a dash would not say which process it belongs to."""
+        return self._processes_share_colours and not self.shows_estimates
+
+    def _limit(self, look: style.Look, colour: object) -> dict[str, object]:
+        own = {"linestyle": look.dotted} if self._processes_share_colours else {}
+        return LIMIT.options(colour) | own
+
+    def _places(self, one: Series, rows: pd.DataFrame) -> np.ndarray:
+        """Under a name, the series stand side by side. On a scale of numbers they are not moved."""
+        if self.x.kind != "names":
+            return self.x.of(rows)
+        looks = sorted(set(self.arranged.rows["_look"])) if self.x.column != "process" else []
+        own, each = looks.index(one.rows["_look"].iloc[0]) if looks else 0, max(len(looks), 1)
+        count = len(self.arranged.colours) * each
+        return self.x.of(rows) + (one.place * each + own - (count - 1) / 2) * min(0.15, 0.7 / count)
+
+    def _draw_estimates(self, axes: Axes, one: Series) -> set[Mark]:
+        rows, column = one.rows, self.y.column
+        x, y = self._places(one, rows), self.y.of(rows)
+        dots = one.look.points(one.colour)
+        dots["markersize"] = style.size(1 if len(rows) < 40 else 0.5)
+        if f"{column}_low" not in rows:
+            axes.plot(x, y, **dots)
+            return set()
+        low, high = (_numbers(rows, f"{column}_{end}").to_numpy() for end in ("low", "high"))
+        bounded = np.isfinite(low) & np.isfinite(high)
+        if bounded.any():
+            style.with_errors(axes, x[bounded], y[bounded], low[bounded], high[bounded], **dots)
+        unbounded = np.isfinite(y) & ~bounded
+        if not unbounded.any():
+            return set()
+        axes.plot(x[unbounded], y[unbounded], **NO_INTERVAL.options(dots["color"]))
+        return {NO_INTERVAL}
+
+    def _draw_exact(self, placed: list[tuple[Axes, Series]]) -> set[Mark]:
+        """Draw a line where the exact value changes smoothly, and otherwise mark it at each point."""
+        values, first = self.exact(self.arranged.rows).dropna().to_numpy(), placed[0][0]
+        if not len(values):
+            return set()
+        transforms = first.xaxis.get_transform(), first.yaxis.get_transform()
+        heights = transforms[1].transform(values)
+        span = max(np.ptp(heights), 1e-3 * np.abs(heights).max(), 1e-12)
+        known = [one.rows[self.exact(one.rows).notna()] for _, one in placed]
+        paths = [self._path(rows, transforms[1], span) for rows in known]
+        allowances = iter(exact_lines.allowances([path for path in paths if path], self.quantity))
+        used = set()
+        for (axes, one), rows, path in zip(placed, known, paths, strict=True):
+            line = path and exact_lines.line(
+                path, self.quantity, transforms, span, next(allowances)
+            )
+            curve = one.look.curve(one.colour)
+            colour = curve["color"]
+            if path and line:
+                options = self._limit(one.look, colour) if path.limit else curve
+                axes.plot(*line, **options, zorder=1.5)
+                used |= {LIMIT if path.limit else EXACT_LINE} | self._mark_optimum(
+                    axes, path, colour
+                )
+            if len(rows) and not (path and line and not path.limit):
+                mark = one.look.points if self.symbols_for_exact else EXACT_POINT.options
+                axes.plot(self._places(one, rows), self.exact(rows), **mark(colour), zorder=1.6)
+                used.add(EXACT_POINT)
+        return used
+
+    def _path(self, rows: pd.DataFrame, y: Transform, span: float) -> exact_lines.Path | None:
+        x, quantity, arranged = self.x.column, self.quantity, self.arranged
+        if self.x.kind == "names" or quantity not in exact_lines.BETWEEN or len(rows) < 2:
+            return None
+        path = exact_lines.Path(rows.sort_values(x), x)
+        if not rows[x].is_unique or not path.is_defined(quantity):
+            return None
+        if not path.has_steps(quantity, y, span):
+            return path
+        same = arranged.rows["_look"] == rows["_look"].iloc[0]
+        limit_is_a_series = (
+            x != "dt" and "dt" in arranged.colour_keys and 0 in set(arranged.rows["dt"][same])
+        )
+        return None if limit_is_a_series else exact_lines.Path(path.rows, x, limit=True)
+
+    def _mark_optimum(self, axes: Axes, path: exact_lines.Path, colour: object) -> set[Mark]:
+        """The best α, which is known for the continuum walk on the free half-line."""
+        model: Model = path.rows["_point"].iloc[0].model
+        if self.quantity != "mean" or path.moving() != ["alpha"] or not model.free_half_line:
+            return set()
+        (best,) = optimal_alpha([model.x0])
+        if not path.rows.alpha.min() <= best <= path.rows.alpha.max():
+            return set()
+        axes.plot(best, mean(best, model.x0) / model.diffusivity, **OPTIMUM.options(colour))
+        return {OPTIMUM}
