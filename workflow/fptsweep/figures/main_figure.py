@@ -29,15 +29,16 @@ def main_candidates(data: SweepData) -> Iterator[str]:
 def _against(data: SweepData, x: str) -> Iterator[str]:
     """The figures of a sweep in which the key `x` has the most values."""
     points = data.points
+    values, alphas = series.count(points, [x]), series.count(points, ["alpha"])
     if x == "dt":
         yield "convergence_dt"
     suits = {
         "escaped_share": True,
-        "exponent": x == "alpha" and points.exponent.notna().mean() > 0.5,
+        "exponent": alphas == values and points.exponent.notna().mean() > 0.5,
         "left_share": x == "x0",
         "decay_rate": points.potential.notna().any(),
         "mean": True,
-        "median": series.count(points, [x]) > 3,  # fewer points are better seen as whole curves
+        "median": values > 3,  # fewer points are better seen as whole curves
     }
     for name, is_suitable in suits.items():
         rows = quantities.rows_with(data, name)

@@ -5,20 +5,21 @@ from typing import Any
 
 import pandas as pd
 
-from fptsweep.figures.toolkit.labels import describe, is_set, parameter_column
+from fptsweep.figures.toolkit.labels import (
+    describe,
+    is_set,
+    parameter_column,
+    parameters_of,
+    source_of_gap,
+)
 from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.model import DEFAULTS, FLIGHT, WALK
 from fptsweep.statistics.summary.convergence import largest_counts
+from fptsweep.statistics.summary.empty_tables import empty_table_reasons
 from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from fptsweep.text import counted
 
 _MOST_NAMED = 5
-
-
-def parameters_of(summary: pd.DataFrame) -> list[str]:
-    """The names that potentials use. They stand between `formula` and `t_max`."""
-    names = list(summary.columns)
-    return names[names.index("formula") + 1 : names.index("t_max")] if "formula" in names else []
 
 
 def settings(row: Any, parameters: Sequence[str]) -> str:
@@ -111,6 +112,13 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
             f"or {lattices.continuum_gap_lattice.max():.2g} once the rounding to sites is taken out. "
             "That is the time step, not noise: verdicts use each lattice's own law."
         )
+    stepped = points[(points.process == FLIGHT) & points.continuum_gap.notna()]
+    if len(stepped):
+        lines.append(
+            f"A stepped flight's survival is up to {stepped.continuum_gap.max():.2g} from its limit "
+            f"Δt → 0 ({source_of_gap(stepped)}). Verdicts use the law at each row's own Δt."
+        )
+    lines += empty_table_reasons(summary, parameters_of(summary))
     if claims is not None:
         lines.append(
             f"Of {len(claims)} checks of the paper's claims, {claims.holds.sum()} hold, "

@@ -11,11 +11,15 @@ from fptsweep.figures.toolkit.style import LOOKS, Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
 _MOST_ALPHAS, _MARKERS = 4, "os^Dv"
+_SCALE_FREE = {"process", "alpha", "x0", "dt", "diffusivity", "sampler", "target"}
 
 
-def _chosen(points: pd.DataFrame) -> pd.DataFrame:
+def _chosen(data: SweepData) -> pd.DataFrame:
+    """The points whose only length is x0. Any further key may bring a scale of its own."""
+    points = data.points
     rows = points[points.exponent_theory.notna() & (points.x0 > 0) & (points.particles > 0)]
-    rows = rows[~is_far_tail(rows)]
+    plain = [set(point.model.settings()) <= _SCALE_FREE for point in rows["_point"]]
+    rows = rows[np.array(plain, bool) & ~is_far_tail(rows)]
     rows = rows[rows["dt"] == rows.groupby(["_look", "alpha", "x0"])["dt"].transform("min")]
     rows = rows[rows.groupby(["_look", "alpha"]).x0.transform("nunique") > 1]
     for key, most in (("alpha", _MOST_ALPHAS), ("x0", len(_MARKERS))):
@@ -24,7 +28,7 @@ def _chosen(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def collapse_plot(data: SweepData) -> Iterator[Picture]:
-    rows = _chosen(data.points)
+    rows = _chosen(data)
     if rows.empty:
         return
     looks, alphas, starts = (sorted(set(rows[key])) for key in ("_look", "alpha", "x0"))

@@ -9,10 +9,13 @@ from matplotlib.lines import Line2D
 from scipy.interpolate import PchipInterpolator
 
 from fptsweep.figures.toolkit import labels, series, style
-from fptsweep.figures.toolkit.style import GUIDE, LOOKS, Picture
+from fptsweep.figures.toolkit.series import Series
+from fptsweep.figures.toolkit.style import GUIDE, Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
+from fptsweep.text import counted
 
 _KOLMOGOROV = 1.358  # over √N, which the greatest error of S stays under 95% of the time
+_MOST_NAMED = 10  # series that get a colour each
 
 
 def _along(rows: pd.DataFrame, keys: list[str], axis: str, *ignored: str) -> pd.DataFrame:
@@ -46,28 +49,39 @@ def time_step_plot(data: SweepData) -> Iterator[Picture]:
             _smooth(axes, own["dt"], own.continuum_gap_lattice.fillna(own.continuum_gap), **line)
             axes.plot(own["dt"], own.continuum_gap, **style.dash(line["color"]))
             axes.plot(own["dt"], own.measured_gap, **one.look.points(one.colour))
-        if part.particles.all() and part.particles.nunique() == 1:
+        if (
+            part.measured_gap.notna().any()
+            and part.particles.all()
+            and part.particles.nunique() == 1
+        ):
             noise = [axes.axhline(_KOLMOGOROV / np.sqrt(part.particles.iloc[0]), **_bound())]
     style.logarithmic(grid[0, 0], "xy")
     series.name_axes(grid, labels.axis("dt"), r"$\mathrm{max}_t\,|S - S_{\Delta t \to 0}|$")
     style.head(figure, arranged.settings(keys, tex=True))
-    sites, exact = rows.x0_lattice.notna().any(), rows.continuum_gap.notna().any()
-    looks = arranged.look_key(
-        lines=("exact, rounding taken out" if sites else "exact") * bool(exact), starts=False
-    )
-    dashes = [Line2D([], [], label="exact at that point", **style.dash(GUIDE))] * bool(exact)
+    sites, measured = rows.x0_lattice.notna().any(), rows.measured_gap.notna().any()
+    source = labels.source_of_gap(rows)
+    lines = f"{source}, rounding taken out" if sites else source
+    looks = (arranged if measured else arranged.unmeasured()).look_key(lines=lines, starts=False)
+    dashes = [Line2D([], [], label=f"{source} at that point", **style.dash(GUIDE))] * bool(source)
     bound = [Line2D([], [], label="noise, 95% bound", **_bound())] * len(noise)
     style.legend(figure, arranged.colour_key(starts=False), looks, dashes, bound)
     orders = data.tables["convergence_dt"].order.dropna()
     yield Picture(
         "convergence_dt",
         figure,
-        "The survival's greatest distance from the continuum's: measured (symbols, which cannot "
-        "fall below the noise) and exact (dashes)."
-        + " It jumps as x₀ and L round to sites. The lines are without that rounding." * bool(sites)
+        "The greatest distance of the survival from its limit Δt → 0."
+        + " Symbols are measured, and cannot fall below the noise." * bool(measured)
+        + f" Dashes are {source}." * bool(source)
+        + " The limit is extrapolated from the exact law at a finer Δt." * ("estimated" in source)
+        + " They jump as x₀ and L round to sites. Lines are without that rounding." * bool(sites)
         + (f" Orders in Δt: {orders.min():.2f} to {orders.max():.2f}." if len(orders) else "")
         + arranged.note,
     )
+
+
+def _cloud_entry(one: Series) -> Line2D:
+    points = counted(one.rows.samples.nunique(), "point")
+    return Line2D([], [], label=f"{one.look.name}, all {points}", **one.look.points())
 
 
 def particles_plot(data: SweepData) -> Iterator[Picture]:
@@ -76,16 +90,21 @@ def particles_plot(data: SweepData) -> Iterator[Picture]:
     if rows.empty:
         return
     figure, ((axes,),) = style.canvas(1, 1, (style.COLUMN, 2.5))
-    parts, keys = series.split(rows, ["_look"]), []
+    arranged = series.arrange_in_one_panel(rows, data.keys, ["particles"])
+    if len(arranged.colours) <= _MOST_NAMED:
+        parts = arranged.series(arranged.rows)
+        keys = arranged.colour_key(starts=False) + arranged.look_key(lines="", starts=False)
+    else:  # they are then shown as one cloud for each process, and the legend says so
+        parts = series.arrange(rows, []).series(rows.assign(_place=0))
+        keys = [_cloud_entry(one) for one in parts]
     counts = np.array([rows.particles.min(), rows.particles.max()], float)
-    apart = (counts[1] / counts[0]) ** 0.025  # so that one process does not hide another
-    for number, part in enumerate(parts):
-        look = LOOKS[part["_look"].iloc[0]]
-        small = {"markersize": style.size(0.6), "markeredgewidth": style.width(0.5)}
-        x = part.particles * apart ** (number - (len(parts) - 1) / 2)
-        axes.plot(x, part.sampling_error, **look.points() | (small if len(rows) > 30 else {}))
-        keys.append(Line2D([], [], label=look.name, **look.points()))
-    ends, bound = counts * [apart**-2, apart**2], _bound()
+    apart = (counts[1] / counts[0]) ** min(0.025, 0.12 / len(parts))  # so that none hides another
+    small = {"markersize": style.size(0.6), "markeredgewidth": style.width(0.5)}
+    for number, one in enumerate(parts):
+        x = one.rows.particles * apart ** (number - (len(parts) - 1) / 2)
+        dots = one.look.points(one.colour) | (small if len(rows) > 30 else {})
+        axes.plot(x, one.rows.sampling_error, **dots)
+    ends, bound = counts * (counts[1] / counts[0]) ** np.array([-0.07, 0.07]), _bound()
     axes.plot(ends, _KOLMOGOROV / np.sqrt(ends), **bound)
     keys.append(Line2D([], [], label=r"95% bound, $1.36/\sqrt{N}$", **bound))
     axes.set(xlabel=labels.axis("particles"), ylabel=r"$\mathrm{max}_t\,|S_\mathrm{measured} - S|$")
@@ -96,7 +115,7 @@ def particles_plot(data: SweepData) -> Iterator[Picture]:
         "convergence_particles",
         figure,
         "Each point's greatest distance from its own exact law."
-        + " The processes stand side by side." * (len(parts) > 1)
+        + " The series stand side by side." * (len(parts) > 1)
         + (f" The median order in 1/N is {orders.median():.2f}." if len(orders) else "")
         + " Noise alone gives 0.5.",
     )

@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fptsweep.figures.toolkit import series, style, traces
-from fptsweep.figures.toolkit.series import Arrangement
+from fptsweep.figures.toolkit import marks, series, style, traces
+from fptsweep.figures.toolkit.exact_lines import Curve
+from fptsweep.figures.toolkit.marks import Mark
+from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import ARRIVAL, Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
+from fptsweep.figures.toolkit.traces import Trace
 
 _SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
 _MOST_TOGETHER = 6  # curves of different processes in one panel
 _MOST_IN_PLACE = 4  # series; more are moved apart
-_LABELS = {"survival": "survival $S(t)$", "density": r"density $\psi(t)$"}
+LABELS = {"survival": "survival $S(t)$", "density": r"density $\psi(t)$"}
 
 
 def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
@@ -47,7 +50,7 @@ def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
             return
 
 
-def _is_log_time(rows: pd.DataFrame) -> bool:
+def is_log_time(rows: pd.DataFrame) -> bool:
     """An exponential tail is straight against t, but only while the points share one time scale."""
     medians = rows.median_theory.fillna(rows["median"])
     return bool(rows.exponent_theory.notna().any() or medians.max() > 30 * medians.min())
@@ -73,30 +76,53 @@ def _factors(arranged: Arrangement) -> np.ndarray:
     return 10.0 ** (np.argsort(order) + 1 - count)
 
 
+def draw_curves(
+    axes: Axes,
+    name: str,
+    drawn: Sequence[tuple[Series, Trace]],
+    log_time: bool,
+    staggered: bool = True,
+) -> set[Mark]:
+    """Draw each series' survival or density. If `staggered`, their symbols stand at different
+    times, so that curves which coincide stay visible. Returns the marks used."""
+    used: set[Mark] = set()
+    for number, (one, trace) in enumerate(drawn):
+        dots = one.look.points(one.colour) | {"markersize": style.size(0.8)}
+        pick = traces.spaced(
+            24 if len(drawn) < 3 else 14, staggered * number / len(drawn), log_time
+        )
+        used |= trace.draw(axes, name, one.look.curve(one.colour), dots, pick)
+    return used
+
+
+def _draw_residuals(axes: Axes, drawn: Sequence[tuple[Series, Trace]]) -> None:
+    tiny = {"markersize": style.size(0.4), "markeredgewidth": style.width(0.45)}
+    for one, trace in drawn:
+        axes.plot(trace.times("density"), trace.residuals(), **one.look.points(one.colour) | tiny)
+    axes.axhspan(-2, 2, color="#8888882a", linewidth=0, zorder=0)
+    if all(np.isnan(trace.residuals()).all() for _, trace in drawn):
+        style.remark(axes, "no exact law, or too few events", blank="", height=0.5)
+
+
 def _draw_column(
-    panels: Sequence[Axes], data: SweepData, arranged: Arrangement, rows: pd.DataFrame
-) -> dict[str, list]:
-    """Returns what each kind of panel must hold."""
-    log_time, drawn = _is_log_time(rows), arranged.series(rows)
-    extents: dict[str, list] = {name: [] for name in _LABELS}
-    residuals, factors = False, _factors(arranged)
-    for number, one in enumerate(drawn):
-        trace = traces.trace_of(data, one.rows.iloc[0], log_time).scaled(factors[one.place])
-        line, dots = one.look.curve(one.colour), one.look.points(one.colour)
-        phase = 0 if factors.min() < 1 else number / len(drawn)
-        some = traces.spaced(24 if len(drawn) < 3 else 14, phase, log_time)
-        for axes, name in zip(panels, _LABELS, strict=False):
-            trace.draw(axes, name, line, dots | {"markersize": style.size(0.8)}, some)
-            extents[name].append(trace.extent(name))
-        if len(panels) > 2:
-            tiny = {"markersize": style.size(0.4), "markeredgewidth": style.width(0.45)}
-            panels[2].plot(trace.bins.middle, trace.bins.residual, **dots | tiny)
-            residuals |= trace.bins.residual.notna().any()
+    panels: Sequence[Axes],
+    data: SweepData,
+    drawn_series: list[Series],
+    factors: np.ndarray,
+    used: set[Mark],
+) -> dict[str, list[Curve]]:
+    """Adds to `used` the marks that it draws. Returns what each kind of panel must hold."""
+    log_time = is_log_time(pd.concat(one.rows for one in drawn_series))
+    drawn = [
+        (one, traces.trace_of(data, one.rows.iloc[0], log_time).scaled(factors[one.place]))
+        for one in drawn_series
+    ]
+    for axes, name in zip(panels, LABELS, strict=False):
+        used |= draw_curves(axes, name, drawn, log_time, staggered=factors.min() == 1)
+    extents = {name: [trace.extent(name) for _, trace in drawn] for name in LABELS}
     traces.hold_times(panels[0], extents["survival"] + extents["density"], log_time)
     if len(panels) > 2:
-        panels[2].axhspan(-2, 2, color="#8888882a", linewidth=0, zorder=0)
-        if not residuals:
-            style.remark(panels[2], "no exact law, or too few events", blank="", height=0.5)
+        _draw_residuals(panels[2], drawn)
     if not any(len(t) for t, _ in extents["density"]):
         style.remark(panels[1], "no particle was absorbed")
     panels[-1].set_xlabel("time $t$")
@@ -109,7 +135,8 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
     most = _SERIES_A_PAGE if whole else _MOST_IN_PLACE
     arranged = series.arrange(page, keys, most_colours=most, most_panels=1)
     rows, measured = arranged.rows, bool(arranged.rows.particles.any())
-    shifted = bool(_factors(arranged).min() < 1)
+    factors, used = _factors(arranged), set[Mark]()
+    shifted = bool(factors.min() < 1)
     columns = series.split(rows, ["_look"] * (len(rows) > _MOST_TOGETHER))
     heights = [1.75 + 0.2 * shifted] * 2 + [0.75] * measured
     inches = style.COLUMN if len(columns) == 1 else style.PAGE, sum(heights) + 0.35
@@ -123,10 +150,10 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
         height_ratios=heights,
     )
     extents = [
-        _draw_column(panels, data, arranged, part)
+        _draw_column(panels, data, arranged.series(part), factors, used)
         for panels, part in zip(grid.T, columns, strict=True)
     ]
-    for panels, (quantity, label) in zip(grid, _LABELS.items(), strict=False):
+    for panels, (quantity, label) in zip(grid, LABELS.items(), strict=False):
         own = [found[quantity] for found in extents]
         for axes, held in zip(panels, [[*chain(*own)]] if alike else own, strict=False):
             traces.hold_values(axes, held)
@@ -143,10 +170,11 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
     varied = series.varying(data.points, keys)
     remarks = ["curves shifted a decade apart"] * shifted
     style.head(figure, arranged.settings(keys, *varied, tex=True) + remarks)
-    style.legend(figure, arranged.colour_key(), arranged.look_key() if len(columns) == 1 else [])
+    looks = arranged.look_key() if len(columns) == 1 else []
+    style.legend(figure, arranged.colour_key(), looks, marks.legend_entries(used))
     caption = _caption(arranged, arranged.settings(keys, *varied), measured)
     shift = " The top curve is in place, and each other one is 10 times lower than the one before."
-    yield Picture(name, figure, caption + shift * shifted)
+    yield Picture(name, figure, caption + marks.explained(used) + shift * shifted)
 
 
 def _caption(arranged: Arrangement, settings: list[str], measured: bool) -> str:

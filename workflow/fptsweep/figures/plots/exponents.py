@@ -1,27 +1,32 @@
 """Fitted tail exponents against α, over the predictions."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 
 from fptsweep.figures.toolkit import labels, series, style
+from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import ARRIVAL, LOOKS, Picture
 from fptsweep.figures.toolkit.sweep_data import is_far_tail
 from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.text import counted
 
+_CREDIT = " (Sparre Andersen)"
 # Each look's exponent in TeX, and the α above which it holds.
 _LAWS = {
     WALK: (r"$1 + 1/(2\alpha)$", 0.0),
-    FLIGHT: ("$3/2$ (Sparre Andersen)", 0.0),
+    FLIGHT: ("$3/2$" + _CREDIT, 0.0),
     ARRIVAL: (r"$2 - 1/(2\alpha)$", 0.5),
 }
 _LOG_FROM = 5.0  # a greatest exponent that would press the rest flat on a linear axis
+_SHAPES = "os^v<>ph"
 _TICKS = (1, 1.5, 2, 3, 4, 6, 10, 20, 50, 100, 200, 500)
 
 
@@ -35,73 +40,91 @@ def _side_by_side(rows: pd.DataFrame) -> pd.Series:
     return rows.alpha + np.interp(rows.alpha, values, room) * place
 
 
-def _draw_laws(axes: Axes, rows: pd.DataFrame) -> dict[str, Line2D]:
-    """The walk's and Sparre Andersen's always, since their contrast is the point."""
+def _draw_laws(axes: Axes, rows: pd.DataFrame, named: bool) -> list[Line2D]:
+    """The walk's exponent and the flight's are always drawn, since their contrast is the point.
+    Returns the legend's entries, which name the processes if `named`."""
     least = max(0.9 * rows.alpha.min(), rows.alpha.min() - 0.04)
     models = {WALK: Model(1, 1)} | {row["_look"]: row["_point"].model for row in _firsts(rows)}
-    keys = {}
+    entries = []
     for name, (formula, above) in _LAWS.items():
         if name in (*models, FLIGHT):
             alpha = np.geomspace(max(least, above), 1, 200)
             law = models[name].kind.exponent if name in models else lambda _: SPARRE_ANDERSEN
             axes.plot(alpha, [law(one) for one in alpha], **LOOKS[name].curve())
-            keys[name] = Line2D([], [], label=formula, **LOOKS[name].curve())
+            label = f"{LOOKS[name].name}, {formula.removesuffix(_CREDIT)}" if named else formula
+            entries.append(Line2D([], [], label=label, **LOOKS[name].curve()))
     if 1 + 0.5 / least > _LOG_FROM:
         axes.set_yscale("log")
         axes.yaxis.set(major_locator=FixedLocator(_TICKS), minor_locator=NullLocator())
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    return keys
+    return entries
 
 
 def _firsts(rows: pd.DataFrame) -> list[pd.Series]:
     return [part.iloc[0] for part in series.split(rows, ["_look"])]
 
 
-def _draw_fits(top: Axes, bottom: Axes, rows: pd.DataFrame) -> list[Line2D]:
-    rows = rows.sort_values("_look", kind="stable")
-    rows, keys = rows.assign(_x=_side_by_side(rows), _far=is_far_tail(rows)), []
+def _marks(arranged: Arrangement, one: Series, far: bool) -> dict[str, Any]:
+    """The hue is the process's. Where other keys vary, each series has its own shape and shade."""
+    dots = one.look.points()
+    if arranged.colour_keys:
+        lightness = np.linspace(-0.45, 0.4, len(arranged.colours))[one.place]
+        colour = np.array(to_rgb(one.look.colour))
+        colour = colour + abs(lightness) * ((lightness > 0) - colour)  # towards white or black
+        dots = one.look.points(tuple(colour)) | {"marker": _SHAPES[one.place]}
+    return dots | ({"marker": "D", "markerfacecolor": "white"} if far else {})
+
+
+def _draw_fits(top: Axes, bottom: Axes, arranged: Arrangement) -> list[style.Entry]:
+    """Returns the legend's entries. One entry shows a series' symbols for all the processes."""
+    rows = arranged.rows.sort_values(["_look", "_place"], kind="stable")
+    rows = rows.assign(_x=_side_by_side(rows), _far=is_far_tail(rows))
     bottom.axhline(0, color=style.GUIDE, linewidth=style.width(0.6))
-    for part in series.split(rows, ["_look", "_far"]):
-        look, far = LOOKS[part["_look"].iloc[0]], part["_far"].iloc[0]
-        dots = look.points() | ({"marker": "D", "markerfacecolor": "white"} if far else {})
-        fitted = part[["exponent", "exponent_low", "exponent_high"]].to_numpy(float).T
-        errors = 100 * (fitted / part.exponent_theory.to_numpy() - 1)
-        small = 0.35 if len(rows) > 200 else 0.55 if len(rows) > 24 else 0.85
-        size = style.size((0.85 if far else 1) * (1 if len(rows) < 200 else 0.5))
-        style.with_errors(top, part.alpha, *fitted, **dots, markersize=size)
-        style.with_errors(bottom, part["_x"], *errors, **dots, markersize=style.size(small))
-        keys.append(Line2D([], [], label="walk, far tail sampled" if far else look.name, **dots))
+    small = 0.35 if len(rows) > 200 else 0.6 if len(rows) > 24 else 0.85
+    symbols: dict[str, list[Line2D]] = {}
+    for kind in series.split(rows, ["_far"]):
+        far = kind["_far"].iloc[0]
+        for one in arranged.series(kind):
+            part, dots = one.rows, _marks(arranged, one, far)
+            fitted = part[["exponent", "exponent_low", "exponent_high"]].to_numpy(float).T
+            errors = 100 * (fitted / part.exponent_theory.to_numpy() - 1)
+            size = style.size((0.85 if far else 1) * (1 if len(rows) < 200 else 0.5))
+            style.with_errors(top, part.alpha, *fitted, **dots, markersize=size)
+            style.with_errors(bottom, part["_x"], *errors, **dots, markersize=style.size(small))
+            settings = labels.clauses(part.iloc[0], arranged.colour_keys, tex=True)
+            name = ", ".join((settings or arranged.look_name(part)) + ["far tail"] * bool(far))
+            symbols.setdefault(name, []).append(Line2D([], [], **dots))
     bottom.set_ylabel(r"fit − exact ($\%$)")
     if rows.exponent.isna().all():
         style.remark(bottom, "no point has a fit: see fit_status")
-    return keys
+    return [style.SideBySide(name, marks) for name, marks in symbols.items()]
 
 
 def exponent_against_alpha(rows: pd.DataFrame, keys: Sequence[str]) -> Picture:
-    simulated, dots = rows[rows.particles > 0], []
-    if len(simulated):
-        figure, grid = style.canvas(2, 1, (style.COLUMN, 3.2), sharex=True, height_ratios=(3, 1.15))
-        dots = _draw_fits(grid[0, 0], grid[1, 0], simulated)
-        figure.align_ylabels()
-    else:
-        figure, grid = style.canvas(1, 1, (style.COLUMN, 2.5))
-    laws = _draw_laws(grid[0, 0], rows)
-    if not dots:
-        for name, line in laws.items():
-            line.set_label(f"{LOOKS[name].name}, {line.get_label()}")
-    grid[0, 0].set_ylabel(labels.axis("exponent"))
-    grid[-1, 0].set_xlabel(labels.axis("alpha"))
-    style.legend(figure, dots, list(laws.values()), side_by_side=bool(dots))
-    return Picture("exponent", figure, _caption(simulated, keys))
+    simulated = rows[rows.particles > 0]
+    if simulated.empty:
+        figure, ((axes,),) = style.canvas(1, 1, (style.COLUMN, 2.5))
+        axes.set(xlabel=labels.axis("alpha"), ylabel=labels.axis("exponent"))
+        style.legend(figure, _draw_laws(axes, rows, named=True))
+        return Picture("exponent", figure, "The exact exponents of the density's tail, against α.")
+    along = series.tied_to(simulated, keys, "alpha")
+    arranged = series.arrange(simulated, keys, along, most_colours=len(_SHAPES), most_panels=1)
+    figure, grid = style.canvas(2, 1, (style.COLUMN, 3.2), sharex=True, height_ratios=(3, 1.15))
+    top, bottom = grid.flat
+    symbols = _draw_fits(top, bottom, arranged)
+    laws = _draw_laws(top, rows, named=bool(arranged.colour_keys))
+    top.set_ylabel(labels.axis("exponent"))
+    bottom.set_xlabel(labels.axis("alpha"))
+    figure.align_ylabels()
+    style.legend(figure, symbols, laws, side_by_side=True)
+    return Picture("exponent", figure, _caption(arranged))
 
 
-def _caption(rows: pd.DataFrame, keys: Sequence[str]) -> str:
-    if rows.empty:
-        return "The exact exponents of the density's tail, against α."
+def _caption(arranged: Arrangement) -> str:
+    rows = arranged.rows
     text = "Fitted exponents of the density's tail with 95% intervals, over the exact ones."
-    others = [labels.symbol(key) for key in series.varying(rows, keys) if key != "alpha"]
-    if others and rows.duplicated(["_look", "alpha"]).any():
-        text += f" Points that differ in {' or '.join(others)} stand side by side below."
+    if rows.alpha.duplicated().any():
+        text += " In the lower panel, the points that share an α stand side by side."
     if missing := int(rows.exponent.isna().sum()):
         text += f" There is no fit at {missing:,} of {counted(len(rows), 'point')}: see fit_status."
-    return text
+    return text + arranged.note

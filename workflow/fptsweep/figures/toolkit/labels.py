@@ -40,7 +40,7 @@ _COLUMNS = {
     "right_share": ("share absorbed on the right", ""),
     "escaped_share": ("share that escapes", ""),
     "gof_p": ("goodness of fit", "p"),
-    "continuum_gap": ("exact gap to the continuum", ""),
+    "continuum_gap": ("gap to the continuum", ""),
     "measured_gap": ("measured gap to the continuum", ""),
     "sampling_error": ("greatest error of the survival", ""),
     "x0_lattice": ("start on the lattice", ""),
@@ -54,6 +54,12 @@ _COLUMNS = {
 _LONGEST_FORMULA = 48
 _LEAST_SHIFT = 1e-3  # of a start, below which no figure could show it
 _PARAMETER = "parameter "
+
+
+def parameters_of(summary: pd.DataFrame) -> list[str]:
+    """The names of the potentials' parameters. Their columns stand between `formula` and `t_max`."""
+    names = list(summary.columns)
+    return names[names.index("formula") + 1 : names.index("t_max")] if "formula" in names else []
 
 
 def parameter_column(name: str) -> str:
@@ -139,6 +145,17 @@ def describe(row: Any, keys: Sequence[str], *, tex: bool = False) -> str:
 def is_set(row: Any, key: str) -> bool:
     """Whether a key has a value, and not its default."""
     return bool(pd.notna(row[key]) and row[key] != DEFAULTS.get(key))
+
+
+def source_of_gap(rows: pd.DataFrame) -> str:
+    """Whether these rows' gap to the continuum is exact or estimated. Empty if they have none."""
+    known = rows[rows.continuum_gap.notna()]
+    status = (
+        known.reindex(columns=["continuum_status"])
+        .continuum_status.astype("string")
+        .fillna("exact")
+    )
+    return " or ".join(sorted(set(status), reverse=True))
 
 
 def moved_start(rows: pd.DataFrame) -> str:

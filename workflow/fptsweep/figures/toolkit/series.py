@@ -172,7 +172,8 @@ class Arrangement:
         are none. With `exact_symbols`, exact values are drawn as symbols and not as dashes."""
         found, parts = [], split(self.rows, ["_look"])
         for part in parts:
-            look, colour = LOOKS[part["_look"].iloc[0]], GUIDE if self.colour_keys else None
+            look = LOOKS[part["_look"].iloc[0]]
+            colour = GUIDE if self.colour_keys else self.colours[0]
             text = ", ".join(self.look_name(part))
             text += labels.moved_start(part) if starts and not self.colour_keys else ""
             dots, curve, measured = look.points(colour), look.curve(colour), part.particles.any()
@@ -249,6 +250,14 @@ def arrange(
         colours = list(PALETTE[: len(parts)])
     note = f" Drawn: {len(rows):,} of {total:,} points." * (len(rows) < total)
     return Arrangement(rows, look_keys, colour_keys, panel_keys, colours, note)
+
+
+def arrange_in_one_panel(
+    rows: pd.DataFrame, keys: Sequence[str], along: Sequence[str] = (), by: Sequence[str] = ()
+) -> Arrangement:
+    """Leave no row out, and give every mixture of the other keys a colour, in the order of `by`."""
+    others = flat([group for group in groups(rows, keys) if not set(group) & set(along)])
+    return arrange(rows, keys, along, [*by, *others], most_colours=len(rows))
 
 
 def name_axes(grid: np.ndarray, x: str, y: str) -> None:

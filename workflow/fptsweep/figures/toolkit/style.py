@@ -15,6 +15,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
@@ -158,12 +160,26 @@ def swatch(label: str, color: Any, **options: Any) -> Line2D:
     return Line2D([], [], color=color, label=label, **({"linewidth": width(2.5)} | options))
 
 
-def legend(figure: Figure, *blocks: list[Line2D], side_by_side: bool = False) -> None:
+@dataclass(frozen=True, eq=False)
+class SideBySide:
+    """A legend's entry that shows several symbols."""
+
+    label: str
+    symbols: Sequence[Line2D]
+
+    def get_label(self) -> str:
+        return self.label
+
+
+Entry = Line2D | SideBySide
+
+
+def legend(figure: Figure, *blocks: Sequence[Entry], side_by_side: bool = False) -> None:
     """Under the axes, where it can cover no data. The figure grows to hold it.
     With `side_by_side`, each block is a column."""
     if side_by_side:
         longest, gap = max(map(len, blocks)), Line2D([], [], linestyle="none", label=" ")
-        blocks = tuple(block + [gap] * (longest - len(block)) for block in blocks)
+        blocks = tuple([*block] + [gap] * (longest - len(block)) for block in blocks)
     handles = [handle for block in blocks for handle in block]
     if not handles:
         return
@@ -178,7 +194,29 @@ def legend(figure: Figure, *blocks: list[Line2D], side_by_side: bool = False) ->
         if fits and columns == math.ceil(len(labels) / rows):
             break
     figure.set_figheight(figure.get_figheight() + 1.45 * em * rows)
-    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+    figure.legend(
+        [tuple(entry.symbols) if isinstance(entry, SideBySide) else entry for entry in handles],
+        labels,
+        loc="outside lower center",
+        ncols=columns,
+        handler_map={tuple: HandlerTuple(ndivide=None)},
+    )
+
+
+def covers_data(legend: Legend, axes: Axes) -> bool:
+    """Whether a legend inside the axes touches a line or a symbol, or sticks out of them."""
+    axes.get_xlim(), axes.get_ylim()  # which settles the limits
+    box = legend.get_window_extent()
+    if box.width > axes.bbox.width or box.height > axes.bbox.height:
+        return True
+    for line in axes.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        radius = line.get_markersize() / 2 * axes.figure.dpi / 72
+        if box.padded(radius).count_contains(path.vertices):
+            return True
+        if line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False):
+            return True
+    return False
 
 
 def with_errors(axes: Axes, x: Any, y: Any, low: Any, high: Any, **options: Any) -> None:

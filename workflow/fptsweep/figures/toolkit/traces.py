@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import exact_lines, style
 from fptsweep.figures.toolkit.exact_lines import Curve
+from fptsweep.figures.toolkit.marks import WIDE_BIN, Mark
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model.point import Point
 from fptsweep.statistics.tail.fit import Z95
@@ -23,6 +24,7 @@ _NODES = 110
 _DOUBLINGS, _MOST_DOUBLINGS = 16, 240
 _THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
 _FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
+_VISIBLE_DIFFERENCE = 0.1  # relative, between a bin's exact mean and the line at its middle
 
 
 @dataclass(frozen=True)
@@ -42,21 +44,48 @@ class Trace:
         lines = {name: (t, factor * line) for name, (t, line) in self.lines.items()}
         return Trace(self.bins.assign(**values * factor), lines)
 
+    def residuals(self) -> np.ndarray:
+        return self.bins["residual"].to_numpy()
+
     def times(self, name: str) -> np.ndarray:
         return self.bins["t" if name == "survival" else "middle"].to_numpy()
 
     def draw(
-        self, axes: Axes, name: str, line: dict, dots: dict, some: Any, unit: float = 1.0
-    ) -> None:
-        """`some` picks, from the times, the bins that get a symbol. Times are divided by `unit`."""
+        self, axes: Axes, name: str, line: dict, dots: dict, pick: Any, unit: float = 1.0
+    ) -> set[Mark]:
+        """`pick` chooses, from their times, the bins that get a symbol. Times are divided by `unit`."""
         t, values = self.lines[name]
         axes.plot(t / unit, np.where(values > 0, values, np.nan), **line, zorder=1.5)
         seen = self.bins[name].notna().to_numpy()
-        if seen.any():
-            t = self.times(name)[seen] / unit
-            band = self.bins.loc[seen, [name, f"{name}_low", f"{name}_high"]].to_numpy()
-            chosen = some(t)
-            style.with_errors(axes, t[chosen], *band[chosen].T, **dots)
+        if not seen.any():
+            return set()
+        chosen = np.flatnonzero(seen)[pick(self.times(name)[seen] / unit)]
+        band = (self.bins[name + end].to_numpy()[chosen] for end in ("", "_low", "_high"))
+        style.with_errors(axes, self.times(name)[chosen] / unit, *band, **dots)
+        if name != "density":
+            return set()
+        return draw_wide_bins(axes, self.bins.iloc[chosen], self.lines[name], dots["color"])
+
+
+def draw_wide_bins(axes: Axes, bins: pd.DataFrame, density: Curve, colour: Any) -> set[Mark]:
+    """A symbol is the mean density over its bin, and can lie far from the exact line if the bin is
+    wide. Where it should, draw the exact mean as a level bar across the bin."""
+    t, values = density
+    if not (values > 0).any():
+        return set()
+    start, middle, end, exact = (
+        bins[name].to_numpy(float) for name in ("t_start", "middle", "t", "density_theory")
+    )
+    on_line = np.exp(np.interp(np.log(middle), *np.log([t[values > 0], values[values > 0]])))
+    wide = (exact > 0) & (
+        np.abs(exact - on_line) > _VISIBLE_DIFFERENCE * np.minimum(exact, on_line)
+    )
+    if not wide.any():
+        return set()
+    start, gap = np.where(start > 0, start, middle / 2), np.full(len(exact), np.nan)
+    bars = (np.column_stack([*ends, gap])[wide].ravel() for ends in ((start, end), (exact, exact)))
+    axes.plot(*bars, **WIDE_BIN.options(colour), zorder=1.6)
+    return {WIDE_BIN}
 
 
 def spaced(count: int, phase: float, log: bool = True) -> Any:
@@ -162,19 +191,23 @@ def lines_at(law: Law, clock: np.ndarray) -> dict[str, Curve]:
     }
 
 
-def hold_values(axes: Axes, extents: list[Curve]) -> None:
-    """A logarithmic axis around the values, and not around the lines, which run on."""
+def hold_values(axes: Axes, extents: list[Curve], *, ticks: bool = True) -> None:
+    """Set a logarithmic y axis around the values, and not around the lines, which run on."""
     values = np.concatenate([values for _, values in extents])
     if len(values):
         axes.set(yscale="log", ylim=_around(values))
-        style.log_ticks(axes.yaxis)
+        if ticks:
+            style.log_ticks(axes.yaxis)
 
 
-def hold_times(axes: Axes, extents: list[Curve], log_time: bool = True) -> None:
+def hold_times(
+    axes: Axes, extents: list[Curve], log_time: bool = True, *, ticks: bool = True
+) -> None:
     t = np.concatenate([t for t, _ in extents])
     if len(t) and log_time:
         axes.set(xscale="log", xlim=_around(t))
-        style.log_ticks(axes.xaxis)
+        if ticks:
+            style.log_ticks(axes.xaxis)
     elif len(t):
         axes.set_xlim(0, 1.04 * t.max())
 
@@ -182,4 +215,4 @@ def hold_times(axes: Axes, extents: list[Curve], log_time: bool = True) -> None:
 def _around(values: np.ndarray) -> tuple[float, float]:
     low, high = math.log10(values.min()), math.log10(values.max())
     room = max(0.04 * (high - low), 0.12)
-    return 10 ** (low - room), 10 ** min(high + room, 308)
+    return 10 ** max(low - room, -307), 10 ** min(high + room, 308)
