@@ -1,4 +1,4 @@
-const table = document.getElementById("summary");
+const table = document.getElementById("overview");
 const rows = Array.from(table.tBodies[0].rows);
 const texts = new Map(rows.map((row) => [
   row, " " + Array.from(row.cells, (cell) => cell.textContent).join(" ").toLowerCase(),

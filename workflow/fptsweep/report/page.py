@@ -10,84 +10,45 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from fptsweep.report.findings import alarms, findings, parameters_of, settings
+from fptsweep.figures.toolkit.labels import parameters_of
+from fptsweep.report.findings import alarms, findings
 from fptsweep.report.pictures import embedded, within_budget
 from fptsweep.sweep import bundle
+from fptsweep.sweep.jobs.overview import overview
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 from fptsweep.version import __version__
 
 _THEORY_ALONE = "theory alone"
-_WITH_INTERVALS = ("exponent", "decay_rate", "left_share", "mean")
 _LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")
-_HEADINGS = {
-    "sweep": "sweep",
-    "process": "process",
-    "alpha": "α",
-    "x0": "x₀",
-    "dt": "Δt",
-    "settings": "other settings",
-    "t_max": "end time",
-    "seed": "seed",
-    "particles": "particles",
-    "verdict": "verdict",
-    "gof_p": "p",
-    "detectable_gap": "detectable gap",
-    "exponent": "exponent",
-    "exponent_theory": "exact exponent",
-    "decay_rate": "decay rate",
-    "decay_rate_theory": "exact rate",
-    "fit_status": "fit",
-    "absorbed_fraction": "absorbed",
-    "left_share": "left share",
-    "left_share_theory": "exact left share",
-    "median": "median",
-    "median_theory": "exact median",
-    "mean": "mean",
-    "mean_theory": "exact mean",
-    "reason": "reason",
+_HEADINGS = {  # of the overview's columns. Any other keeps its name.
+    "other_keys": "other keys",
+    "estimate_low": "95% from",
+    "estimate_high": "95% to",
+    "estimate_theory": "exact",
 }
 
 
 def _number(value: Any, digits: int = 4) -> str:
     if pd.isna(value):
         return ""
-    return (
-        f"{value:,}"
-        if isinstance(value, int)
-        else "∞"
-        if math.isinf(value)
-        else f"{value:.{digits}g}"
-    )
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "∞" if math.isinf(value) else f"{value:.{digits}g}"
 
 
-def _cell(row: dict[str, Any], name: str) -> tuple[str, str]:
-    """Its text, and the number to sort it by."""
-    value = row[name]
+def _cell(value: Any) -> tuple[str, str]:
+    """Its text, and the number to sort it by if it has one."""
     if isinstance(value, str) or pd.isna(value):
         return value if isinstance(value, str) else "", ""
-    text = _number(value)
-    if name in _WITH_INTERVALS:
-        half = (row[f"{name}_high"] - row[f"{name}_low"]) / 2
-        text += f" ± {half:.2g}" if math.isfinite(half) else " (no interval)"
-    return text, f"{min(value, 1e308):.9g}"
+    return _number(value), f"{min(value, 1e308):.9g}"
 
 
 def _table(summary: pd.DataFrame) -> tuple[list[str], list[tuple[str, list[tuple[str, str]]]]]:
-    """The headings of the columns that hold anything, and each row's class and cells."""
-    parameters, one_exit = (
-        parameters_of(summary),
-        summary.length.isna() | (summary.left != summary.right),
-    )
-    table = summary.assign(
-        settings=[settings(row, parameters) for row in summary.to_dict("records")],
-        verdict=summary.verdict.fillna(_THEORY_ALONE),
-        **{name: summary[name].mask(one_exit) for name in ("left_share", "left_share_theory")},
-    )
-    shown = [
-        name for name in _HEADINGS if (table[name].notna() & (table[name].astype(str) != "")).any()
-    ]
-    return [_HEADINGS[name] for name in shown], [
-        (row["verdict"].replace(" ", "-"), [_cell(row, name) for name in shown])
+    """The overview: the headings of the columns that hold anything, and each row's class and cells."""
+    table = overview(summary, parameters_of(summary)).fillna({"verdict": _THEORY_ALONE})
+    table = table.dropna(axis="columns", how="all")
+    return [_HEADINGS.get(name, name) for name in table], [
+        (row["verdict"].replace(" ", "-"), [_cell(value) for value in row.values()])
         for row in table.to_dict("records")
     ]
 

@@ -29,7 +29,7 @@ def embedded(path: Path, caption: str) -> Embedded:
     return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption, "wide": wide}
 
 
-def within_budget(index: list[dict[str, str]], folder: Path) -> dict[str, list[Embedded]]:
+def within_budget(index: list[dict[str, Any]], folder: Path) -> dict[str, list[Embedded]]:
     """Each sweep's figures. They are taken in turns, so that a late sweep keeps its first ones."""
     galleries: dict[str, list[Embedded]] = {entry["sweep"]: [] for entry in index}
     seen: Counter[str] = Counter()
@@ -42,5 +42,5 @@ def within_budget(index: list[dict[str, str]], folder: Path) -> dict[str, list[E
         picture = embedded(folder / entry["file"], entry["caption"])
         if (left := left - len(picture["data"])) < 0:
             break
-        galleries[entry["sweep"]].append(picture)
+        galleries[entry["sweep"]].append(picture | {"main": entry["main"]})
     return {sweep: pictures for sweep, pictures in galleries.items() if pictures}
