@@ -16,7 +16,7 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 from scipy.special import erf, gamma
 
-from drawn import legend_of, lines_of, material_of, pictures_of, symbols_of
+from drawn import legend_of, lines_of, pictures_of, sweep_data_of, symbols_of
 from fptsweep.errors import InputError
 from fptsweep.figures.gallery import draw_sweep
 from fptsweep.figures.plots import curves, quantities
@@ -33,7 +33,7 @@ from fptsweep.report.page import write_page
 
 @pytest.fixture
 def made(tmp_path_factory):
-    return lambda sweep: material_of(sweep, tmp_path_factory.mktemp("sweep"))
+    return lambda sweep: sweep_data_of(sweep, tmp_path_factory.mktemp("sweep"))
 
 
 def summaries(data):
@@ -49,7 +49,7 @@ def exact_mean(alpha, x0):
 def starts(tmp_path_factory):
     sweep = """{alpha: [0.2, 0.1], x0: [0.5, 1, 4], seed: [1, 2], particles: [300, 2000],
         plots: [{y: median, x: alpha, by: x0}, {y: gof_p, x: seed}, {y: verdict, x: particles}]}"""
-    data = material_of(sweep, tmp_path_factory.mktemp("starts"))
+    data = sweep_data_of(sweep, tmp_path_factory.mktemp("starts"))
     return data, pictures_of(data)
 
 
@@ -219,7 +219,7 @@ def test_all_that_is_typeset_can_be_drawn(formula, name, number):
 @pytest.fixture(scope="module")
 def drawn_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("drawn")
-    data = material_of("{alpha: 0.5, x0: 1, particles: [0, 50, 2000]}", folder)
+    data = sweep_data_of("{alpha: 0.5, x0: 1, particles: [0, 50, 2000]}", folder)
     draw_sweep(data.sweep, data.tables, folder, workers=2)
     return data, folder
 

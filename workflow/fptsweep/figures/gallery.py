@@ -20,6 +20,7 @@ from fptsweep.figures.plots.potentials import potential_plot
 from fptsweep.figures.toolkit import style
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
+from fptsweep.sweep.config.plots import PATHS
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 
@@ -36,6 +37,7 @@ def asked_drawings(data: SweepData) -> dict[str, Drawing]:
     return {
         quantities.asked_name(plot): partial(quantities.asked_plot, data, plot)
         for plot in data.sweep.plots
+        if plot != PATHS
     }
 
 

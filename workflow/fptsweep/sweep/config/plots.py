@@ -20,6 +20,10 @@ class Plot:
     by: tuple[str, ...] = ()
 
 
+TRAJECTORIES = "trajectories"
+PATHS = Plot(TRAJECTORIES, "t")  # what `{y: trajectories}` is read as
+
+
 def read_plots(entry: object, parameters: Sequence[str] = ()) -> tuple[Plot, ...]:
     """`entry` is the value of a sweep's `plots`, and `parameters` the names of its parameters."""
     entries = [entry] if isinstance(entry, dict) else [] if entry is None else entry
@@ -32,27 +36,40 @@ def read_plots(entry: object, parameters: Sequence[str] = ()) -> tuple[Plot, ...
     plots = []
     for number, item in enumerate(entries, start=1):
         with located(f"plot {number}"):
-            plots.append(_read_plot(item, (*KEYS, *parameters)))
+            plots.append(_read_plot(item, parameters))
     return tuple(dict.fromkeys(plots))
 
 
-def _read_plot(item: object, keys: tuple[str, ...]) -> Plot:
+def _read_plot(item: object, parameters: Sequence[str]) -> Plot:
     if not isinstance(item, dict):
         raise InputError(f"expected a mapping such as {_EXAMPLE}, not {shown(item)}.")
     check_keys(item, ("y", "x", "by"))
+    if item.get("y") == TRAJECTORIES and TRAJECTORIES not in parameters:
+        if item.get("x") not in (None, "t") or item.get("by") is not None:
+            raise InputError("trajectories take no `x` and no `by`. Write {y: trajectories}.")
+        return PATHS
     for axis in ("y", "x"):
         if item.get(axis) is None:
             raise InputError(f"{axis} is missing. Write a plot like {_EXAMPLE}.")
-    y = _known("y", item["y"], (*RESULT_COLUMNS, *keys), "a column of the summary")
-    x = _known("x", item["x"], keys, "a key or a parameter of the sweep")
-    named = [] if item.get("by") is None else item["by"]
-    by = [
-        _known("by", name, keys, "a key or a parameter of the sweep")
-        for name in (named if isinstance(named, list) else [named])
-    ]
+    y, x = read_y(item["y"], parameters, also=[TRAJECTORIES]), read_key("x", item["x"], parameters)
+    return Plot(y, x, read_by(item.get("by"), x, parameters))
+
+
+def read_y(name: object, parameters: Sequence[str], also: Sequence[str] = ()) -> str:
+    known = (*also, *RESULT_COLUMNS, *KEYS, *parameters)
+    return _known("y", name, known, "a column of the summary")
+
+
+def read_key(role: str, name: object, parameters: Sequence[str]) -> str:
+    return _known(role, name, (*KEYS, *parameters), "a key or a parameter of the sweep")
+
+
+def read_by(entry: object, x: str | None, parameters: Sequence[str]) -> tuple[str, ...]:
+    names = [] if entry is None else entry if isinstance(entry, list | tuple) else [entry]
+    by = tuple(dict.fromkeys(read_key("by", name, parameters) for name in names))
     if x in by:
         raise InputError(f"{x} is both `x` and in `by`. Keep one of the two.")
-    return Plot(y, x, tuple(dict.fromkeys(by)))
+    return by
 
 
 def _known(role: str, name: object, known: tuple[str, ...], what: str) -> str:
