@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-_SHIFT = 52 - 5
+BIN_SHIFT = 52 - 5  # stored counts have these bins, so a change needs a new format
 SUMS = 4
 LARGEST = 1e300  # the bins end here: a later arrival counts as alive
 
 
 def bin_of(clock: np.ndarray) -> np.ndarray:
-    return (np.ascontiguousarray(clock, dtype=float).view(np.int64) - 1) >> _SHIFT
+    return (np.ascontiguousarray(clock, dtype=float).view(np.int64) - 1) >> BIN_SHIFT
 
 
 def low_edge(bins: np.ndarray) -> np.ndarray:
-    return (np.asarray(bins, dtype=np.int64) << _SHIFT).view(float)
+    return (np.asarray(bins, dtype=np.int64) << BIN_SHIFT).view(float)
 
 
 def entry_edge(entry: np.ndarray, *, ticks: bool) -> np.ndarray:
@@ -50,8 +50,9 @@ class Binned:
         first = min((part.first for part in filled), default=0)
         end = max((part.first + part.values.shape[-1] for part in filled), default=0)
         values = np.zeros((*self.values.shape[:-1], end - first))
-        for part in filled:
-            values[..., part.first - first :][..., : part.values.shape[-1]] += part.values
+        with np.errstate(over="ignore"):  # a sum of times near 1e300 may be infinite
+            for part in filled:
+                values[..., part.first - first :][..., : part.values.shape[-1]] += part.values
         return Binned(first, values)
 
     @property
@@ -127,13 +128,26 @@ class Tally:
             self.leapovers + other.leapovers,
         )
 
+    @property
+    def particles(self) -> int:
+        return self.alive + int(self.sums[0].sum()) + self.late.particles
+
+    def at_wall(self, wall: int) -> "Tally":
+        """The arrivals at one wall, 0 for the left and 1 for the right, as if they were all."""
+        sums = np.zeros_like(self.sums)
+        sums[:, wall] = self.sums[:, wall]
+        filled = np.flatnonzero(sums[0, wall])
+        first, stop = (int(filled[0]), int(filled[-1]) + 1) if len(filled) else (0, 0)
+        return Tally(self.first + first, sums[..., first:stop], 0)
+
     def histogram(self, dt: float, horizon: float) -> "Histogram":
         """`horizon` is the last tick, or t_max."""
         edges = Binned(self.first, self.sums).edges
         edges = np.minimum(np.floor(edges) if dt else edges, horizon)
         keep = np.diff(edges) > 0
         edges, sums = np.append(edges[0], edges[1:][keep]), self.sums[:, :, keep]
-        totals, squares, odd = sums[1:].sum(axis=1)
+        with np.errstate(over="ignore"):
+            totals, squares, odd = sums[1:].sum(axis=1)
         return Histogram(edges, sums[0], totals, squares, odd, self.alive, dt, horizon)
 
 
