@@ -6,4 +6,4 @@ if __name__ == "__main__":
     with script_job(globals()["snakemake"]) as job:
         from fptsweep.sweep.jobs.compare import compare_part
 
-        compare_part(job.params.subjects, job.input.tallies, job.input.fits, job.output)
+        compare_part(job.params.units, job.input.tallies, job.input.fits, job.output)

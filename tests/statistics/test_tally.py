@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from fptsweep import Model, simulate
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Late, Tally, entry_edge
-from fptsweep.sweep.storage.tally_rows import as_cells, from_cells, particles_in, tally_samples
+from fptsweep.sweep.storage.sample_tallies import tally_samples
+from fptsweep.sweep.storage.tally_file import as_cells, from_cells
 
 LIVES = st.lists(st.tuples(st.integers(0, 400), st.integers(1, 300)), min_size=1, max_size=40)
 
@@ -49,6 +50,6 @@ def test_stored_tallies_add_up_to_that_of_all_samples(model):
     stored = pa.Table.from_pylist([as_cells(part) for part in parts]).to_pandas()
     first, second, third = map(from_cells, stored.to_dict("records"))
     summed, whole = as_cells(first + second + third), as_cells(tally_samples(model, samples))
-    assert particles_in(first + second + third) == 3000
+    assert (first + second + third).particles == 3000
     for name in whole:
         np.testing.assert_allclose(summed[name], whole[name], rtol=1e-12)

@@ -17,12 +17,12 @@ from fptsweep import InputError, Model, simulate
 from fptsweep.model import FIELDS, kinds
 from fptsweep.model.point import Point
 from fptsweep.sweep.config.reading import load_study
-from fptsweep.sweep.planning.missing_shards import missing_particles
+from fptsweep.sweep.planning.estimates import of_simulation
+from fptsweep.sweep.planning.missing import missing_files
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.shards import Shard, write_shard
-from fptsweep.sweep.terminal import cost_of_missing
 from studies import ROOT, SUMMARY, Study, assert_same_results
 
 FIRST = "  - {name: first, alpha: [0.5, 0.8], x0: 2, dt: 0.125, particles: 4000}\n"
@@ -86,7 +86,7 @@ def planned(study):
 
 
 def surveyed(study):
-    return missing_particles(planned(study), Layout(study.folder / "results"))
+    return missing_files(planned(study), Layout(study.folder / "results"))
 
 
 def test_a_newer_format_a_stray_file_and_a_wrong_revision_are_refused(study, monkeypatch):
@@ -189,9 +189,9 @@ def test_a_reader_never_sees_a_shard_in_the_making(tmp_path, monkeypatch, layout
     def blocks():
         yield simulate(point.model, 10)
         assert not list(folder.iterdir())
-        assert [first for first, _ in place.half_written(point)] == [0]
+        assert [first for first, _ in place.half_written(folder)] == [0]
 
-    write_shard(point, Shard(0, 10, folder), blocks(), place.staging(point))
+    write_shard(point, Shard(0, 10, folder), blocks(), place.staging(folder))
     pd.testing.assert_frame_equal(pd.read_parquet(folder), simulate(point.model, 10))
     assert not list(tmp_path.rglob("*.partial"))
 
@@ -210,7 +210,7 @@ def test_a_dry_run_says_what_it_would_cost(tmp_path, finished):
     assert "3 points, 4 rows, 11,000 particles" in output and "of CPU time" in output
     assert not (tmp_path / "results").exists()
     stored = sum((finished.folder / name).stat().st_size for name in finished.shards())
-    _, disk = cost_of_missing(planned(Study(tmp_path)), surveyed(Study(tmp_path)))
+    _, disk = of_simulation(planned(Study(tmp_path)), surveyed(Study(tmp_path)))
     assert stored / 2 < disk < 2 * stored
 
 

@@ -70,6 +70,8 @@ def unless_stored(wildcards):
     with refusals():
         if RUN.lacks_particles(wildcards.points):
             force(files.DONE_MARKER.format(points=wildcards.points))
+    if workflow.executor_plugin and not workflow.dryrun and (cause := RUN.lack_of_disk()):
+        sys.exit(f"Nothing was started: {cause}")
     return []
 
 

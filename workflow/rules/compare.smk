@@ -17,6 +17,6 @@ rule compare:
         runtime=minutes_for("compare"),
     params:
         fingerprint=fingerprint("compare"),
-        subjects=lambda wildcards: RUN.plan.parts[wildcards.part],
+        units=lambda wildcards: RUN.plan.parts[wildcards.part],
     script:
         "../../scripts/compare.py"

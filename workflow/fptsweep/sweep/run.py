@@ -1,5 +1,6 @@
 """One run of the workflow: all that its rules need to ask."""
 
+import math
 import sys
 from contextlib import suppress
 from functools import cache
@@ -8,8 +9,8 @@ from pathlib import Path
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep import interrupt, terminal
 from fptsweep.sweep.config.study import Study
-from fptsweep.sweep.planning import fingerprints
-from fptsweep.sweep.planning.missing_shards import missing_particles
+from fptsweep.sweep.planning import estimates, fingerprints
+from fptsweep.sweep.planning.missing import Missing, missing_files
 from fptsweep.sweep.planning.plan import Plan, Slice, planned
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
@@ -26,14 +27,17 @@ class Run:
         self.fingerprint = cache(
             lambda rule, *name: fingerprints.fingerprint(self.plan, rule, *name)
         )
-        self.main, self.missing, self._stamps = main, {}, Stamps()
+        self.main, self._stamps = main, Stamps()
+        self.missing: dict[str, Missing] = {}
+        self._disk = 0.0  # the bytes that the simulate jobs in the graph will write
+        self._free = estimates.free_bytes(self.layout) if study.check_disk else math.inf
         self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
         self.progress = terminal.Progress()
         interrupt.listen()
         if main:
             styled = f", styled by {', '.join(map(str, study.styles))}" if study.styles else ""
             print(f"fptsweep: using {study.source}{styled}", file=sys.stderr)
-            self.missing = missing_particles(self.plan, self.layout)
+            self.missing = missing_files(self.plan, self.layout)
             lines = [
                 terminal.announcement(self.plan, self.missing),
                 *terminal.moved_by_lattice(study),
@@ -51,9 +55,20 @@ class Run:
         return self._stamps.holds(stamp, self.fingerprint(rule, *name))
 
     def lacks_particles(self, points: str) -> bool:
-        lacking = [piece for piece in self.plan.simulated_by(points) if piece.name in self.missing]
-        self.progress.due[points] = sum(p.drawing_seconds(self.missing[p.name]) for p in lacking)
+        slices = [piece for piece in self.plan.simulated_by(points) if piece.name in self.missing]
+        lacking = {piece.name: self.missing[piece.name] for piece in slices}
+        if points not in self.progress.due:
+            self._disk += estimates.of_simulation(self.plan, lacking).disk
+        self.progress.due[points] = sum(
+            estimates.drawing_seconds(p, lacking[p.name]) for p in slices
+        )
         return bool(lacking)
+
+    def lack_of_disk(self) -> str | None:
+        """Why the simulate jobs that are in the graph so far cannot fit on the disk, if so."""
+        if self._disk <= self._free:
+            return None
+        return terminal.too_large(self.plan, self.missing, self.layout, self._free)
 
     def receipts(self, slices: list[Slice], *, cheap_jobs: bool) -> list[str]:
         """Of the simulate jobs behind these slices. Shards that are all there need no job."""

@@ -10,21 +10,20 @@ import pyarrow.parquet as pq
 
 from fptsweep.errors import shown
 from fptsweep.model import Model
-from fptsweep.sampling.cost import stored_bytes
 from fptsweep.sweep.config.study import Study
+from fptsweep.sweep.planning import estimates
+from fptsweep.sweep.planning.missing import Missing
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.text import counted
 
-_FIXED_SECONDS, _SECONDS_A_SWEEP, _PAPER_SECONDS = 8.0, 5.0, 15.0
-_BYTES_A_ROW, _BYTES_A_SWEEP = 30e3, 2e6
 _MOVED = 0.03
 _PROGRESS_SECONDS = 5.0
 _MOST_NAMED = 5
 
 
-def announcement(plan: Plan, missing: Mapping[str, int]) -> str:
+def announcement(plan: Plan, missing: Mapping[str, Missing]) -> str:
     study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
     points = len({row.point for row in study.rows})
     counts = (
@@ -33,22 +32,31 @@ def announcement(plan: Plan, missing: Mapping[str, int]) -> str:
     )
     if not missing:
         return f"{counts} All are stored: 0 simulation jobs."
-    seconds, disk = cost_of_missing(plan, missing)
-    seconds += sum(subject.seconds for part in plan.parts.values() for subject in part)
-    seconds += _FIXED_SECONDS + _SECONDS_A_SWEEP * len(study.sweeps)
-    seconds += _PAPER_SECONDS * study.paper_figures
-    disk += _BYTES_A_ROW * len(study.rows) + _BYTES_A_SWEEP * len(study.sweeps)
+    seconds, disk = _expense(plan, missing)
+    particles = sum(files.particles for files in missing.values())
     return (
-        f"{counts} To simulate: {counted(sum(missing.values()), 'particle')}. "
+        f"{counts} To simulate: {counted(particles, 'particle')}. "
         f"Estimated: {duration(seconds)} of CPU time and {size(disk)} of disk."
     )
 
 
-def cost_of_missing(plan: Plan, missing: Mapping[str, int]) -> tuple[float, float]:
-    """Seconds and bytes."""
-    slices = [(plan.slices[name], count) for name, count in missing.items()]
-    seconds = sum(piece.seconds(count) for piece, count in slices)
-    return seconds, sum(count * stored_bytes(piece.point.model) for piece, count in slices)
+def _expense(plan: Plan, missing: Mapping[str, Missing]) -> estimates.Expense:
+    simulation, analysis = estimates.of_simulation(plan, missing), estimates.of_analysis(plan)
+    return estimates.Expense(simulation.seconds + analysis.seconds, simulation.disk + analysis.disk)
+
+
+def too_large(plan: Plan, missing: Mapping[str, Missing], layout: Layout, free: float) -> str:
+    cure = (
+        "Lower `keep`"
+        if any(piece.kept < piece.stop for piece in plan.slices.values())
+        else "Give its sweeps `keep: 1e6`"
+    )
+    return (
+        f"the study needs about {size(_expense(plan, missing).disk)} of disk, and "
+        f"{layout.root.absolute()} has {size(free)} free. {cure}, which stores that many particles "
+        "of each point and only the counts of the rest, for the same tables. If the file system "
+        "reports its space wrongly, add `--config check_disk=false`."
+    )
 
 
 def duration(seconds: float) -> str:
@@ -144,8 +152,17 @@ def findings(plan: Plan, layout: Layout, asked: Sequence[tuple[str, ...]]) -> It
         yield f"  Disagrees: sweep {shown(row.sweep)}, {row.point}, particles = {row.particles:,}"
     if len(wrong) > _MOST_NAMED:
         yield f"  And {len(wrong) - _MOST_NAMED:,} more."
+    if ("tables",) in asked:
+        yield from _empty_tables(plan.study, layout)
     if ("page",) in asked:
         yield f"The report is {layout.located(files.REPORT).absolute()}"
     elif drawn := [job[1] for job in asked if job[0] == "draw_sweep"]:
         folder = layout.located(files.SWEEP_FIGURES).absolute()
         yield f"The figures are in {folder / drawn[0] if len(drawn) == 1 else folder}"
+
+
+def _empty_tables(study: Study, layout: Layout) -> list[str]:
+    from fptsweep.statistics.summary.empty_tables import empty_table_reasons
+
+    summary = pq.read_table(layout.located(files.SUMMARY)).to_pandas()
+    return empty_table_reasons(summary, study.parameters)

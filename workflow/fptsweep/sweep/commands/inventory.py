@@ -6,14 +6,14 @@ from pathlib import Path
 
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep.config.source import OWN, choose_study
-from fptsweep.sweep.planning import fingerprints
-from fptsweep.sweep.planning.missing_shards import missing_particles
+from fptsweep.sweep.planning import estimates, fingerprints
+from fptsweep.sweep.planning.missing import Stored, missing_files
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.shards import shard_at
 from fptsweep.sweep.storage.stamps import Stamps
-from fptsweep.sweep.terminal import cost_of_missing, duration, size
+from fptsweep.sweep.terminal import duration, size
 from fptsweep.text import counted
 
 _LAYOUT = Layout()
@@ -30,29 +30,32 @@ def _plan(config: Path | None) -> Plan:
 def status(config: Path | None) -> Iterator[str]:
     plan = _plan(config)
     yield f"The config is {plan.study.source}."
-    missing = missing_particles(plan, _LAYOUT)
+    missing = missing_files(plan, _LAYOUT)
+    absent = {name: missing[name].particles if name in missing else 0 for name in plan.slices}
     for sweep in plan.study.sweeps:
         slices = {p for part in plan.parts_of[sweep.folder] for p in plan.slices_for(part)}
         wanted = sum(piece.stop - piece.first for piece in slices)
-        stored = wanted - sum(missing.get(piece.name, 0) for piece in slices)
+        stored = wanted - sum(absent[piece.name] for piece in slices)
+        kept = sum(piece.kept - piece.first for piece in slices)
+        share = f", of which {kept:,} are to be kept as samples" * (kept < wanted)
         yield (
-            f"Sweep {shown(sweep.name)}: {stored:,} of {counted(wanted, 'particle')} stored. "
+            f"Sweep {shown(sweep.name)}: {stored:,} of {counted(wanted, 'particle')} stored{share}. "
             f"Its target is {files.SWEEP_FIGURES}/{sweep.folder}"
         )
     used, unused = _shards(plan)
-    stored = sum(piece.stop - piece.first for piece in plan.slices.values()) - sum(missing.values())
-    yield f"Stored: {counted(stored, 'particle')}, in {_amount(used, 'shard')}."
+    stored = sum(piece.stop - piece.first for piece in plan.slices.values()) - sum(absent.values())
+    yield f"Stored: {counted(stored, 'particle')}, in {_stored_amount(used)}."
     if missing:
-        seconds, disk = cost_of_missing(plan, missing)
+        seconds, disk = estimates.of_simulation(plan, missing)
         points = len({plan.slices[name].point for name in missing})
         yield (
-            f"Missing: {counted(sum(missing.values()), 'particle')} of {counted(points, 'point')}, "
+            f"Missing: {counted(sum(absent.values()), 'particle')} of {counted(points, 'point')}, "
             f"about {duration(seconds)} of CPU time and {size(disk)} of disk."
         )
     else:
         yield "Missing: nothing."
     if unused:
-        yield f"No longer used: {_amount(unused, 'shard')}. `fptsweep clean` lists them."
+        yield f"No longer used: {_stored_amount(unused)}. `fptsweep clean` lists them."
     else:
         yield "No longer used: no samples."
     stamps = Stamps()
@@ -79,8 +82,8 @@ def clean(config: Path | None, delete: bool) -> Iterator[str]:
         folders.setdefault(path.parent, []).append(path)
     yield "It no longer uses:"
     for folder, paths in folders.items():
-        beyond = ", beyond the point's particles" * (folder.name in plan.named)
-        yield f"  {folder}: {_amount(paths, 'shard')}{beyond}"
+        beyond = ", beyond what the point's rows need" * (folder.name in plan.named)
+        yield f"  {folder}: {_stored_amount(paths)}{beyond}"
     if work:
         yield f"  {_amount(work, 'derived or half-written file')}"
     total = _amount(shards + work, "file")
@@ -114,15 +117,13 @@ def _check_safe(plan: Plan, config: Path | None) -> None:
 
 
 def _shards(plan: Plan) -> tuple[list[Path], list[Path]]:
-    """Those in use, and the others. A file that is not named as a shard is neither."""
-    used: list[Path] = []
-    unused: list[Path] = []
-    for path in sorted(_LAYOUT.root.glob("samples/*/*.parquet")):
-        if shard := shard_at(path):
-            point = plan.named.get(path.parent.name)
-            wanted = plan.slices_of[point][-1].stop if point else 0
-            (used if shard.first < wanted else unused).append(path)
-    return used, unused
+    """The shards and count files in use, and the others. A file that is not named as a shard is neither."""
+    used = set()
+    for point, slices in plan.slices_of.items():
+        stored = Stored(point, _LAYOUT)
+        used |= {file.path for piece in slices for file in stored.in_use(piece)}
+    found = (p for kind in ("samples", "counts") for p in _LAYOUT.root.glob(f"{kind}/*/*.parquet"))
+    return sorted(used), sorted(path for path in found if shard_at(path) and path not in used)
 
 
 def _unused_work(plan: Plan) -> list[Path]:
@@ -140,3 +141,10 @@ def _unused_work(plan: Plan) -> list[Path]:
 def _amount(paths: Iterable[Path], noun: str) -> str:
     sizes = [path.stat().st_size for path in paths]
     return f"{counted(len(sizes), noun)} ({size(sum(sizes))})"
+
+
+def _stored_amount(paths: list[Path]) -> str:
+    counts = [path for path in paths if path.parts[-3] == "counts"]
+    shards = [path for path in paths if path.parts[-3] != "counts"]
+    kinds = ((shards, "shard"), (counts, "count file"))
+    return " and ".join(_amount(*kind) for kind in kinds if kind[0]) or "0 shards"

@@ -11,7 +11,7 @@ from fptsweep.model import FIELDS, limits, read_field, values
 from fptsweep.model.point import read_seed
 
 KEYS = (*FIELDS, "particles", "t_max", "seed")
-TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes", "figures")
+TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes", "figures", "keep", "check_disk")
 _OPTIONAL = ("length", "potential", "t_max")
 _WORDS = ("process", "left", "right", "potential", "sampler", "target")
 # The paper's symbols and other everyday names, in lower case and with no underscores.
@@ -49,6 +49,8 @@ def _hint(key: object, known: tuple[str, ...]) -> str:
         return f'Put "{meant}" inside a sweep, under `sweeps`.'
     if key in TOP_KEYS and "cases" in known:
         return "It belongs at the top level, with no indent."
+    if key in ("figures", "keep", "plots") and "parameters" in known:
+        return "It is set for a whole sweep, and not for one case."
     return suggestion(key, known)
 
 

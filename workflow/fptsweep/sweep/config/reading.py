@@ -63,19 +63,15 @@ def read_study(content: object, text: str | None = None) -> Study:
             "`seed: [1, 2, 3]`."
         )
     seed = read_seed(content.get("seed", DEFAULT_SEED))
-    paper = _TRUTH.get(str(content.get("paper_figures", False)).strip().lower())
-    if paper is None:
-        raise InputError(
-            f"paper_figures must be true or false, not {shown(content['paper_figures'])}."
-        )
+    paper = _switch(content, "paper_figures", default=False)
     sweeps = content.get("sweeps") or []
     if not isinstance(sweeps, list) or not (sweeps or paper):
         raise InputError(
             "`sweeps` must be a list of at least one sweep, each starting with a dash."
         )
     grids: dict[str, list[Grid]] = {}
-    figures = _figures(content, "all")
-    drawing: dict[str, dict[str, Any]] = {}
+    shared = _options(content)
+    options: dict[str, dict[str, Any]] = {}
     size = 0
     for number, sweep in enumerate(sweeps + [PAPER_SWEEP] * paper, start=1):
         with located(f"sweep {number}"):
@@ -84,20 +80,43 @@ def read_study(content: object, text: str | None = None) -> Study:
             if name in grids:
                 raise InputError("two sweeps have this name. Rename one.")
             grids[name] = _grids(sweep, seed)
-            drawing[name] = {
-                "plots": read_plots(sweep.get("plots"), _parameters_of(*grids[name])),
-                "figures": _figures(sweep, figures),
-            }
+            plots = read_plots(sweep.get("plots"), _parameters_of(*grids[name]))
+            options[name] = shared | _options(sweep) | {"plots": plots}
             size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
             check_rows(size)
-    found = tuple(replace(_sweep(name, cases), **drawing[name]) for name, cases in grids.items())
+    found = tuple(replace(_sweep(name, cases), **options[name]) for name, cases in grids.items())
     seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
-    study = Study(found, seed, paper, seconds)
+    study = Study(found, seed, paper, seconds, _switch(content, "check_disk", default=True))
     return replace(study, text=text or yaml.dump(content, allow_unicode=True, sort_keys=False))
 
 
-def _figures(mapping: dict[str, Any], default: str) -> str:
-    return values.choice("figures", mapping.get("figures", default), ("all", "main", "none"))
+def _switch(content: dict[str, Any], key: str, *, default: bool) -> bool:
+    value = _TRUTH.get(str(content.get(key, default)).strip().lower())
+    if value is None:
+        raise InputError(f"{key} must be true or false, not {shown(content[key])}.")
+    return value
+
+
+def _options(mapping: dict[str, Any]) -> dict[str, Any]:
+    """The settings that a sweep takes from the top level, unless it has its own."""
+    found: dict[str, Any] = {}
+    if "figures" in mapping:
+        found["figures"] = values.choice("figures", mapping["figures"], ("all", "main", "none"))
+    if "keep" in mapping:
+        found["keep"] = _keep(mapping["keep"])
+    return found
+
+
+def _keep(value: object) -> int:
+    if str(value).strip().lower() == "all":
+        return limits.MAX_PARTICLES
+    try:
+        return values.whole("keep", value, 0, limits.MAX_PARTICLES)
+    except InputError:
+        raise InputError(
+            f"keep must be `all` or one whole number from 0 to {limits.MAX_PARTICLES:.0e}, not "
+            f"{shown(value)}. It is how many of each point's particles are stored, such as 1e6."
+        ) from None
 
 
 def _name(sweep: object, number: int) -> str:
@@ -116,7 +135,7 @@ def _name(sweep: object, number: int) -> str:
 
 def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
     """One grid for each case. A parameter is one more axis, and a formula that has one stays text."""
-    check_keys(sweep, ("name", "cases", "parameters", "plots", "figures", *KEYS))
+    check_keys(sweep, ("name", "cases", "parameters", "plots", "figures", "keep", *KEYS))
     cases = sweep.get("cases", [{}])
     if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):
         raise InputError("`cases` must be a list such as [{length: 2, x0: 1}, {length: 4, x0: 2}].")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fptsweep.errors import InputError, shown
-from fptsweep.model import FIELDS
+from fptsweep.model import FIELDS, limits
 from fptsweep.model.point import Point
 from fptsweep.sweep.config.axes import KEYS, listed, read_axis
 from fptsweep.sweep.config.plots import Plot
@@ -59,6 +59,7 @@ class Sweep:
     parameters: tuple[str, ...] = ()
     plots: tuple[Plot, ...] = ()
     figures: str = "all"  # or "main", or "none"
+    keep: int = limits.MAX_PARTICLES  # of each point's particles; the others are only counted
 
     @property
     def folder(self) -> str:
@@ -87,6 +88,7 @@ class Study:
     seed: int
     paper_figures: bool
     job_seconds: float
+    check_disk: bool = True
     text: str = ""
     source: str = ""
     styles: tuple[Path, ...] = ()
@@ -94,6 +96,10 @@ class Study:
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         return tuple(row for sweep in self.sweeps for row in sweep.rows)
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(dict.fromkeys(name for sweep in self.sweeps for name in sweep.parameters))
 
     def sweep(self, folder: str) -> Sweep:
         for sweep in self.sweeps:

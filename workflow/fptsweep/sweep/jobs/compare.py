@@ -12,25 +12,25 @@ from fptsweep.errors import located
 from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
-from fptsweep.sweep.jobs.tally import read_tallies
 from fptsweep.sweep.planning.plan import FitUnit
 from fptsweep.sweep.storage.files import whole_file
+from fptsweep.sweep.storage.tally_file import read_tallies
 
 _comparison = lru_cache(maxsize=16)(Comparison)  # replicates share their exact values
 _LEAPOVER_TYPES = {"point": str, "particles": int} | dict.fromkeys(LEAPOVER_COLUMNS, float)
 
 
 def compare_part(
-    subjects: list[FitUnit], tally_files: Iterable[str], fit_file: str, outputs: Mapping[str, str]
+    units: list[FitUnit], tally_files: Iterable[str], fit_file: str, outputs: Mapping[str, str]
 ) -> None:
-    tallies, fits = read_tallies(tally_files, subjects), json.loads(Path(fit_file).read_bytes())
+    tallies, fits = read_tallies(tally_files, units), json.loads(Path(fit_file).read_bytes())
     rows, curves = [], []
     leapovers = [pd.DataFrame(columns=list(_LEAPOVER_TYPES)).astype(_LEAPOVER_TYPES)]
-    for subject in subjects:
-        name = subject.name
-        with located(f"the point {subject.point}"):
-            comparison = _comparison(replace(subject.point, seed=DEFAULT_SEED))
-            for count in subject.counts:
+    for unit in units:
+        name = unit.name
+        with located(f"the point {unit.point}"):
+            comparison = _comparison(replace(unit.point, seed=DEFAULT_SEED))
+            for count in unit.counts:
                 key = {"point": name, "particles": count}
                 row, lines = (
                     comparison.findings(tallies[name, count], fits[name][str(count)])
@@ -39,8 +39,8 @@ def compare_part(
                 )
                 rows.append(key | row)
                 curves.append(pd.DataFrame(key | lines))
-                if "leapover" in subject.point.model.kind.columns:
-                    leaps = leapover_table(subject.point, tallies.get((name, count)))
+                if "leapover" in unit.point.model.kind.columns:
+                    leaps = leapover_table(unit.point, tallies.get((name, count)))
                     leapovers.append(pd.DataFrame(key | leaps))
     tables = {
         "rows": findings_table(rows),

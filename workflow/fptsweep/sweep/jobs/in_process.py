@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from fptsweep.sweep.planning.missing import Stored
 from fptsweep.sweep.run import Run
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.shards import holding
@@ -24,8 +25,8 @@ def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None
 
 
 def shard_list(run: Run, point: str, output: Any, log: Any) -> None:
-    slices = run.slices_of(point)
-    paths = [s.path for s in holding(run.layout.samples(slices[0].point), 0, slices[-1].stop)]
+    own = run.slices_of(point)[0].point
+    paths = [shard.path for shard in holding(run.layout.samples(own), 0, run.plan.kept[own])]
     with _stamped(run, "shard_list", [point], paths, output, log):
         files.write_text(output[0], "".join(f"{path.as_posix()}\n" for path in paths))
 
@@ -33,11 +34,10 @@ def shard_list(run: Run, point: str, output: Any, log: Any) -> None:
 def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
     from fptsweep.sweep.jobs.tally import tally_shards
 
-    slices = run.batch(batch)
     tasks = [
-        (piece, shard)
-        for piece in slices
-        for shard in holding(run.layout.samples(piece.point), piece.first, piece.stop)
+        task
+        for piece in run.batch(batch)
+        for task in Stored(piece.point, run.layout).to_tally(piece)
     ]
     with _stamped(run, "tally", [batch], [shard.path for _, shard in tasks], output, log):
         tally_shards(tasks, threads, output[0])

@@ -1,7 +1,7 @@
-"""The simulate job: fill whatever its slices lack.
+"""The simulate job: write the shards and count files that its slices lack.
 
-Shards are not the job's declared outputs. Snakemake deletes those before a rerun and after a
-failure, and a finished shard must outlive both.
+They are not the job's declared outputs. Snakemake deletes those before a rerun and after a
+failure, and a finished file must outlive both.
 """
 
 import threading
@@ -9,18 +9,26 @@ import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add
+
+import pandas as pd
 
 from fptsweep.errors import InputError
 from fptsweep.model.point import Point
-from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sweep import interrupt
+from fptsweep.sweep.planning.estimates import file_seconds
+from fptsweep.sweep.planning.missing import Stored
 from fptsweep.sweep.planning.plan import Slice
+from fptsweep.sweep.storage.counts import CountFile, write_counts
 from fptsweep.sweep.storage.files import Layout, write_text
-from fptsweep.sweep.storage.shards import Shard, gaps, stored_shards, write_shard
+from fptsweep.sweep.storage.sample_tallies import tally_drawn, tally_stored
+from fptsweep.sweep.storage.shards import Shard, opened, verify, write_shard
 
 ROW_GROUP = 2**19
+
+_sampler = lru_cache(maxsize=8)(sampler_of)
 
 
 def simulate_slices(
@@ -28,33 +36,40 @@ def simulate_slices(
 ) -> None:
     """A point that fails does not stop the others. It is named once they are done.
 
-    `done` is told the planned seconds of each finished shard.
+    `done` is told the planned seconds of each finished file.
     """
-    tasks = [(piece, shard) for piece in batch for shard in _missing(piece, layout)]
-    tasks.sort(key=lambda task: -_seconds(*task))  # long ones first, so that the cores end together
+    tasks = [task for piece in batch for task in _tasks(piece, layout)]
+    tasks.sort(key=lambda task: -task[0])  # long ones first, so that the cores end together
     failures: dict[Point, str] = {}
     lines, building = [], {piece.point: threading.Lock() for piece in batch}
 
-    def fill(point: Point, shard: Shard) -> str:
+    def blocks(point: Point, file: Shard) -> Iterator[pd.DataFrame]:
+        with building[point]:
+            sampler = _sampler(point)
+        for first in range(file.first, file.stop, ROW_GROUP):
+            yield draw(point, sampler, first, min(ROW_GROUP, file.stop - first))
+
+    def fill(point: Point, file: Shard, source: Shard | None) -> str:
         if point in failures or interrupt.happened.is_set():
-            return f"skipped {shard.path}"
+            return f"skipped {file.path}"
         try:
-            with building[point]:
-                sampler = _sampler(point)
-            starts = range(shard.first, shard.stop, ROW_GROUP)
-            blocks = (draw(point, sampler, s, min(ROW_GROUP, shard.stop - s)) for s in starts)
-            write_shard(point, shard, blocks, layout.staging(point))
+            staging = layout.staging(file.folder)
+            if source:
+                _count_stored(point, file, source, layout)
+            elif isinstance(file, CountFile):
+                tally = reduce(add, (tally_drawn(point.model, b) for b in blocks(point, file)))
+                write_counts(point, file, tally, point.model.kind.revision, staging)
+            else:
+                write_shard(point, file, blocks(point, file), staging)
         except Exception as error:
             failures[point] = str(error) if isinstance(error, InputError) else repr(error)
             detail = failures[point] if isinstance(error, InputError) else traceback.format_exc()
             return f"FAILED at {point}: {detail}"
-        return f"wrote {shard.path}"
+        return f"wrote {file.path}"
 
     pool = ThreadPoolExecutor(threads)
     try:
-        futures = {
-            pool.submit(fill, piece.point, shard): _seconds(piece, shard) for piece, shard in tasks
-        }
+        futures = {pool.submit(fill, *task[1:]): task[0] for task in tasks}
         for future in as_completed(futures):
             lines.append(future.result())
             done(futures[future])
@@ -71,26 +86,27 @@ def simulate_slices(
         raise InputError("\n".join([*named[:10], rest * (len(batch) > 1) + f"The log is {log}."]))
 
 
-@lru_cache(maxsize=8)
-def _sampler(point: Point) -> Sampler:
-    return sampler_of(point)
+def _tasks(piece: Slice, layout: Layout) -> Iterator[tuple[float, Point, Shard, Shard | None]]:
+    """For each missing file: its seconds, its point, itself, and the shard to count it from."""
+    _remove_half_written(layout, piece)
+    missing = Stored(piece.point, layout).missing(piece)
+    sources: dict[Shard, Shard | None] = dict.fromkeys([*missing.shards, *missing.counts])
+    for file, source in [*sources.items(), *missing.counts_of_stored.items()]:
+        yield file_seconds(piece, missing, file), piece.point, file, source
 
 
-def _seconds(piece: Slice, shard: Shard) -> float:
-    return piece.drawing_seconds(shard.stop - shard.first)
+def _count_stored(point: Point, target: Shard, source: Shard, layout: Layout) -> None:
+    with opened(source.path) as file:
+        revision = verify(point, source, file)
+        parts = tally_stored(point.model, source, file, (target.first, target.stop))
+        tally = reduce(add, (part for _, part in parts))
+    write_counts(point, target, tally, revision, layout.staging(target.folder))
 
 
-def _missing(piece: Slice, layout: Layout) -> Iterator[Shard]:
-    folder, size = layout.samples(piece.point), piece.shard_size
-    _sweep_up(layout, piece)
-    for first, stop in gaps(stored_shards(folder), piece.first, piece.stop):
-        for start in range(first - first % size, stop, size):
-            yield Shard(max(start, first), min(start + size, stop), folder)
-
-
-def _sweep_up(layout: Layout, piece: Slice) -> None:
-    """Remove what a killed job left half written in this slice."""
-    for first, path in layout.half_written(piece.point):
-        if piece.first <= first < piece.stop:
-            with suppress(OSError):
-                path.unlink()
+def _remove_half_written(layout: Layout, piece: Slice) -> None:
+    """Remove what a killed job left unfinished in this slice."""
+    for folder in (layout.samples(piece.point), layout.counts(piece.point)):
+        for first, path in layout.half_written(folder):
+            if piece.first <= first < piece.stop:
+                with suppress(OSError):
+                    path.unlink()

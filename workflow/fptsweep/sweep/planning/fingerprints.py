@@ -65,12 +65,12 @@ def _code(draws: bool) -> str:
 
 
 def _batch(plan: Plan, name: str) -> object:
-    return [(p.point.name, p.first, p.stop, p.cuts) for p in planned(plan.batches, name)]
+    return [(p.point.name, p.first, p.stop, p.cuts, p.kept) for p in planned(plan.batches, name)]
 
 
 def _part(plan: Plan, name: str) -> object:
-    subjects = [(subject.name, subject.counts) for subject in planned(plan.parts, name)]
-    return subjects, plan.batches_for(name)
+    units = [(unit.name, unit.counts) for unit in planned(plan.parts, name)]
+    return units, plan.batches_for(name)
 
 
 def _rows(sweep: Sweep) -> object:
@@ -90,7 +90,7 @@ def _all_rows(plan: Plan) -> object:
 
 # For each rule: whether it draws, and its part of the config.
 _STAGES: dict[str, tuple[bool, Callable[..., object]]] = {
-    "shard_list": (False, lambda plan, name: plan.slices_of[planned(plan.named, name)][-1].stop),
+    "shard_list": (False, lambda plan, name: plan.kept[planned(plan.named, name)]),
     "tally": (False, _batch),
     "fit": (False, _part),
     "compare": (False, _part),

@@ -17,7 +17,9 @@ from fptsweep.sweep.config.study import Row, Study, name_of
 Item = TypeVar("Item")
 
 _SHARD_SECONDS = 4.0  # the most that a kill can lose on each core
+_COUNT_SECONDS = 8.0  # of a count file, at the cost of stored particles
 _LARGEST_SHARD = 2**24
+_STORING_NANOSECONDS = 90  # the part of a particle's cost that counting it saves
 _SECONDS_A_SLICE = 0.02  # opening, syncing and listing
 _SECONDS_A_ROW = 0.025
 _PART_SECONDS = 30.0
@@ -25,21 +27,31 @@ _PART_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class Slice:
-    """The particles [first, stop) of a point. `cuts` are the particle counts that end inside."""
+    """The particles [first, stop) of a point. `cuts` are the particle counts that end inside.
+
+    Those below `kept` are stored as samples, and the others as counts.
+    """
 
     point: Point
     first: int
     stop: int
     cuts: tuple[int, ...]
+    kept: int
     shard_size: int
+    count_size: int  # the particles of a full count file
     whole: bool  # whether it is all of the point
 
     @property
     def name(self) -> str:
         return self.point.name + ("" if self.whole else f".{self.first}-{self.stop}")
 
-    def drawing_seconds(self, particles: int) -> float:
-        return particles * cost_of(self.point).nanoseconds * 1e-9
+    @property
+    def edges(self) -> tuple[int, ...]:
+        return self.first, *self.cuts, self.stop
+
+    def drawing_seconds(self, particles: int, *, stored: bool = True) -> float:
+        each = cost_of(self.point).nanoseconds
+        return particles * 1e-9 * (each if stored else max(each - _STORING_NANOSECONDS, each / 4))
 
     def seconds(self, particles: int | None = None) -> float:
         count = self.stop - self.first if particles is None else particles
@@ -80,14 +92,17 @@ class Plan:
     def __init__(self, study: Study) -> None:
         self.study = study
         needs: dict[Point, dict[str, tuple[int, ...]]] = defaultdict(dict)
+        self.kept: dict[Point, int] = defaultdict(int)  # how many of its particles are samples
         self.parts: dict[str, list[FitUnit]] = {}
         self.parts_of: dict[str, list[str]] = {}
         for sweep in study.sweeps:
-            folder, subjects = sweep.folder, _subjects(sweep.rows)
-            for subject in subjects:
-                if subject.counts[-1]:
-                    needs[subject.point][folder] = subject.counts
-            packs = _packed(subjects + _subjects(sweep.pooled), lambda s: s.seconds, _PART_SECONDS)
+            folder, units = sweep.folder, _units(sweep.rows)
+            for unit in units:
+                if unit.counts[-1]:
+                    needs[unit.point][folder] = unit.counts
+                    kept = min(sweep.keep, unit.counts[-1])
+                    self.kept[unit.point] = max(self.kept[unit.point], kept)
+            packs = _packed(units + _units(sweep.pooled), lambda s: s.seconds, _PART_SECONDS)
             parts = {f"{folder}.{number}": pack for number, pack in enumerate(packs, start=1)}
             self.parts |= parts
             self.parts_of[folder] = list(parts)
@@ -107,15 +122,26 @@ class Plan:
         for point, by_sweep in needs.items():
             counts = sorted({count for own in by_sweep.values() for count in own})
             each = cost_of(point).nanoseconds * 1e-9
-            fitting = min(_SHARD_SECONDS, seconds) / each
-            shard = min(2 ** max(0, math.floor(math.log2(fitting))), _LARGEST_SHARD)
-            size = shard * max(1, math.floor(seconds / (each * shard)))
-            shards += counts[-1] // shard
+            shard = min(_power_of_two(min(_SHARD_SECONDS, seconds) / each), _LARGEST_SHARD)
+            # A count file cannot be split between jobs, so its size must not follow job_minutes.
+            kept, count_size = self.kept[point], _power_of_two(_COUNT_SECONDS / each)
+            largest = shard if kept == counts[-1] else count_size
+            size = largest * max(1, math.floor(seconds / (each * largest)))
+            shards += kept // shard + (counts[-1] - kept) // count_size
             _check_size(shards, len(self.batches) + counts[-1] // size)
             edges = sorted({0, *range(0, counts[-1], size), *(c[-1] for c in by_sweep.values())})
             for first, stop in pairwise(edges):
                 cuts = tuple(count for count in counts if first < count < stop)
-                piece = Slice(point, first, stop, cuts, shard, len(edges) == 2)
+                piece = Slice(
+                    point,
+                    first,
+                    stop,
+                    cuts,
+                    min(max(kept, first), stop),
+                    shard,
+                    count_size,
+                    len(edges) == 2,
+                )
                 if stop - first == size:
                     self.batches[piece.name] = [piece]
                 else:
@@ -133,17 +159,21 @@ class Plan:
     def slices_for(self, part: str) -> list[Slice]:
         return [
             piece
-            for subject in planned(self.parts, part)
-            for point in subject.points
+            for unit in planned(self.parts, part)
+            for point in unit.points
             for piece in self.slices_of.get(point, [])
-            if piece.stop <= subject.counts[-1]
+            if piece.stop <= unit.counts[-1]
         ]
 
     def batches_for(self, part: str) -> list[str]:
         return list(dict.fromkeys(self.batch_of[piece.name] for piece in self.slices_for(part)))
 
 
-def _subjects(rows: Iterable[Row]) -> list[FitUnit]:
+def _power_of_two(limit: float) -> int:
+    return 2 ** max(0, math.floor(math.log2(limit)))
+
+
+def _units(rows: Iterable[Row]) -> list[FitUnit]:
     counts = defaultdict(set)
     for row in rows:
         counts[row.points].add(row.particles)

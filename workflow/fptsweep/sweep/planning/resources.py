@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fptsweep.sampling.cost import cost_of
-from fptsweep.sweep.planning.plan import Plan, planned
+from fptsweep.sweep.planning.plan import Plan, Slice, planned
 
 _LIGHT_ROWS = 1000  # fits and tables then take seconds, and can stay on a login node
 _LIGHT_PARTICLES = 10**8  # and so do tallies
@@ -34,8 +34,13 @@ def is_light(plan: Plan) -> bool:
 
 
 def has_few_samples(plan: Plan) -> bool:
-    particles = sum(piece.stop - piece.first for piece in plan.slices.values())
+    particles = sum(_to_read(piece) for piece in plan.slices.values())
     return is_light(plan) and particles <= _LIGHT_PARTICLES
+
+
+def _to_read(piece: Slice) -> float:
+    """Its samples, and as many again as take the time of reading its count files."""
+    return piece.kept - piece.first + 2e4 * (piece.stop - piece.kept) / piece.count_size
 
 
 def _simulate(plan: Plan, points: str) -> Request:
@@ -49,14 +54,14 @@ def _simulate(plan: Plan, points: str) -> Request:
 
 
 def _tally(plan: Plan, batch: str) -> Request:
-    seconds = sum(0.01 + 1e-7 * (p.stop - p.first) for p in planned(plan.batches, batch))
+    seconds = sum(0.01 + 1e-7 * _to_read(p) for p in planned(plan.batches, batch))
     return Request(2 * seconds, 600, math.ceil(seconds / 2))
 
 
 def _part(plan: Plan, part: str) -> Request:
-    subjects = planned(plan.parts, part)
-    seconds = 0.05 * len(plan.batches_for(part)) + 8 * sum(subject.seconds for subject in subjects)
-    return Request(seconds, 800 + 2 * max(cost_of(subject.point).megabytes for subject in subjects))
+    units = planned(plan.parts, part)
+    seconds = 0.05 * len(plan.batches_for(part)) + 8 * sum(unit.seconds for unit in units)
+    return Request(seconds, 800 + 2 * max(cost_of(unit.point).megabytes for unit in units))
 
 
 def _rows(plan: Plan) -> Request:

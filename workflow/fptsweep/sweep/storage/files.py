@@ -63,16 +63,18 @@ class Layout:
     def samples(self, point: Point) -> Path:
         return self.root / "samples" / point.name
 
-    def staging(self, point: Point) -> Path:
-        """Where a shard is written: on its point's file system, but where no reader of samples looks."""
-        work, folder = self.root / "work" / "unfinished", self.samples(point)
+    def counts(self, point: Point) -> Path:
+        return self.root / "counts" / point.name
+
+    def staging(self, folder: Path) -> Path:
+        """Where a file for a point's folder is written: on its file system, but out of readers' sight."""
+        work = self.root / "work" / "unfinished"
         return work if _device(work) == _device(folder) else _beside(folder)
 
-    def half_written(self, point: Point) -> Iterator[tuple[int, Path]]:
+    def half_written(self, folder: Path) -> Iterator[tuple[int, Path]]:
         """Each unfinished shard, with its first particle. Format 1 also allows them among the shards."""
-        folder = self.samples(point)
-        for place in {folder, self.staging(point), _beside(folder)}:
-            start = "." if place == folder else f".{point.name}."
+        for place in {folder, self.staging(folder), _beside(folder)}:
+            start = "." if place == folder else f".{folder.name}."
             for path in place.glob(f"{start}{'[0-9]' * 14}-*.partial"):
                 yield int(path.name[len(start) :][:14]), path
 

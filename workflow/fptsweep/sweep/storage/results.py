@@ -13,7 +13,15 @@ from fptsweep.errors import InputError
 from fptsweep.model import FIELDS, Model
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
-from fptsweep.sweep.storage.shards import holding, metadata_of, opened
+from fptsweep.sweep.storage.shards import (
+    gaps,
+    holding,
+    listed_shards,
+    metadata_of,
+    opened,
+    sample_fields,
+    stored_shards,
+)
 
 _TABLES = (*files.TABLES, "paper_claims")
 
@@ -53,11 +61,32 @@ class Results:
         if not cells["particles"]:
             raise InputError("this row is theory alone, and has no samples. Raise its particles.")
         names = [Path(path).name for path in cells["samples"].split(";")]
-        parts = [self._read(name, int(cells["particles"]) // len(names)) for name in names]
+        each = int(cells["particles"]) // len(names)
+        kept = [self._kept(name, each) for name in names]
+        if sum(kept) < cells["particles"]:
+            warnings.warn(
+                f"these are {sum(kept):,} of the row's {int(cells['particles']):,} particles. The "
+                "others were only counted: raise the sweep's `keep` and run again to store more.",
+                stacklevel=2,
+            )
+        parts = [
+            self._read(name, count) if count else self._no_samples(row)
+            for name, count in zip(names, kept, strict=True)
+        ]
         if "seeds" in cells:
             seeds = map(int, cells["seeds"].split())
             parts = [part.assign(seed=seed) for part, seed in zip(parts, seeds, strict=True)]
         return pd.concat(parts, ignore_index=True)
+
+    def _kept(self, name: str, count: int) -> int:
+        """How many of the point's first `count` particles should be there as samples."""
+        shards = stored_shards(self.folder / "samples" / name)
+        stored = next(gaps(shards, 0, count), (count,))[0]
+        counts, _ = listed_shards(self.folder / "counts" / name)
+        return stored if any(file.first <= stored < file.stop for file in counts) else count
+
+    def _no_samples(self, row: Any) -> pd.DataFrame:
+        return pa.schema(sample_fields(self.model(row))).empty_table().to_pandas()
 
     def _read(self, name: str, count: int) -> pd.DataFrame:
         tables = []

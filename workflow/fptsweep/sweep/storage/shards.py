@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fptsweep.errors import InputError
+from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.sweep.storage.files import whole_file
 from fptsweep.version import __version__
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
-METADATA_KEY = b"fptsweep"
+METADATA_KEY, COUNTS_KEY = b"fptsweep", b"fptsweep_counts"
 _NAME = re.compile(r"(\d{14})-(\d{14})\.parquet")
 _MOVE = "Move it out of the folder and run again: what is then missing is simulated anew."
 
@@ -36,6 +37,10 @@ class Shard:
     folder: Path
 
     @property
+    def particles(self) -> int:
+        return self.stop - self.first
+
+    @property
     def path(self) -> Path:
         return self.folder / f"{self.first:014d}-{self.stop:014d}.parquet"
 
@@ -46,12 +51,12 @@ def shard_at(path: Path) -> Shard | None:
     return Shard(first, stop, path.parent) if first < stop else None
 
 
-def stored_shards(folder: Path) -> list[Shard]:
-    """By their names alone, in order. Strangers and overlaps are refused."""
+def listed_shards(folder: Path) -> tuple[list[Shard], list[str]]:
+    """The folder's shards, by their names alone and in order, and a complaint for each other file."""
     try:
         names = [path.name for path in folder.iterdir() if not path.name.startswith((".", "_"))]
     except (FileNotFoundError, NotADirectoryError):
-        return []
+        return [], []
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}. Make it readable.") from None
     shards, complaints = [], []
@@ -60,16 +65,25 @@ def stored_shards(folder: Path) -> list[Shard]:
             shards.append(shard)
         else:
             complaints.append(f"{folder / name} is not a shard of this point. {_MOVE}")
+    return shards, complaints
+
+
+def overlaps(shards: list[Shard]) -> Iterator[str]:
     furthest = None
     for shard in shards:
         if furthest and shard.first < furthest.stop:
-            complaints.append(
+            yield (
                 f"{furthest.path} and {shard.path} overlap, and no particle may count twice. "
                 "Move the smaller one out of the folder and run again."
             )
         if not furthest or shard.stop > furthest.stop:
             furthest = shard
-    if complaints:
+
+
+def stored_shards(folder: Path) -> list[Shard]:
+    """In order. Other files and overlaps are refused."""
+    shards, strangers = listed_shards(folder)
+    if complaints := [*strangers, *overlaps(shards)]:
         raise InputError("\n".join(complaints))
     return shards
 
@@ -92,11 +106,10 @@ def holding(folder: Path, first: int, stop: int) -> list[Shard]:
     return [shard for shard in shards if shard.first < stop and shard.stop > first]
 
 
-def write_shard(
-    point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"], staging: Path
-) -> None:
+def description(point: Point, shard: Shard) -> dict[str, Any]:
+    """What a stored file's metadata says of it."""
     kind = point.model.kind
-    metadata = {
+    return {
         "format_version": FORMAT_VERSION,
         "package_version": __version__,
         "sampler": kind.name,
@@ -108,17 +121,26 @@ def write_shard(
         "first": shard.first,
         "stop": shard.stop,
     }
+
+
+def sample_fields(model: Model) -> list[pa.Field]:
     types = {
         "particle": pa.int64(),
         "absorbed": pa.bool_(),
         "wall": pa.dictionary(pa.int8(), pa.string()),
     }
     # A column that cannot be null is written and read faster.
-    fields = [
+    return [
         pa.field(name, types.get(name, pa.float64()), nullable=name in ("wall", "leapover"))
-        for name in kind.sample_columns
+        for name in model.kind.sample_columns
     ]
-    schema = pa.schema(fields, {METADATA_KEY: json.dumps(metadata)})
+
+
+def write_shard(
+    point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"], staging: Path
+) -> None:
+    fields = sample_fields(point.model)
+    schema = pa.schema(fields, {METADATA_KEY: json.dumps(description(point, shard))})
     options = {
         "compression": {"particle": "zstd"},
         "use_dictionary": ["wall", "fpt"] if point.model.dt else ["wall"],
@@ -140,38 +162,54 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             yield file
-    except (OSError, pa.ArrowException) as error:
+    except (OSError, UnicodeDecodeError, pa.ArrowException) as error:
         if number := getattr(error, "errno", None):  # the system's refusal, not the file's content
             raise InputError(
                 f"cannot read {path}: {os.strerror(number)}. The shard may well be whole: make it "
                 "readable, and run again."
             ) from None
-        cause = str(error).splitlines()[0].rstrip(".")
-        raise InputError(f"{path} is truncated or damaged ({cause}). {_MOVE}") from None
+        raise damaged(path, str(error).splitlines()[0].rstrip(".")) from None
 
 
-def metadata_of(file: pq.ParquetFile, path: Path) -> dict[str, Any] | None:
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path} is truncated or damaged ({cause}). {_MOVE}")
+
+
+def metadata_of(
+    file: pq.ParquetFile, path: Path, key: bytes = METADATA_KEY, newest: int = FORMAT_VERSION
+) -> dict[str, Any] | None:
     """None for a file that fptsweep did not write."""
+    found = file.metadata.metadata or {}
+    if key != COUNTS_KEY and COUNTS_KEY in found:
+        raise InputError(
+            f"{path} holds counts, and no samples. It belongs under results/counts, and the "
+            "samples that were kept are under results/samples."
+        )
     try:
-        metadata = json.loads(file.metadata.metadata[METADATA_KEY])
+        metadata = json.loads(found[key])
         version = int(metadata["format_version"])
     except (KeyError, TypeError, ValueError):
         return None
-    if version > FORMAT_VERSION:
+    if version > newest:
         raise InputError(
             f"{path} has format version {version}, written by fptsweep "
             f"{metadata.get('package_version')}. This is {__version__}, which reads up to format "
-            f"{FORMAT_VERSION}. Upgrade fptsweep."
+            f"{newest}. Upgrade fptsweep."
         )
     return metadata
 
 
-def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> None:
-    metadata = metadata_of(file, shard.path) or {}
+def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> int:
+    """Refuse a shard that is not what its name says. Returns the revision of its sampler."""
+    metadata = metadata_of(file, shard.path)
+    whole = file.metadata.num_rows == shard.particles
+    return check_description(point, shard, metadata if whole else None)
+
+
+def check_description(point: Point, shard: Shard, metadata: dict[str, Any] | None) -> int:
+    metadata = metadata or {}
     found = [metadata.get(key) for key in ("identity", "first", "stop")]
-    if found != [point.identity, shard.first, shard.stop] or (
-        file.metadata.num_rows != shard.stop - shard.first
-    ):
+    if found != [point.identity, shard.first, shard.stop]:
         raise InputError(
             f"{shard.path} is foreign: it does not hold the point and particles that its name "
             f"says. {_MOVE}"
@@ -182,3 +220,4 @@ def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> None:
             f"{shard.path} was drawn by revision {revision} of its sampler, which is known to be "
             f"wrong: {cause} {_MOVE}"
         )
+    return revision

@@ -23,7 +23,7 @@ def checksum(path: Path) -> str:
     if path.is_dir():
         inside = sorted(p for p in path.iterdir() if not p.name.startswith("."))
         return f"{zlib.crc32(ascii([(p.name, checksum(p)) for p in inside]).encode()):08x}"
-    if path.parent.parent.name == "samples":  # too large to read at every start
+    if path.parent.parent.name in ("samples", "counts"):  # too large to read at every start
         status = path.stat()
         return f"{status.st_size} bytes at {status.st_mtime:.0f}"
     value = 0
