@@ -1,11 +1,12 @@
 """Random histories of one folder, checked against fresh runs: `python tests/support/histories.py 10`.
 
 A history takes every step below in a seeded order. Runs are real, and `.snakemake` stays unless
-a step deletes it.
+a step deletes it. The fresh runs keep all their samples.
 """
 
 import copy
 import random
+import re
 import shutil
 import sys
 import tempfile
@@ -17,16 +18,17 @@ import yaml
 from studies import ROOT, SUMMARY, Study, assert_same_results
 
 START = [
-    {"name": "first", "alpha": [0.5, 0.8], "x0": 2, "particles": 3000},
+    {"name": "first", "alpha": [0.5, 0.8], "x0": 2, "particles": 3000, "keep": 1000},
     {"name": "second", "alpha": 0.5, "x0": 2, "particles": 2000},
 ]
 # Another version of the code, whose tallies differ from ours in every cell.
 DOUBLED_TIMES = """
-_plain = tally_samples
+_plain = as_cells
 
 
-def tally_samples(model, samples):
-    return _plain(model, samples.set_column(1, "fpt", pa.array(2 * samples["fpt"].to_numpy())))
+def as_cells(tally):
+    sums = tally.sums * [[[1]], [[2]], [[4]], [[0]]]
+    return _plain(Tally(tally.first + 32, sums, tally.alive))
 """
 
 
@@ -39,7 +41,7 @@ class Checkout:
             ignored = shutil.ignore_patterns("__pycache__")
             shutil.copytree(ROOT / name, self.root / name, ignore=ignored)
         shutil.copy(ROOT / "Snakefile", self.root)
-        self.source = self.root / "workflow/fptsweep/sweep/storage/tally_rows.py"
+        self.source = self.root / "workflow/fptsweep/sweep/storage/tally_file.py"
         self.ours = self.source.read_text()
 
     def change(self):
@@ -72,7 +74,7 @@ class History:
     def check(self, *target):
         self.told.append("CHECK")
         self.run(*target)
-        fresh = self.checkout.fresh_run(self.config, *target)
+        fresh = self.checkout.fresh_run(re.sub(r"keep: \d+", "keep: all", self.config), *target)
         assert_same_results(fresh, self.study)
         for path in fresh.folder.glob("results/tables/*.parquet"):
             expected = fresh.table(path.stem)
@@ -102,10 +104,24 @@ class History:
         self.chance.choice(self.sweeps)["particles"] //= 2
 
     def lose_a_shard(self):
-        used = self.chance.choice(sorted(self.study.table().samples))
-        if names := [name for name in self.kept if name.parent == Path(used)]:
-            del self.kept[names[0]]
-            (self.study.folder / names[0]).unlink()
+        self.lose("samples")
+
+    def lose_counts(self):
+        self.lose("counts")
+
+    def lose(self, kind):
+        used = {Path("results", kind, Path(folder).name) for folder in self.study.table().samples}
+        if names := [name for name in self.kept if name.parent in used]:
+            name = self.chance.choice(names)
+            del self.kept[name]
+            (self.study.folder / name).unlink()
+
+    def keep_more(self):
+        self.sweeps[0]["keep"] += 700
+
+    def keep_fewer(self):
+        for sweep in self.sweeps:
+            sweep["keep"] = sweep.get("keep", 1000) // 2
 
     def delete_work(self):
         shutil.rmtree(self.study.folder / "results/work")
@@ -134,6 +150,7 @@ class History:
     STEPS = (
         *(edit, revert, rename, grow, shrink, lose_a_shard, delete_work),
         *(delete_snakemakes_records, move, dry_run, one_target, force_all, change_the_code),
+        *(keep_more, keep_fewer, lose_counts),
     )
 
     def live(self, steps_between_checks):

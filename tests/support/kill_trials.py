@@ -13,12 +13,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from studies import ROOT, SUMMARY, Study, assert_same_results
+from studies import ROOT, STORES, SUMMARY, Study, assert_same_results
 
 CONFIG = """\
 job_minutes: 0.005
 sweeps:
   - {alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: [1e3, 1e6]}
+  - {alpha: 0.6, x0: 2, dt: 0.125, keep: 1e4, particles: {from: 1e6, to: 8e6, count: 8}}
 """
 
 
@@ -38,7 +39,7 @@ def killed_and_restarted(folder, seconds):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
     survivors = study.shards()
-    assert len(list(folder.glob("results/samples/*/*"))) == len(survivors)
+    assert sum(len(list(folder.glob(f"results/{kind}/*/*"))) for kind in STORES) == len(survivors)
     for name in survivors:
         assert len(pd.read_parquet(folder / name))
     study.run("--unlock")

@@ -9,6 +9,7 @@ import pandas as pd
 
 ROOT = Path(__file__).parents[2]
 SUMMARY = "results/tables/summary.parquet"
+STORES = ("samples", "counts")
 
 
 class Study:
@@ -54,14 +55,19 @@ class Study:
         return pd.read_parquet(self.folder / "results" / "tables" / f"{name}.parquet")
 
     def shards(self):
-        """Each shard's name, with what would change if it were written again."""
-        paths = sorted(self.folder.glob("results/samples/*/*.parquet"))
+        """Each shard's and count file's name, with what would change if it were written again."""
+        paths = sorted(
+            p for kind in STORES for p in self.folder.glob(f"results/{kind}/*/*.parquet")
+        )
         return {p.relative_to(self.folder): (p.stat().st_ino, p.stat().st_mtime_ns) for p in paths}
 
     def samples(self):
         """Each point's particles, as far as a row uses them."""
         counts = self.table().groupby("samples").particles.max()
-        return {name: pd.read_parquet(self.folder / name)[:count] for name, count in counts.items()}
+        return {
+            name: pd.read_parquet(self.folder / name).query(f"particle < {count}")
+            for name, count in counts.items()
+        }
 
 
 def jobs_of(output):
@@ -74,4 +80,7 @@ def assert_same_results(first, second):
     pd.testing.assert_frame_equal(first.table(), second.table(), rtol=1e-10)
     expected = first.samples()
     for name, samples in second.samples().items():
-        pd.testing.assert_frame_equal(samples, expected[name], check_exact=True)
+        wanted = expected[name]
+        if (second.folder / name.replace("samples", "counts", 1)).exists():
+            wanted = wanted.loc[samples.particle].reset_index(drop=True)
+        pd.testing.assert_frame_equal(samples, wanted, check_exact=True)

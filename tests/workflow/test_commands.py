@@ -2,15 +2,17 @@
 
 import os
 import re
+import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
 
+import pandas as pd
 import pytest
 
-from fptsweep import InputError
+from fptsweep import InputError, Model, load, simulate
 from fptsweep.cli import main
 from fptsweep.sweep.config.reading import read_study
 from fptsweep.sweep.config.source import choose_study
@@ -175,3 +177,37 @@ def test_a_closed_pipe_leaves_no_traceback(study):
     command = [sys.executable, "-m", "fptsweep", "status"]
     assert subprocess.run(command, stdout=writer, stderr=subprocess.PIPE).stderr == b""
     os.close(writer)
+
+
+def test_lowering_keep_counts_the_stored_samples_and_lets_clean_free_them(study, says):
+    near, before = CONFIG.rpartition("  - ")[0], study.shards()
+    study.configure("keep: 0\n" + near)
+    assert "No longer used: no samples" in says("status")  # they are not yet counted
+    assert "To simulate: 0 particles" in study.run(SUMMARY)
+    assert re.search(r"in 2 count files.*\n.*\nNo longer used: 2 shards", says("status"))
+    says("clean", "--delete")
+    assert len(study.shards()) == 2 and not study.shards().keys() & before.keys()
+    with pytest.warns(UserWarning, match="these are 0 of the row's 20,000 particles"):
+        assert load().samples(0).columns.tolist() == ["particle", "fpt", "absorbed", "wall"]
+    summary = study.table()
+    assert "To simulate: 600 particles" in study.configure("keep: 300\n" + near).run(SUMMARY)
+    pd.testing.assert_frame_equal(study.table(), summary, rtol=1e-10)
+    with pytest.warns(UserWarning, match="these are 300 of the row's 20,000 particles"):
+        pd.testing.assert_frame_equal(load().samples(0), simulate(Model(0.5, 1), 300))
+
+
+def test_a_run_that_cannot_fit_on_its_disk_is_refused_before_any_job(tmp_path):
+    def small_files():  # so that no failure of this test can fill a disk
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+
+    (tmp_path / "sitecustomize.py").write_text(
+        "import shutil\nusage = shutil.disk_usage('.')._replace(free=5e6)\n"
+        "shutil.disk_usage = lambda path: usage\n"
+    )
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    limits = {"env": os.environ | {"PYTHONPATH": path}, "preexec_fn": small_files}
+    study = Study(tmp_path, "sweeps: [{alpha: 0.5, x0: 1, particles: 1e6}]")
+    output = study.refusal(SUMMARY, **limits)
+    assert "has 5.0 MB free" in output and "`keep: 1e6`" in output
+    assert not (tmp_path / "results").exists()
+    assert "cannot write" in study.refusal(SUMMARY, "--config", "check_disk=false", **limits)

@@ -12,7 +12,13 @@ import pytest
 from studies import ROOT, SUMMARY, Study, assert_same_results
 
 pytestmark = pytest.mark.slurm
-CONFIG = "job_minutes: 0.002\nsweeps: [{alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: 8e5}]\n"
+KEEP = "keep: 1e4, "
+CONFIG = f"""\
+job_minutes: 0.002
+sweeps:
+  - {{alpha: [0.4, 0.8], x0: 2, dt: 0.125, particles: 8e5}}
+  - {{alpha: 0.6, x0: 2, dt: 0.125, {KEEP}particles: [1e5, 4e7]}}
+"""
 SMALL = "sweeps: [{alpha: 0.8, x0: 2, dt: 0.125, particles: 2e5}]\n"
 ON_CLUSTER = [
     *("--profile", str(ROOT / "profiles/slurm")),
@@ -54,7 +60,8 @@ def test_a_study_spreads_over_both_nodes_and_equals_a_local_run(tmp_path, jobs):
     assert {job["NodeList"] for job in jobs()} == {"node1", "node2"}
     assert {(job["JobState"], job["ProcCnt"]) for job in jobs()} == {("COMPLETED", "1")}
     assert (study.folder / "results/report.html").exists()
-    assert_same_results(local(tmp_path / "local", CONFIG), study)
+    assert len(list(study.folder.glob("results/counts/*/*"))) >= 3
+    assert_same_results(local(tmp_path / "local", CONFIG.replace(KEEP, "keep: 2e5, ")), study)
 
 
 def cancelled_once(study, *flags, env=None):
