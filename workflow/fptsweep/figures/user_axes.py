@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import matplotlib as mpl
 import pandas as pd
@@ -21,13 +22,15 @@ from fptsweep.sweep.config.parameters import used_in
 from fptsweep.sweep.config.plots import read_by, read_key, read_y
 from fptsweep.sweep.config.reading import PAPER_SWEEP
 from fptsweep.sweep.config.study import Row, Sweep
-from fptsweep.sweep.storage.results import Results
+
+if TYPE_CHECKING:
+    from fptsweep.sweep.storage.results import Results
 
 _TABLES = ("summary", "pooled", "curves", "pooled_curves", "optima")
 
 
 def plot(
-    study: Results,
+    study: "Results",
     y: str,
     x: str | None = None,
     by: str | Sequence[str] | None = None,
@@ -81,7 +84,7 @@ def _sweep_name(summary: pd.DataFrame, name: str | None) -> str:
     return own[0] if name is None else str(name)
 
 
-def _sweep_data(study: Results, name: str) -> SweepData:
+def _sweep_data(study: "Results", name: str) -> SweepData:
     """Rebuild one sweep from the tables, since the config may have changed or be elsewhere."""
     tables = {table: getattr(study, table, pd.DataFrame()) for table in _TABLES}
     tables = {
