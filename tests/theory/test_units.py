@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import fptsweep
 from fptsweep import Model, NoExactLawError
+from fptsweep.theory.tails import tail_of
 
 MODELS = [
     Model(0.3, 1),
@@ -48,7 +49,7 @@ def rescaled(model, length, time, energy):
 
 def results(model, length, time):
     """Every function of the theory, in the first units."""
-    power = model.kind.exponent(model.alpha) - 1
+    power = tail_of(model).moments
     calls = {
         "survival": lambda: fptsweep.survival(model, T * time),
         "density": lambda: fptsweep.density(model, T * time) * time,

@@ -1,54 +1,110 @@
 """What is simulated. A Model that exists is valid."""
 
 import math
-from dataclasses import MISSING, dataclass, fields
-from numbers import Real
+from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fptsweep.errors import InputError, shown
-from fptsweep.model import limits, values
-from fptsweep.model.kinds import METHODS, PROCESSES, kind_of
+from fptsweep.errors import InputError
+from fptsweep.model import limits
+from fptsweep.model.keys import DEFAULTS, FIELDS, MODIFIERS, Settings, modifier_named, read_field
+from fptsweep.model.kinds import kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
-from fptsweep.model.potential.formula import parse
 from fptsweep.model.potential.landscape import CEILING, Landscape, landscape_of, trap_depth
+from fptsweep.model.steps import STEP_LAWS
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
 
 
 @dataclass(frozen=True)
-class Model:
-    """A compounded walk or a Lévy flight of order 2α, started at x0, with a wall at 0.
+class Model(Settings):
+    """A compounded walk or a Lévy flight, with its start, its walls and its search strategy.
 
-    `dt` is the tick, and 0 is the continuum limit. `length` adds a second wall.
-    `potential` is V as a formula in x, felt at the inverse temperature `beta`.
-    With `target="point"` the particle must arrive at 0, and not merely pass it.
+    Each parameter is also a key of a sweep. A model that cannot be run is refused when it is made.
+
+    Parameters
+    ----------
+    alpha : float
+        The index α, above 0 and at most 1. The Lévy index is 2α, so 1 is Brownian motion.
+    x0 : float
+        The start. The left wall is at 0.
+    process : {"compounded", "levy"}
+        The compounded walk, or the Lévy flight.
+    dt : float
+        The length of a tick. The default, 0, is the continuum limit.
+    diffusivity : float
+        The generalised diffusion coefficient D.
+    length : float, optional
+        The place of a second wall.
+    left, right : {"absorbing", "reflecting"}
+        What each wall does.
+    potential : str, optional
+        V as a formula in x, such as ``"x^2/2"``.
+    beta : float
+        The inverse temperature, which multiplies V.
+    sampler : {"auto", "stepwise", "tail"}
+        The method that draws the samples.
+    target : {"wall", "point"}
+        With ``"point"`` a flight must arrive at 0, and not merely pass it.
+    steps : {"sibuya", "pareto"}
+        The law of the number of steps that the walk takes in a tick.
+    step_cutoff : float, optional
+        Weights the chance of k steps in a tick by exp(−k/step_cutoff).
+    dimension : int
+        The dimension of space. Above 1, x0 is a distance from the centre and the walls are spheres.
+    radius : float, optional
+        The radius of the target sphere, which is the left wall.
+    reset_rate, reset_period : float, optional
+        The particle goes back to x0 at random times with this rate, or after each period.
+    death_rate : float, optional
+        The rate at which a particle dies, after which it never arrives.
+    searchers : int
+        The first-passage time is that of the first of so many independent particles.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the combination is not one that can be run.
+
+    Examples
+    --------
+    >>> Model(alpha=0.5, x0=2, dt=0.125).dx
+    0.1767766952966...
+    >>> Model(0.6, 1, length=3, right="reflecting").exits
+    (True, False)
     """
-
-    alpha: float
-    x0: float
-    process: str = WALK
-    dt: float = 0.0
-    diffusivity: float = 1.0
-    length: float | None = None
-    left: str = "absorbing"
-    right: str = "absorbing"
-    potential: str | None = None
-    beta: float = 1.0
-    sampler: str = "auto"
-    target: str = "wall"
 
     def __post_init__(self) -> None:
         for name in FIELDS:
             object.__setattr__(self, name, read_field(name, getattr(self, name)))
+        for name in ("steps", "step_cutoff", "dimension", "radius"):
+            if getattr(self, name) != DEFAULTS[name]:
+                raise InputError(f"`{name}` is not built yet. Leave it out.")
         self._check_domain()
         self.kind.check(self)
         self._check_potential()
         if self.on_lattice:
             self._check_lattice()
         self._check_traps()
+        for name in self.modified_by:
+            modifier_named(name).check(self)
+
+    @property
+    def modified_by(self) -> tuple[str, ...]:
+        """The keys of the modifiers that are set, from the innermost to the outermost."""
+        return tuple(name for name in MODIFIERS if getattr(self, name) != DEFAULTS[name])
+
+    @property
+    def modifier(self) -> Any:
+        """The outermost `Modifier`, or None for a base process."""
+        return modifier_named(self.modified_by[-1]) if self.modified_by else None
+
+    @property
+    def inner(self) -> "Model":
+        """The model that the outermost modifier wraps."""
+        return replace(self, **{name: DEFAULTS[name] for name in self.modified_by[-1:]})
 
     @property
     def kind(self) -> Kind:
@@ -102,7 +158,10 @@ class Model:
 
     @property
     def _log_dx(self) -> float:
-        return math.log(2) / 2 + math.log(self.diffusivity * self.dt) / (2 * self.alpha)
+        log_scale = math.log(self.diffusivity * self.dt) + STEP_LAWS[self.steps].log_scale(
+            self.alpha
+        )
+        return math.log(2) / 2 + log_scale / (2 * self.alpha)
 
     def site(self, x: float) -> float:
         """The first site at or past x. It is a float, since it can pass 2^63."""
@@ -222,41 +281,3 @@ class Model:
                 f"x0 = {self.x0:g} rounds onto the absorbing wall at {self.length:g}, since sites "
                 f"are {self.dx:.3g} apart. Use a smaller dt."
             )
-
-
-FIELDS = tuple(field.name for field in fields(Model))
-DEFAULTS = {field.name: field.default for field in fields(Model) if field.default is not MISSING}
-_CHOICES = {
-    "process": PROCESSES,
-    "left": ("absorbing", "reflecting"),
-    "right": ("absorbing", "reflecting"),
-    "sampler": METHODS,
-    "target": ("wall", "point"),
-}
-
-
-def read_field(name: str, value: object) -> Any:
-    """One field's value in its canonical form."""
-    if name in _CHOICES:
-        return values.choice(name, value, _CHOICES[name])
-    if name == "alpha":
-        alpha = values.number(name, value)
-        if not 0 < alpha <= 1:
-            raise InputError(f"alpha must be above 0 and at most 1, not {alpha:g}.")
-        return alpha
-    if name in ("length", "potential") and value is None:
-        return None
-    if name == "potential":
-        return _read_potential(value)
-    return values.scale(name, value, zero=name in ("x0", "dt"))
-
-
-def _read_potential(value: object) -> str | None:
-    if isinstance(value, bool) or not isinstance(value, str | Real):
-        raise InputError(f'potential must be a formula such as "x**2/2", not {shown(value)}.')
-    formula = parse(str(value))
-    if formula.varies:
-        return str(formula)
-    if not np.isfinite(formula(np.zeros(1))[0]):
-        raise InputError(f'potential "{formula}" is not finite. Use a finite formula.')
-    return None  # a constant exerts no force

@@ -8,11 +8,10 @@ from functools import cached_property
 
 from fptsweep.errors import InputError
 from fptsweep.model import limits, values
-from fptsweep.model.kinds.kind import FLIGHT
+from fptsweep.model.keys import KEYS, modifier_named
 from fptsweep.model.model import Model
 
 DEFAULT_SEED = 1
-LAST_ARRIVAL = 1e300  # a flight can take longer to hit a point than a float holds
 
 
 def ticks_in(t: float, dt: float) -> int:
@@ -79,6 +78,7 @@ class Point:
             words.append(f"L{model.length:g}")
         if model.potential is not None:
             words.append("V")
+        words += [f"{name}{getattr(model, name):g}".replace("_", "") for name in model.modified_by]
         if "entry" in model.kind.columns:  # such samples must not pass for plain ones
             words.append("tail")
         words.append(f"seed{self.seed}")
@@ -89,7 +89,7 @@ class Point:
 
 
 def read_seed(seed: object) -> int:
-    return values.whole("seed", seed, 0, limits.MAX_SEED)
+    return KEYS["seed"].read("seed", seed)
 
 
 def read_count(count: object, name: str = "particles") -> int:
@@ -98,13 +98,14 @@ def read_count(count: object, name: str = "particles") -> int:
 
 def _end_time(model: Model, t_max: object) -> float:
     default = values.rounded(1000 * max(model.time_scale, model.dt)) if model.dt else math.inf
+    for name in model.modified_by:
+        default = modifier_named(name).default_end(model, default)
     end = default if t_max is None else values.number("t_max", t_max, infinite=True)
     if end <= 0:
         raise InputError(f"t_max must be greater than 0, not {end:g}.")
     if math.isclose(end, default, rel_tol=1e-11):
         end = default
-    if model.process == FLIGHT and model.target == "point":
-        end = min(end, LAST_ARRIVAL)
+    end = min(end, model.kind.latest)
     if model.dt:
         if math.isinf(end):
             raise InputError("t_max can be infinite only with `dt: 0`. Give a finite t_max.")

@@ -13,11 +13,12 @@ from fptsweep.model import FLIGHT, WALK, Model, values
 from fptsweep.theory.arguments import as_array
 from fptsweep.theory.flight.arrival import arrival_amplitude
 from fptsweep.theory.flight.stepped.half_line import stepped_amplitude
+from fptsweep.theory.tails import tail_of
 
 
 def tail_exponent(model: Model) -> float:
     """The density's exponent, or NaN where the tail is no power law."""
-    return model.kind.exponent(model.alpha) if model.free_half_line else math.nan
+    return tail_of(model).exponent
 
 
 def _log_z(model: Model, t: np.ndarray) -> np.ndarray:

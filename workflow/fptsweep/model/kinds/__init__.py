@@ -1,5 +1,6 @@
 """The table of kinds: the one place that knows which code serves which model."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fptsweep.errors import InputError
@@ -15,10 +16,10 @@ METHODS = tuple(dict.fromkeys(kind.method for kind in KINDS))
 
 
 def kind_of(model: "Model") -> Kind:
-    """The first entry that covers the model."""
+    """The first entry that covers the model. A modifier's samples have no extra columns."""
     for kind in KINDS:
         if (kind.process, kind.method) == (model.process, model.sampler) and kind.covers(model):
-            return kind
+            return replace(kind, columns=()) if model.modified_by else kind
     reason = far_tails.NOT_COVERED.get((model.process, model.sampler))
     raise InputError(
         f"`sampler: {model.sampler}` does not cover `process: {model.process}`"

@@ -15,12 +15,18 @@ TAIL = "tail"
 
 def can_sample_tail(model: "Model") -> bool:
     """Whether the model could have `sampler: tail`, whichever sampler it has."""
-    return model.process == WALK and model.free_half_line
+    return model.process == WALK and not _obstacle(model)
+
+
+def _obstacle(model: "Model") -> str | None:
+    """The first key that takes the model away from the plain walk on the free half-line."""
+    allowed = ("alpha", "x0", "dt", "diffusivity", "beta", "sampler", "target")
+    return next((name for name in model.settings() if name not in allowed), None)
 
 
 def _check(model: "Model") -> None:
-    if not model.free_half_line:
-        obstacle = "a second wall" if model.potential is None else "a potential"
+    if name := _obstacle(model):
+        obstacle = {"length": "a second wall", "potential": "a potential"}.get(name, f"`{name}`")
         raise InputError(
             f"`sampler: tail` draws from the power-law tail of the free half-line, and {obstacle} "
             "changes that law. Use `sampler: auto`."

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from fptsweep.errors import InputError
 from fptsweep.model.kinds.kind import FLIGHT, Kind
+from fptsweep.model.limits import LAST_ARRIVAL
 
 if TYPE_CHECKING:
     from fptsweep.model.model import Model
@@ -67,6 +68,7 @@ HALF_LINE_FLIGHT = Kind(
     sampler="flight.half_line:half_line_flight",
     cost="flight.cost:half_line",
     law="flight.half_line:flight_law",
+    tail="tails:flight_tail",
     exponent=lambda alpha: SPARRE_ANDERSEN,
 )
 ARRIVING_FLIGHT = replace(
@@ -76,7 +78,9 @@ ARRIVING_FLIGHT = replace(
     sampler="flight.arrival:arriving_flight",
     cost="flight.cost:arriving",
     law="flight.half_line:arrival_law",
+    tail="tails:arrival_tail",
     exponent=lambda alpha: 2 - 1 / (2 * alpha),
+    latest=LAST_ARRIVAL,
 )
 INTERVAL_FLIGHT = replace(
     HALF_LINE_FLIGHT,

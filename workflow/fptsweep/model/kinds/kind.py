@@ -1,5 +1,6 @@
 """One entry in the table of kinds."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -15,7 +16,7 @@ WALK, FLIGHT = "compounded", "levy"
 class Kind:
     """All that differs between kinds of model.
 
-    `sampler`, `cost` and `law` name their code as "module:function". It is loaded by the layer that
+    `sampler`, `cost`, `law` and `tail` name their code as "module:function". It is loaded by the layer that
     needs it, so that checking a model or planning a study imports no compiler.
     """
 
@@ -26,8 +27,10 @@ class Kind:
     sampler: str  # in sampling/: Point -> Sampler
     cost: str  # in sampling/: Point -> Cost
     law: str  # in theory/: Model -> Law, or NoExactLawError
+    tail: str  # in theory/: Model -> Tail, without solving the law
     exponent: Callable[[float], float]  # of the density's tail on the free half-line, from α
     columns: tuple[str, ...] = ()  # of the samples, beside those that every kind has
+    latest: float = math.inf  # the latest t_max, for a kind whose times can overflow
     revision: int = 1  # raised whenever the sampler draws differently
     # Why shards of that revision are wrong for the model, or None if they are right.
     retracted: "Callable[[Model, int], str | None]" = lambda model, revision: None

@@ -38,6 +38,7 @@ CONTINUUM_WALK = Kind(
     sampler="walk.continuum:continuum_walk",
     cost="walk.cost:continuum",
     law="walk.spectral:walk_law",
+    tail="tails:walk_tail",
     exponent=lambda alpha: 1 + 1 / (2 * alpha),
     revision=2,
     retracted=_retracted,

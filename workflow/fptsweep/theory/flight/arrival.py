@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gamma, rgamma
 
 from fptsweep.model import Model
-from fptsweep.model.point import LAST_ARRIVAL
+from fptsweep.model.limits import LAST_ARRIVAL
 from fptsweep.theory.law import MellinLaw
 
 _STEP = 0.04
