@@ -83,11 +83,11 @@ def numpy_twin(model: Model, count: int) -> tuple[Work, int]:
 
 
 def kernels() -> None:
-    u, v = np.empty((2, 4096))
+    (u, v), particles = np.empty((2, 4096)), np.arange(4096)
 
     def draws(count: int) -> None:
         for _ in range(count // (2 * len(u))):
-            fill_uniforms(np.uint64(1), 0, 0, u, v)
+            fill_uniforms(np.uint64(1), particles, 0, u, v)
 
     (bare,) = best_times((draws, 2**24))
     print(f"The bare generator: {bare:.2f} ns a 52-bit uniform\n")

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit
 
 from fptsweep import Model
-from fptsweep.sampling.block import ALIVE
+from fptsweep.sampling.samples import ALIVE
 from fptsweep.sampling.walk.clock.law import at_least
 from fptsweep.sampling.walk.clock.table import clock_table
 from fptsweep.sampling.walk.clock.ticks import tick_quantiles

@@ -11,8 +11,8 @@ import numpy as np
 
 from fptsweep import Model
 from fptsweep.model.point import Point
-from fptsweep.sampling.block import Sampler
 from fptsweep.sampling.flight.stepped import jumping_flight
+from fptsweep.sampling.samples import Sampler
 from fptsweep.sampling.simulate import draw, sampler_of
 from fptsweep.sampling.walk.lattice import lattice_walk
 from fptsweep.sampling.walk.route import STEPPED

@@ -17,6 +17,7 @@ LAYERS = [
     "numerics",
     "sampling",
     "theory",
+    "modifiers",
     "statistics",
     "sweep",
     "paper",
@@ -45,7 +46,7 @@ def test_help_and_planning_load_no_compiler():
 
 UNIFORM = (
     "import numpy as np; from fptsweep.sampling.walk.continuum import fill_uniforms; u = np.empty(1); "
-    "fill_uniforms(np.uint64(0), 0, 0, u, np.empty(1)); print(u[0])"
+    "fill_uniforms(np.uint64(0), np.arange(1), 0, u, np.empty(1)); print(u[0])"
 )
 # Refuses every write below a folder, as a read-only mount would. Permissions do not stop root.
 READ_ONLY = """

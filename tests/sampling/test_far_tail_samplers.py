@@ -12,7 +12,6 @@ from scipy import special, stats
 
 from fptsweep import InputError, Model, density, simulate, survival
 from fptsweep.model.point import Point, ticks_in
-from fptsweep.sampling.block import Block
 from fptsweep.sampling.cost import cost_of
 from fptsweep.sampling.far_tail import continuum, lattice
 from fptsweep.sampling.far_tail.entries import LATEST, best_tilts, ladder, rungs_of
@@ -29,18 +28,17 @@ def tail(alpha, x0=2, **fields):
 
 def beyond(point, entry, tilt, count):
     """Samples that share one entry, in ticks on a lattice, and one tilt."""
-    model, block = point.model, Block.empty(0, count)
+    model, key, ids, time = point.model, np.uint64(point.key()), np.arange(count), np.empty(count)
     entries, tilts = np.full(count, float(entry)), np.full(count, float(tilt))
     if model.dt:
-        lattice.ticks_beyond(point, entries, tilts, block)
+        time = lattice.ticks_beyond(point, key, ids, entries, tilts)
     else:
-        key, scale = np.uint64(point.key()), model.time_scale
-        continuum.times_beyond(key, 0, model.alpha, scale, entries, tilts, block.time)
+        continuum.times_beyond(key, ids, model.alpha, model.time_scale, entries, tilts, time)
     unit = model.dt or 1
     return pd.DataFrame(
         {
-            "fpt": np.minimum(block.time, point.last_clock) * unit,
-            "absorbed": block.time <= point.last_clock,
+            "fpt": np.minimum(time, point.last_clock) * unit,
+            "absorbed": time <= point.last_clock,
             "entry": entries * unit,
         }
     )
@@ -162,7 +160,7 @@ def test_every_prefix_keeps_particles_at_risk_from_1_to_1e_30(model, t_max):
     levels = survival(model, entries * unit)
     assert levels[0] == 1 and 1e-32 < levels[-1] < 1e-30
     for count in (1000, 3000, 54_321):
-        entered = np.bincount(rungs_of(0, count), minlength=len(entries))
+        entered = np.bincount(rungs_of(np.arange(count)), minlength=len(entries))
         at_risk = levels * np.cumsum(entered / levels)
         assert at_risk[entries > 0].min() > count / 110
     tries = np.exp(best_tilts(model, entries)[1]) / levels

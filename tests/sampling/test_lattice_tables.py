@@ -128,14 +128,16 @@ def test_the_cells_hold_between_their_nodes(alpha):
 
 def test_the_clock_followed_by_runs_has_the_law_of_the_rows():
     ticks = np.full(100_000, -1.0)
-    fill_gap(KEY, 0, 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
+    fill_gap(KEY, np.arange(len(ticks)), 0, sibuya_table(0.97), np.full(len(ticks), 600.0), ticks)
     right, wrong = (-np.diff(first_rows(0.97, 604)[s]) for s in (600, 603))
     assert fit_to(ticks.astype(int), right) > ALARM > fit_to(ticks.astype(int), wrong)
 
 
 def split(alpha, n, count=100_000):
     steps, inside, spare = np.full((3, count), float(n))
-    last_tick.split_steps(KEY, 0, 0, alpha, last_tick.gamma_ratios(alpha), steps, inside, spare)
+    last_tick.split_steps(
+        KEY, np.arange(count), 0, alpha, last_tick.gamma_ratios(alpha), steps, inside, spare
+    )
     return steps, inside, spare
 
 

@@ -25,9 +25,15 @@ class Cost:
 @lru_cache(maxsize=2**17)
 def cost_of(point: Point) -> Cost:
     """With writing and tallying. Rounded to powers of √2, so that every machine plans the same jobs."""
-    cost = named("sampling", point.model.kind.cost)(point)
+    cost = _drawing_cost(point)
     cost = replace(cost, nanoseconds=cost.nanoseconds + _WRITE_AND_TALLY)
     return Cost(*(2 ** (round(2 * math.log2(v)) / 2) if v else 0.0 for v in vars(cost).values()))
+
+
+def _drawing_cost(point: Point) -> Cost:
+    if modifier := point.model.modifier:
+        return modifier.cost(_drawing_cost(modifier.inner_point(point)), point)
+    return named("sampling", point.model.kind.cost)(point)
 
 
 def stored_bytes(model: Model) -> float:

@@ -13,8 +13,8 @@ from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.sibuya import summed
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
-from fptsweep.sampling.block import ALIVE, Block
 from fptsweep.sampling.flight.stepped import landings
+from fptsweep.sampling.samples import ALIVE
 
 
 @helper
@@ -51,7 +51,7 @@ def _walk_positions(point: Point, count: int, walls: bool) -> np.ndarray:
     last = model.last_site
     start = model.start_site if left else last - model.start_site
     width = last if left and right else 2 * last + 1
-    sites = summed(key, 0, 2, model.alpha, point.ticks, count)
+    sites = summed(key, np.arange(count), 2, model.alpha, point.ticks)
     walk_sites(key, start, width, walls, sites)
     if not (left and right):
         sites = np.minimum(sites, width - sites)
@@ -74,6 +74,6 @@ def simulate_positions(
     point = Point.of(model, t, seed)
     if model.process != FLIGHT:
         return _walk_positions(point, count, bool(walls))
-    block = Block.empty(0, count)
-    landings(point, "positions", walls=walls)(block)
-    return np.where(block.wall == ALIVE, block.embedded, np.nan)
+    stream, horizon = uint64(point.key("positions")), np.full(count, point.last_clock)
+    drawn = landings(point, walls=walls)(np.arange(count), stream, horizon)
+    return np.where(drawn.wall == ALIVE, drawn.extras["landing"], np.nan)

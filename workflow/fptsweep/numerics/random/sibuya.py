@@ -83,17 +83,17 @@ def _settle(
         steps[i] = _corrected(table, steps[i], cell[i])
 
 
-@kernel(f"void(u8, i8, i8, {TABLE}, i8, f8[::1], f8[::1])")
+@kernel(f"void(u8, i8[::1], i8, {TABLE}, f8[::1], f8[::1], f8[::1])")
 def spend(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     lane: int,
     table: Table,
-    limit: int,
+    limits: np.ndarray,
     budget: np.ndarray,
     reached: np.ndarray,
 ) -> None:
-    """For each particle, add draws until they reach its budget, for `limit` draws at most.
+    """For each particle, add draws until they reach its budget, for its limit of draws at most.
 
     If the m-th draw does, `budget` becomes m, and `reached` m − 1 plus the part of that draw used.
     If none does, `budget` becomes limit + 1, and `reached` the sum. It uses two lanes.
@@ -103,6 +103,7 @@ def spend(
     """
     guide, last_cell = table[3], uint64(len(table[3]) - 1)
     who, done = np.empty(_SLOTS, np.int64), np.empty(_SLOTS, np.int64)
+    index, most = np.empty(_SLOTS, np.uint64), np.empty(_SLOTS, np.int64)
     spent, goal, added = np.empty(_SLOTS), np.empty(_SLOTS), np.empty(_SLOTS)
     words, settled = np.empty(2 * _SLOTS, np.uint64), np.empty(8 * _SLOTS)
     cells = words.view(np.uint16)
@@ -115,12 +116,8 @@ def spend(
     count, waiting = 0, 0
     while count or waiting < len(budget):
         while count < _SLOTS and waiting < len(budget):
-            who[count], done[count], spent[count], goal[count] = (
-                first + waiting,
-                0,
-                0.0,
-                budget[waiting],
-            )
+            who[count], index[count], most[count] = particles[waiting], waiting, limits[waiting]
+            done[count], spent[count], goal[count] = 0, 0.0, budget[waiting]
             count, waiting = count + 1, waiting + 1
         for i in range(count):
             words[2 * i], words[2 * i + 1] = philox(key, who[i], lane * LANE + (done[i] >> 3))
@@ -147,6 +144,7 @@ def spend(
             added[odd_place[n] >> uint64(3)] += odd_steps[n]
         for back in range(count, 0, -1):
             j = uint64(back - 1)  # unsigned, so that no index is tested for being negative
+            limit = most[j]
             if spent[j] + added[j] < goal[j] and done[j] + 8 < limit:
                 spent[j], done[j] = spent[j] + added[j], done[j] + 8
                 continue
@@ -161,14 +159,15 @@ def spend(
             if tick == end and tick < limit:  # the two sums rounded differently
                 spent[j], done[j] = sum_, tick
                 continue
-            budget[who[j] - first] = tick + 1
-            reached[who[j] - first] = tick + (goal[j] - sum_) / steps if tick < limit else sum_
+            budget[index[j]] = tick + 1
+            reached[index[j]] = tick + (goal[j] - sum_) / steps if tick < limit else sum_
             count -= 1
             who[j], done[j], spent[j], goal[j] = who[count], done[count], spent[count], goal[count]
+            index[j], most[j] = index[count], most[count]
 
 
-def summed(key: uint64, first: int, lane: int, alpha: float, draws: int, count: int) -> np.ndarray:
-    """For each of `count` particles, the sum of so many Sibuya draws."""
-    sums = np.empty(count)
-    spend(key, first, lane, sibuya_table(alpha), draws, np.full(count, np.inf), sums)
+def summed(key: uint64, particles: np.ndarray, lane: int, alpha: float, draws: int) -> np.ndarray:
+    """For each particle, the sum of so many Sibuya draws."""
+    sums, limits, budget = np.full((3, len(particles)), [[0.0], [draws], [np.inf]])
+    spend(key, particles, lane, sibuya_table(alpha), limits, budget, sums)
     return sums

@@ -15,8 +15,8 @@ from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.elementary import exp, log, sin_pi
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.variates import gamma, normal
-from fptsweep.sampling.block import LEFT, Block, Sampler
 from fptsweep.sampling.far_tail.entries import best_tilts, ladder, rungs_of
+from fptsweep.sampling.samples import LEFT, Sampler, Samples
 
 _LOG_SLOPE = math.log(2 / math.sqrt(math.pi))  # of erf at 0
 
@@ -55,10 +55,10 @@ def _log_path(log_y: float, tilt: float, stream: np.ndarray) -> float:
     return log_x if log_x < log_y else math.inf
 
 
-@kernel("void(u8, i8, f8, f8, f8[::1], f8[::1], f8[::1])")
+@kernel("void(u8, i8[::1], f8, f8, f8[::1], f8[::1], f8[::1])")
 def times_beyond(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     alpha: float,
     time_scale: float,
     entry: np.ndarray,
@@ -70,7 +70,7 @@ def times_beyond(
     log_unit = log(time_scale) - alpha * math.log(4)
     log_peak = -alpha * log(alpha) - (1 - alpha) * log(max(1 - alpha, 1e-300))
     for i in range(len(time)):
-        open_stream(stream, key, first + i, 0)
+        open_stream(stream, key, particles[i], 0)
         log_entry, log_x = log(max(entry[i], 1e-300)), math.inf
         while log_x == math.inf:
             log_r = log_unit + _log_clock(alpha, tilt[i] * (0.5 / alpha), log_peak, stream)
@@ -79,21 +79,13 @@ def times_beyond(
 
 
 def continuum_tail(point: Point) -> Sampler:
-    model, key = point.model, uint64(point.key())
-    entries = ladder(point)
+    model, entries = point.model, ladder(point)
     tilts = best_tilts(model, entries)[0]
 
-    def sample(block: Block) -> None:
-        rungs = rungs_of(block.first, len(block.time))
-        block.embedded[:], block.wall[:] = entries[rungs], LEFT
-        times_beyond(
-            key,
-            block.first,
-            model.alpha,
-            model.time_scale,
-            block.embedded,
-            tilts[rungs],
-            block.time,
-        )
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        rungs, time = rungs_of(particles), np.empty(len(particles))
+        entry = entries[rungs]
+        times_beyond(key, particles, model.alpha, model.time_scale, entry, tilts[rungs], time)
+        return Samples(time, np.full(len(time), LEFT, np.int8), {"entry": entry})
 
     return sample

@@ -25,9 +25,9 @@ _EDGES_IN_A_DOUBLING = 1 + np.arange(32) / 32
 _TILTS = np.linspace(0, 1, 33)
 
 
-def rungs_of(first: int, count: int) -> np.ndarray:
+def rungs_of(particles: np.ndarray) -> np.ndarray:
     """Particle i turns by i/φ, which spreads any run of particles evenly over the rungs."""
-    turns = np.arange(first, first + count, dtype=np.uint64) * _GOLDEN
+    turns = particles.view(np.uint64) * _GOLDEN
     return (turns >> np.uint64(64 - _RUNG_BITS)).view(np.int64)
 
 

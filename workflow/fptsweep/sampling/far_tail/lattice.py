@@ -30,8 +30,8 @@ from fptsweep.numerics.random.variates import (
     hitting_steps,
     log_walk_probability,
 )
-from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
 from fptsweep.sampling.far_tail.entries import LATTICE_ENVELOPE, best_tilts, ladder, rungs_of
+from fptsweep.sampling.samples import LEFT, Sampler, Samples
 
 _ENTRY_LANE, _CLOCK_LANE = 0, 2
 _BATCH = 256
@@ -119,10 +119,10 @@ def _steps_beyond(
     return steps if log(v) < log(ratio) + log_walk_probability(steps, site) - log_room else 0.0
 
 
-@kernel(f"void(u8, i8, f8, {TABLE}, {TABLE}, f8[::1], f8[::1], f8[::1])")
+@kernel(f"void(u8, i8[::1], f8, {TABLE}, {TABLE}, f8[::1], f8[::1], f8[::1])")
 def steps_left(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     site: float,
     clock: Table,
     descent: Table,
@@ -134,7 +134,7 @@ def steps_left(
     alpha, stream = clock[0], np.empty(3, np.uint64)
     u, held = np.empty(_BATCH), np.empty(_BATCH)
     for i in range(len(left)):
-        open_stream(stream, key, first + i, _ENTRY_LANE)
+        open_stream(stream, key, particles[i], _ENTRY_LANE)
         ticks, spent, steps = int(entry[i]), entry[i], 0.0
         while steps <= spent:
             if alpha < 1:  # else a tick is one step
@@ -144,24 +144,26 @@ def steps_left(
         left[i] = steps - spent
 
 
-def ticks_beyond(point: Point, entry: np.ndarray, tilt: np.ndarray, block: Block) -> None:
+def ticks_beyond(
+    point: Point, key: uint64, particles: np.ndarray, entry: np.ndarray, tilt: np.ndarray
+) -> np.ndarray:
     """The absorbing tick given that it comes after `entry`. It may lie past the point's end."""
-    model, key = point.model, uint64(point.key())
+    model, (ticks, unused, limits) = point.model, np.full((3, len(entry)), point.last_clock)
     clock, descent = sibuya_table(model.alpha), sibuya_table(0.5)
-    steps_left(key, block.first, model.start_site, clock, descent, entry, tilt, block.time)
+    steps_left(key, particles, model.start_site, clock, descent, entry, tilt, ticks)
     if model.alpha < 1:
-        spend(key, block.first, _CLOCK_LANE, clock, point.ticks, block.time, block.embedded)
-    block.time[:] += entry
+        spend(key, particles, _CLOCK_LANE, clock, limits, ticks, unused)
+    return ticks + entry
 
 
 def lattice_tail(point: Point) -> Sampler:
     entries = ladder(point)
     tilts = best_tilts(point.model, entries)[0]
 
-    def sample(block: Block) -> None:
-        rungs = rungs_of(block.first, len(block.time))
-        ticks_beyond(point, entries[rungs], tilts[rungs], block)
-        block.wall[:] = np.where(block.time > point.ticks, ALIVE, LEFT)
-        block.embedded[:] = entries[rungs] * point.model.dt
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        rungs = rungs_of(particles)
+        ticks = ticks_beyond(point, key, particles, entries[rungs], tilts[rungs])
+        extras = {"entry": entries[rungs] * point.model.dt}
+        return Samples(ticks, np.full(len(ticks), LEFT, np.int8), extras)
 
     return sample

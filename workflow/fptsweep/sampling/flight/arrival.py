@@ -12,8 +12,8 @@ from fptsweep.model.point import Point
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
-from fptsweep.sampling.block import LEFT, Block, Sampler
 from fptsweep.sampling.far_tail.continuum import _log_clock
+from fptsweep.sampling.samples import LEFT, Sampler, Samples
 
 
 @helper
@@ -27,24 +27,28 @@ def _log_beta(a: float, stream: np.ndarray) -> float:
             return log_x - log(total)
 
 
-@kernel("void(u8, i8, f8, f8, f8[::1])")
-def arrival_times(key: uint64, first: int, alpha: float, scale: float, time: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], f8, f8, f8[::1])")
+def arrival_times(
+    key: uint64, particles: np.ndarray, alpha: float, scale: float, time: np.ndarray
+) -> None:
     """A time beyond the floats comes out as 3e307, which is past any t_max."""
     stream = np.empty(3, np.uint64)
     log_unit = log(scale) - alpha * math.log(4)
     log_peak = -alpha * log(alpha) - (1 - alpha) * log(max(1 - alpha, 1e-300))
     for i in range(len(time)):
-        open_stream(stream, key, first + i, 0)
+        open_stream(stream, key, particles[i], 0)
         log_wait = log(-log(next_uniforms(stream)[0]))
         log_time = log_unit - alpha * log_wait - _log_beta(1 - 0.5 / alpha, stream)
         time[i] = exp(log_time + _log_clock(alpha, 0.5 / alpha, log_peak, stream))
 
 
 def arriving_flight(point: Point) -> Sampler:
-    model, key = point.model, uint64(point.key())
+    model = point.model
 
-    def sample(block: Block) -> None:
-        arrival_times(key, block.first, model.alpha, model.time_scale, block.time)
-        block.wall[:] = LEFT
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = Samples.empty(len(particles))
+        arrival_times(key, particles, model.alpha, model.time_scale, drawn.time)
+        drawn.wall[:] = LEFT
+        return drawn
 
     return sample

@@ -18,18 +18,18 @@ from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.intrinsics import as_bits
 from fptsweep.numerics.random.philox import uniforms
 from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
-from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
+from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
 NEGLECTED_BITS = 40  # the stick left over changes the continuum law by about 2^-40
 
 
-@kernel("void(u8, i8, f8, f8, i8, f8[::1], i1[::1])")
+@kernel("void(u8, i8[::1], f8, f8, f8[::1], f8[::1], i1[::1])")
 def stepped_passages(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     alpha: float,
     depth: float,
-    limit: int,
+    horizon: np.ndarray,
     time: np.ndarray,
     wall: np.ndarray,
 ) -> None:
@@ -48,9 +48,9 @@ def stepped_passages(
             who[i], opened[i], left[i] = begin + i, 1.0, depth
         while count:
             for i in range(count):
-                u[i], v[i] = uniforms(key, first + who[i], draw)
+                u[i], v[i] = uniforms(key, particles[uint64(who[i])], draw)
             for i in range(count):
-                gap[i], sign[i] = uniforms(key, first + who[i], draw + 1)
+                gap[i], sign[i] = uniforms(key, particles[uint64(who[i])], draw + 1)
             for i in range(count):
                 gap[i] = np.floor(opened[i] / gap[i]) + 1 - opened[i]
                 jump[i] = gap[i]
@@ -61,8 +61,8 @@ def stepped_passages(
                 if descent >= left[i] and descent > 0:  # it grows as ticks^(1/2α) in the piece
                     part = gap[i] * exp(2 * alpha * log(left[i] / descent + 1e-300))
                     time[who[i]] = opened[i] - 1 + min(max(np.ceil(part), 1.0), gap[i])
-                    wall[who[i]] = LEFT if time[who[i]] <= limit else ALIVE
-                elif opened[i] + gap[i] > limit:
+                    wall[who[i]] = LEFT
+                elif opened[i] + gap[i] > horizon[who[i]]:
                     wall[who[i]] = ALIVE
                 else:
                     who[kept], opened[kept], left[kept] = (
@@ -74,9 +74,9 @@ def stepped_passages(
             count = kept
 
 
-@kernel("void(u8, i8, f8, f8, f8[::1])")
+@kernel("void(u8, i8[::1], f8, f8, f8[::1])")
 def continuum_passages(
-    key: uint64, first: int, alpha: float, scale: float, time: np.ndarray
+    key: uint64, particles: np.ndarray, alpha: float, scale: float, time: np.ndarray
 ) -> None:
     """T = scale/W^(2α), with W the greatest descent in unit time.
 
@@ -93,11 +93,11 @@ def continuum_passages(
             who[i], stick[i], descent[i] = begin + i, 1.0, 1e-300
         while count:
             for i in range(count):
-                skip, cut = uniforms(key, first + who[i], draw)
+                skip, cut = uniforms(key, particles[uint64(who[i])], draw)
                 rest = stick[i] * (4 * skip * skip if skip < 0.5 else 1.0)
                 piece[i], stick[i] = rest * cut + 1e-300, rest * (1 - cut)
             for i in range(count):
-                u[i], v[i] = uniforms(key, first + who[i], draw + 1)
+                u[i], v[i] = uniforms(key, particles[uint64(who[i])], draw + 1)
             jump_sizes(alpha, piece, u, v, count)
             for i in range(count):  # is the stick negligible beside W^(2α)? Compare exponents.
                 descent[i] += piece[i]
@@ -122,16 +122,16 @@ def jump_scale(point: Point) -> float:
 
 
 def half_line_flight(point: Point) -> Sampler:
-    model, key = point.model, uint64(point.key())
+    model = point.model
 
-    def sample(block: Block) -> None:
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = Samples.empty(len(particles))
         if model.dt:
             depth = model.x0 / jump_scale(point)
-            stepped_passages(
-                key, block.first, model.alpha, depth, point.ticks, block.time, block.wall
-            )
+            stepped_passages(key, particles, model.alpha, depth, horizon, drawn.time, drawn.wall)
         else:
-            continuum_passages(key, block.first, model.alpha, model.time_scale, block.time)
-            block.wall[:] = LEFT
+            continuum_passages(key, particles, model.alpha, model.time_scale, drawn.time)
+            drawn.wall[:] = LEFT
+        return drawn
 
     return sample

@@ -10,7 +10,7 @@ from scipy.special import expm1
 from fptsweep.model.point import Point
 from fptsweep.numerics.diffusion.quantiles import Quantiles
 from fptsweep.numerics.stable.interval_modes import Modes, modes_of
-from fptsweep.sampling.block import LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.samples import LEFT, RIGHT, Sampler, Samples
 from fptsweep.sampling.walk.continuum import continuum_walk, fill_uniforms
 
 _KNOTS, _DENSE = 2**11, 2**16
@@ -32,15 +32,16 @@ def _quantiles(modes: Modes) -> list[Quantiles]:
 def interval_flight(point: Point) -> Sampler:
     if point.model.alpha == 1:  # both are Brownian
         return continuum_walk(point)
-    modes, key = modes_of(point.model), uint64(point.key())
+    modes = modes_of(point.model)
     quantiles = _quantiles(modes)
 
-    def sample(block: Block) -> None:
-        choice, u = np.empty((2, len(block.time)))
-        fill_uniforms(key, block.first, 0, choice, u)
-        block.wall[:] = np.where(choice < modes.splitting_probabilities[LEFT], LEFT, RIGHT)
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn, (choice, u) = Samples.empty(len(particles)), np.empty((2, len(particles)))
+        fill_uniforms(key, particles, 0, choice, u)
+        drawn.wall[:] = np.where(choice < modes.splitting_probabilities[LEFT], LEFT, RIGHT)
         for wall in (LEFT, RIGHT):
-            chosen = block.wall == wall
-            block.time[chosen] = quantiles[wall](u[chosen])
+            chosen = drawn.wall == wall
+            drawn.time[chosen] = quantiles[wall](u[chosen])
+        return drawn
 
     return sample

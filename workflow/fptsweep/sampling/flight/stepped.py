@@ -12,31 +12,31 @@ from fptsweep.numerics.random.philox import uniforms
 from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
 from fptsweep.numerics.stable.flow import FARTHEST, carried, flow_of
 from fptsweep.numerics.stable.force import FORCE_TYPE, Force, private
-from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
 from fptsweep.sampling.flight.flow_table import flow_table, looked_up
 from fptsweep.sampling.flight.half_line import jump_scale
 from fptsweep.sampling.flight.jump_table import NO_QUANTILES, quantile_table, tabled_jump
+from fptsweep.sampling.samples import ALIVE, LEFT, RIGHT, Sampler, Samples
 
 Pair = tuple[float, float]
 _WHOLE_LINE = (-math.inf, math.inf)
 _SIGNATURE = (
-    "void(u8, i8, f8, f8, f8[:, ::1], f8, i8, UniTuple(f8, 2), UniTuple(f8, 2), {flow},"
-    " f8[::1], i1[::1], f8[::1])"
+    "void(u8, i8[::1], f8, f8, f8[:, ::1], f8, UniTuple(f8, 2), UniTuple(f8, 2), {flow},"
+    " f8[::1], f8[::1], i1[::1], f8[::1])"
 )
 
 
 @kernel(_SIGNATURE.format(flow="none"))
 def fly(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     alpha: float,
     duration: float,
     quantiles: np.ndarray,
     x0: float,
-    limit: int,
     mirrors: Pair,
     exits: Pair,
     flow: tuple[np.ndarray, np.ndarray, int, float, float, Force] | None,
+    horizon: np.ndarray,
     time: np.ndarray,
     wall: np.ndarray,
     landing: np.ndarray,
@@ -47,6 +47,7 @@ def fly(
     table of `quantiles` one draw serves two ticks, and particles join only before the first.
     """
     who, tick = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
+    name, limit = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     x, u, v = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     sign, jump = np.empty(BATCH), np.empty(BATCH)
     low, high = exits
@@ -55,9 +56,10 @@ def fly(
         if not drawn:
             while count < BATCH and waiting < len(time):
                 who[count], tick[count], x[count] = waiting, 0, x0
+                name[count], limit[count] = particles[waiting], horizon[waiting]
                 count, waiting = count + 1, waiting + 1
             for i in range(count):
-                u[i], v[i] = uniforms(key, first + who[i], tick[i])
+                u[i], v[i] = uniforms(key, name[i], tick[i])
         if len(quantiles):
             chances, drawn = v if drawn else u, not drawn
             for i in range(count):
@@ -74,11 +76,12 @@ def fly(
             y = 2 * mirrors[0] - y if y < mirrors[0] else y
             x[i] = 2 * mirrors[1] - y if y > mirrors[1] else y
         for i in range(count - 1, -1, -1):
-            if x[i] <= low or x[i] >= high or tick[i] == limit:
+            if x[i] <= low or x[i] >= high or tick[i] >= limit[i]:
                 time[who[i]], landing[who[i]] = tick[i], x[i]
                 wall[who[i]] = LEFT if x[i] <= low else RIGHT if x[i] >= high else ALIVE
                 count -= 1
                 who[i], tick[i], x[i], v[i] = who[count], tick[count], x[count], v[count]
+                name[i], limit[i] = name[count], limit[count]
         if flow is not None:
             cells, guide, first_key, dt, end, force = flow
             for i in range(count):
@@ -103,11 +106,9 @@ def _point_of_no_return(point: Point) -> float:
     return 2 * max(math.exp(min(log_reach, math.log(FARTHEST / 4))), last_rise, model.x0)
 
 
-def landings(
-    point: Point, purpose: str = "", *, walls: bool = True, quantiles: np.ndarray = NO_QUANTILES
-) -> Sampler:
-    """Leaves the place where each particle last landed in the block's `embedded`."""
-    model, key = point.model, uint64(point.key(purpose))
+def landings(point: Point, *, walls: bool = True, quantiles: np.ndarray = NO_QUANTILES) -> Sampler:
+    """The extra column `landing` is the place where each particle last landed."""
+    model = point.model
     sides = np.array([0.0, model.length or math.inf])
     mirrors = np.where(np.logical_not(model.exits) & walls, sides, _WHOLE_LINE)
     flow = None if model.potential is None else flow_of(model)
@@ -116,16 +117,19 @@ def landings(
     exits = np.where(np.array(model.exits) & walls, sides, _WHOLE_LINE)
     if model.escapes:
         exits[1] = _point_of_no_return(point)
-    flight = model.alpha, model.diffusivity * model.dt, quantiles, model.x0, point.ticks
+    flight = model.alpha, model.diffusivity * model.dt, quantiles, model.x0
     domain = tuple(mirrors), tuple(exits)
 
-    def sample(block: Block) -> None:
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
         step, forcing = fly, None
         if flow:
             step, forcing = fly_forced, (*table, flow.dt, flow.end, private(flow.force))
-        step(key, block.first, *flight, *domain, forcing, block.time, block.wall, block.embedded)
+        drawn = Samples.empty(len(particles), "landing")
+        outputs = drawn.time, drawn.wall, drawn.extras["landing"]
+        step(key, particles, *flight, *domain, forcing, horizon, *outputs)
         if model.length is None:
-            block.wall[block.wall == RIGHT] = ALIVE
+            drawn.wall[drawn.wall == RIGHT] = ALIVE
+        return drawn
 
     return sample
 
@@ -139,12 +143,14 @@ def tabled_flight(point: Point) -> Sampler:
 
 
 def jumping_flight(point: Point) -> Sampler:
-    """Leaves the leapovers in the block's `embedded`: 0 where the force took the last step."""
+    """The extra column `leapover` is 0 where the force took the last step."""
     land, length = landings(point), point.model.length or math.inf
 
-    def sample(block: Block) -> None:
-        land(block)
-        past = np.maximum(np.maximum(-block.embedded, block.embedded - length), 0.0)
-        block.embedded[:] = np.where(block.wall == ALIVE, np.nan, past)
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = land(particles, key, horizon)
+        landing = drawn.extras["landing"]
+        past = np.maximum(np.maximum(-landing, landing - length), 0.0)
+        drawn.extras["leapover"] = np.where(drawn.wall == ALIVE, np.nan, past)
+        return drawn
 
     return sample

@@ -9,57 +9,63 @@ from fptsweep.numerics.jit import kernel
 from fptsweep.numerics.random.elementary import sin_pi
 from fptsweep.numerics.random.philox import uniforms
 from fptsweep.numerics.random.stable_variates import BATCH, clock_times, take_logs
-from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
+from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
 
-@kernel("void(u8, i8, i8, f8[::1], f8[::1])")
-def fill_uniforms(key: uint64, first: int, draw: int, u: np.ndarray, v: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], i8, f8[::1], f8[::1])")
+def fill_uniforms(
+    key: uint64, particles: np.ndarray, draw: int, u: np.ndarray, v: np.ndarray
+) -> None:
     for i in range(len(u)):
-        u[i], v[i] = uniforms(key, first + i, draw)
+        u[i], v[i] = uniforms(key, particles[i], draw)
 
 
-@kernel("void(u8, i8, f8, f8[::1])")
-def half_line_times(key: uint64, first: int, x0: float, tau: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], f8, f8[::1])")
+def half_line_times(key: uint64, particles: np.ndarray, x0: float, tau: np.ndarray) -> None:
     """τ = x0²/2Z², with Z² = 2E sin²(πv/2)."""
     v = np.empty(BATCH)
     for begin in range(0, len(tau), BATCH):
         part = tau[begin : begin + BATCH]
         for i in range(len(part)):
-            part[i], v[i] = uniforms(key, first + begin + i, 0)
+            part[i], v[i] = uniforms(key, particles[uint64(begin + i)], 0)
         take_logs(part, len(part))
         for i in range(len(part)):
             sine = sin_pi(v[i] / 2)
             part[i] = x0 * x0 / (-4 * part[i] * sine * sine)
 
 
-@kernel("void(u8, i8, f8, f8, f8[::1])")
-def run_on_clock(key: uint64, first: int, alpha: float, speed: float, time: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], f8, f8, f8[::1])")
+def run_on_clock(
+    key: uint64, particles: np.ndarray, alpha: float, speed: float, time: np.ndarray
+) -> None:
     """Replace each τ in `time` by T."""
     u, v = np.empty(BATCH), np.empty(BATCH)
     for begin in range(0, len(time), BATCH):
         part = time[begin : begin + BATCH]
         for i in range(len(part)):
-            u[i], v[i] = uniforms(key, first + begin + i, 1)
+            u[i], v[i] = uniforms(key, particles[uint64(begin + i)], 1)
         clock_times(alpha, part, u, v, len(part))
         for i in range(len(part)):
             part[i] *= 1 / speed
 
 
 def continuum_walk(point: Point) -> Sampler:
-    model, key = point.model, uint64(point.key())
+    model = point.model
     exits = None if model.free_half_line else exit_quantiles(model)
 
-    def sample(block: Block) -> None:
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = Samples.empty(len(particles))
         if exits is None:
-            half_line_times(key, block.first, model.x0, block.time)
-            block.wall[:] = LEFT
+            half_line_times(key, particles, model.x0, drawn.time)
+            drawn.wall[:] = LEFT
         else:
-            choice, u = np.empty((2, len(block.time)))
-            fill_uniforms(key, block.first, 0, choice, u)
-            block.wall[:], block.time[:] = ALIVE, 1.0
+            choice, u = np.empty((2, len(particles)))
+            fill_uniforms(key, particles, 0, choice, u)
+            drawn.wall[:], drawn.time[:] = ALIVE, 1.0
             for wall, (low, high, quantiles) in exits.items():
                 chosen = np.flatnonzero((low <= choice) & (choice < high))
-                block.wall[chosen], block.time[chosen] = wall, quantiles(u[chosen])
-        run_on_clock(key, block.first, model.alpha, model.diffusivity, block.time)
+                drawn.wall[chosen], drawn.time[chosen] = wall, quantiles(u[chosen])
+        run_on_clock(key, particles, model.alpha, model.diffusivity, drawn.time)
+        return drawn
 
     return sample

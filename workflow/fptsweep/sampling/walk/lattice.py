@@ -4,6 +4,7 @@ First draw n*, the steps that the plain walk needs. Then spend them on Sibuya ti
 read from a table or stepped, whichever is cheaper for the point.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.sibuya import sibuya_table, spend, summed
 from fptsweep.numerics.random.variates import SUMMED_SITES, failures, hitting_steps
-from fptsweep.sampling.block import ALIVE, LEFT, RIGHT, Block, Sampler
+from fptsweep.sampling.samples import ALIVE, LEFT, RIGHT, Sampler, Samples
 from fptsweep.sampling.walk.clock.ticks import fill_chances, tabulated_clock
 from fptsweep.sampling.walk.path.exits import exit_tables
 from fptsweep.sampling.walk.path.table import path_table, step_quantiles
@@ -23,25 +24,25 @@ from fptsweep.sampling.walk.route import Route, route_of
 
 # Each has room for two lanes. The stepped halves draw what revision 1 drew, and the tables none of it.
 _PATH_LANE, _CLOCK_LANE, _PATH_TABLE_LANE, _CLOCK_TABLE_LANE = 0, 2, 4, 6
+# From a stream and the particles' ids, it fills in each one's wall, and its n* as the time.
+PathSampler = Callable[[uint64, np.ndarray, Samples], None]
 
 
-@kernel("void(u8, i8, f8, f8[::1])")
-def far_steps(key: uint64, first: int, site: float, steps: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], f8, f8[::1])")
+def far_steps(key: uint64, particles: np.ndarray, site: float, steps: np.ndarray) -> None:
     stream = np.empty(3, np.uint64)
     for i in range(len(steps)):
-        open_stream(stream, key, first + i, _PATH_LANE)
+        open_stream(stream, key, particles[i], _PATH_LANE)
         steps[i] = hitting_steps(site, stream)
 
 
-def _free_steps(key: uint64, site: float, block: Block) -> None:
+def _free_steps(site: float, key: uint64, particles: np.ndarray, drawn: Samples) -> None:
     """n* on the half-line. Near the wall it is a sum: each site takes 2 Sibuya(½) − 1 steps."""
     if site < SUMMED_SITES:
-        block.time[:] = (
-            2 * summed(key, block.first, _PATH_LANE, 0.5, int(site), len(block.time)) - site
-        )
+        drawn.time[:] = 2 * summed(key, particles, _PATH_LANE, 0.5, int(site)) - site
     else:
-        far_steps(key, block.first, site, block.time)
-    block.wall[:] = LEFT
+        far_steps(key, particles, site, drawn.time)
+    drawn.wall[:] = LEFT
 
 
 @helper
@@ -63,10 +64,10 @@ def _crossings(start: int, odds: np.ndarray, mirror: bool, stream: np.ndarray) -
     return total
 
 
-@kernel("void(u8, i8, f8, i8, i8, f8[::1], f8[::1], b1, f8[::1], i1[::1])")
+@kernel("void(u8, i8[::1], f8, i8, i8, f8[::1], f8[::1], b1, f8[::1], i1[::1])")
 def bounded_steps(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     left_share: float,
     from_left: int,
     from_right: int,
@@ -79,7 +80,7 @@ def bounded_steps(
     """Choose the exit, then n* for the walk conditioned on it. No right odds means escape."""
     stream = np.empty(3, np.uint64)
     for i in range(len(steps)):
-        open_stream(stream, key, first + i, _PATH_LANE)
+        open_stream(stream, key, particles[i], _PATH_LANE)
         if next_uniforms(stream)[0] < left_share:
             steps[i], wall[i] = _crossings(from_left, left_odds, mirror, stream), LEFT
         elif len(right_odds):
@@ -88,53 +89,49 @@ def bounded_steps(
             steps[i], wall[i] = 1.0, ALIVE
 
 
-def _stepped_path(model: Model, key: uint64) -> Sampler:
-    """n* in `time`, and the wall: site by site."""
+def _stepped_path(model: Model) -> PathSampler:
+    """Site by site."""
     start = model.start_site
     if model.free_half_line:
-        return partial(_free_steps, key, start)
+        return partial(_free_steps, start)
     share, *odds = exit_tables(model)
     starts = int(start), model.sites_in_reach() - int(start)
     mirror = "reflecting" in (model.left, model.right)
-    return lambda block: bounded_steps(
-        key, block.first, share, *starts, *odds, mirror, block.time, block.wall
+    return lambda key, particles, drawn: bounded_steps(
+        key, particles, share, *starts, *odds, mirror, drawn.time, drawn.wall
     )
 
 
-def _tabulated_path(model: Model, key: uint64) -> Sampler:
+def _tabulated_path(model: Model) -> PathSampler:
     try:
         table = path_table(model)
     except ArithmeticError:  # the table failed its own checks, and stepping needs none
-        return _stepped_path(model, key)
+        return _stepped_path(model)
 
-    def sample(block: Block) -> None:
-        fill_chances(key, block.first, _PATH_TABLE_LANE, block.time)
-        step_quantiles(*table, block.time, block.wall)
+    def fill(key: uint64, particles: np.ndarray, drawn: Samples) -> None:
+        fill_chances(key, particles, _PATH_TABLE_LANE, drawn.time)
+        step_quantiles(*table, drawn.time, drawn.wall)
 
-    return sample
+    return fill
 
 
 def lattice_walk(point: Point, route: Route | None = None) -> Sampler:
     """Every route gives the same law. Tests and benchmarks choose one, to compare them."""
-    model, key, route = point.model, uint64(point.key()), route or route_of(point)
-    path = (_tabulated_path if route.path_table else _stepped_path)(model, key)
+    model, route = point.model, route or route_of(point)
+    path = (_tabulated_path if route.path_table else _stepped_path)(model)
     clock = tabulated_clock(model.alpha) if route.clock_table and model.alpha < 1 else None
 
-    def sample(block: Block) -> None:
-        path(block)
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = Samples.empty(len(particles), "fpt_embedded")
+        embedded = drawn.extras["fpt_embedded"]
+        path(key, particles, drawn)
         if model.alpha == 1:  # one step a tick
-            block.embedded[:] = block.time
+            embedded[:] = drawn.time
         elif clock:
-            clock(key, block.first, _CLOCK_TABLE_LANE, block.time, block.embedded)
+            clock(key, particles, _CLOCK_TABLE_LANE, drawn.time, embedded)
         else:
             ticks = sibuya_table(model.alpha)
-            spend(key, block.first, _CLOCK_LANE, ticks, point.ticks, block.time, block.embedded)
-        censor(point.ticks, block.time, block.wall)
+            spend(key, particles, _CLOCK_LANE, ticks, horizon, drawn.time, embedded)
+        return drawn
 
     return sample
-
-
-@kernel("void(f8, f8[::1], i1[::1])")
-def censor(limit: float, ticks: np.ndarray, wall: np.ndarray) -> None:
-    for i in range(len(ticks)):
-        wall[i] = ALIVE if ticks[i] > limit else wall[i]

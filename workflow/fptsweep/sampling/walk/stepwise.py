@@ -10,7 +10,7 @@ from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
 from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
-from fptsweep.sampling.block import ALIVE, LEFT, Block, Sampler
+from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
 
 @helper
@@ -24,21 +24,21 @@ def touch_chance(steps: float, before: float, after: float) -> float:
     return math.exp(mirrored - log_walk_probability(steps, after - before))
 
 
-@kernel(f"void(u8, i8, {TABLE}, f8, i8, f8[::1], i1[::1])")
+@kernel(f"void(u8, i8[::1], {TABLE}, f8, f8[::1], f8[::1], i1[::1])")
 def walk_by_ticks(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     clock: Table,
     start: float,
-    limit: int,
+    horizon: np.ndarray,
     time: np.ndarray,
     wall: np.ndarray,
 ) -> None:
     stream = np.empty(3, np.uint64)
     for i in range(len(time)):
-        open_stream(stream, key, first + i, 0)
+        open_stream(stream, key, particles[i], 0)
         site, wall[i] = start, ALIVE
-        for tick in range(1, limit + 1):
+        for tick in range(1, int(horizon[i]) + 1):
             u, chance = next_uniforms(stream)
             steps = from_uniform(clock, u)
             after = site + displacement(steps, stream)
@@ -49,10 +49,11 @@ def walk_by_ticks(
 
 
 def stepwise_walk(point: Point) -> Sampler:
-    key, clock = uint64(point.key()), sibuya_table(point.model.alpha)
+    start, clock = point.model.start_site, sibuya_table(point.model.alpha)
 
-    def sample(block: Block) -> None:
-        start = point.model.start_site
-        walk_by_ticks(key, block.first, clock, start, point.ticks, block.time, block.wall)
+    def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
+        drawn = Samples.empty(len(particles))
+        walk_by_ticks(key, particles, clock, start, horizon, drawn.time, drawn.wall)
+        return drawn
 
     return sample

@@ -60,10 +60,10 @@ def _ratios(
         out[n] += table[uint64(row), np.uint32(at[n])]
 
 
-@kernel("void(u8, i8, i8, f8, f8[:, ::1], f8[::1], f8[::1], f8[::1])")
+@kernel("void(u8, i8[::1], i8, f8, f8[:, ::1], f8[::1], f8[::1], f8[::1])")
 def split_steps(
     key: uint64,
-    first: int,
+    particles: np.ndarray,
     lane: int,
     alpha: float,
     table: np.ndarray,
@@ -89,7 +89,7 @@ def split_steps(
             who[at], tries[at], n[at] = particle, 0, steps[particle]
         count, waiting = count + fresh, waiting + fresh
         for i in range(count):
-            u[i], v[i] = uniforms(key, first + who[i], lane * LANE + tries[i])
+            u[i], v[i] = uniforms(key, particles[uint64(who[i])], lane * LANE + tries[i])
         for i in range(count):  # the envelopes' masses are as (1 − α) ⌊n/2⌋ to α ⌈n/2⌉
             half = np.floor(n[i] / 2)
             early_mass, late_mass = (1 - alpha) * half, alpha * (n[i] - half)

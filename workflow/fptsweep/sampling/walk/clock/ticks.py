@@ -96,34 +96,43 @@ def _ticks_by_runs(clock: Table, steps: float, key: uint64, particle: int, draw:
             left, ticks = steps, 0.0
 
 
-@kernel("void(u8, i8, i8, f8[::1])")
-def fill_chances(key: uint64, first: int, lane: int, chance: np.ndarray) -> None:
+@kernel("void(u8, i8[::1], i8, f8[::1])")
+def fill_chances(key: uint64, particles: np.ndarray, lane: int, chance: np.ndarray) -> None:
     for i in range(len(chance)):
-        chance[i] = uniforms(key, first + i, lane * LANE)[0]
+        chance[i] = uniforms(key, particles[i], lane * LANE)[0]
 
 
-@kernel(f"void(u8, i8, i8, {TABLE}, f8[::1], f8[::1])")
+@kernel(f"void(u8, i8[::1], i8, {TABLE}, f8[::1], f8[::1])")
 def fill_gap(
-    key: uint64, first: int, lane: int, clock: Table, steps: np.ndarray, ticks: np.ndarray
+    key: uint64,
+    particles: np.ndarray,
+    lane: int,
+    clock: Table,
+    steps: np.ndarray,
+    ticks: np.ndarray,
 ) -> None:
     """Between the rows and the cells, where at most 28 ticks on average hold several steps."""
     for i in range(len(steps)):
         if ticks[i] < 0:
-            ticks[i] = _ticks_by_runs(clock, steps[i], key, first + i, lane * LANE)
+            ticks[i] = _ticks_by_runs(clock, steps[i], key, particles[i], lane * LANE)
 
 
-def tabulated_clock(alpha: float) -> Callable[[uint64, int, int, np.ndarray, np.ndarray], None]:
+def tabulated_clock(
+    alpha: float,
+) -> Callable[[uint64, np.ndarray, int, np.ndarray, np.ndarray], None]:
     """What `sibuya.spend` does with no limit, and in two lanes too."""
     table, ratios = clock_table(alpha), gamma_ratios(alpha)
 
-    def leap(key: uint64, first: int, lane: int, budget: np.ndarray, reached: np.ndarray) -> None:
+    def leap(
+        key: uint64, particles: np.ndarray, lane: int, budget: np.ndarray, reached: np.ndarray
+    ) -> None:
         chance, ticks = np.empty((2, len(budget)))
-        split_steps(key, first, lane, alpha, ratios, budget, reached, chance)
+        split_steps(key, particles, lane, alpha, ratios, budget, reached, chance)
         parts_used(alpha, ratios, reached, chance)
-        fill_chances(key, first, lane + 1, chance)
+        fill_chances(key, particles, lane + 1, chance)
         tick_quantiles(*table, budget, chance, ticks)
         if len(table.rows) < table.smooth_from:
-            fill_gap(key, first, lane + 1, sibuya_table(alpha), budget, ticks)
+            fill_gap(key, particles, lane + 1, sibuya_table(alpha), budget, ticks)
         reached += ticks
         np.add(ticks, 1, out=budget)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fptsweep.model import Model
-from fptsweep.sampling.block import LEFT, RIGHT
+from fptsweep.sampling.samples import LEFT, RIGHT
 from fptsweep.sampling.walk.hyperbola import log1p
 from fptsweep.sampling.walk.path.stretch import Stretch
 

@@ -14,7 +14,7 @@ from numpy.polynomial.polynomial import polyval, polyvander
 from fptsweep.model import Model
 from fptsweep.numerics.jit import kernel
 from fptsweep.numerics.random.intrinsics import multiply_add
-from fptsweep.sampling.block import ALIVE
+from fptsweep.sampling.samples import ALIVE
 from fptsweep.sampling.walk.path.law import HEAD, NEGLIGIBLE, PathLaw, path_law
 from fptsweep.sampling.walk.path.passages import passages_of
 
