@@ -14,7 +14,14 @@ if TYPE_CHECKING:
     from fptsweep.sampling.simulate import simulate
     from fptsweep.statistics.tail.fit import TailFit
     from fptsweep.sweep.storage.results import load
-    from fptsweep.theory.functions import density, mean_fpt, position_density, survival
+    from fptsweep.theory.functions import (
+        cdf,
+        density,
+        mean_fpt,
+        position_density,
+        quantile,
+        survival,
+    )
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
 
 # Loaded on first use, so that `fptsweep --help` and a dry run import no compiler.
@@ -30,6 +37,8 @@ _HOMES = {
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",
+    "cdf": "theory.functions",
+    "quantile": "theory.functions",
     "density": "theory.functions",
     "mean_fpt": "theory.functions",
     "position_density": "theory.functions",
@@ -44,12 +53,14 @@ __all__ = [
     "TailFit",
     "__version__",
     "assess",
+    "cdf",
     "density",
     "fit_tail",
     "load",
     "mean_fpt",
     "optimal_alpha",
     "position_density",
+    "quantile",
     "simulate",
     "simulate_positions",
     "survival",

@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import gamma, rgamma
 
 from fptsweep.model import Model
-from fptsweep.model.limits import LAST_ARRIVAL
 from fptsweep.theory.law import MellinLaw
 
 _STEP = 0.04
@@ -40,7 +39,7 @@ class ArrivalLaw(MellinLaw):
     def residue(self, pole: float) -> float:
         return float(self._regular(pole)) * math.gamma(self.late - self.early) / pole
 
-    def _curve(self, t: np.ndarray, order: int) -> np.ndarray:
+    def _curve(self, t: np.ndarray, order: int, arrived: bool = False) -> np.ndarray:
         log_tau, values = np.log(t) - math.log(self.model.time_scale), np.empty(len(t))
         sides = (self.late, 0.75, log_tau >= 0), (self.early, self.early - 0.5, log_tau < 0)
         for pole, line, part in sides:
@@ -48,11 +47,11 @@ class ArrivalLaw(MellinLaw):
             weights = weights * {0: 1, 1: p, -1: 1 / (1 - p)}[order]
             chunks = np.array_split(log_tau[part], 1 + part.sum() // 200)
             sums = [np.einsum("tn,n->t", np.exp(-np.outer(c, p)), weights).real for c in chunks]
-            values[part] = np.concatenate(sums) + (line < 0 and order < 1)
-        return np.clip(values, 0, 1)
+            values[part] = np.concatenate(sums) + ((line < 0 and order < 1) - arrived)
+        return np.clip(-values if arrived else values, 0, 1)
 
-    def median(self) -> float:
-        return math.inf if self.survival(np.array([LAST_ARRIVAL]))[0] > 0.5 else super().median()
+    def cdf(self, t: np.ndarray) -> np.ndarray:
+        return self._curve(t, 0, arrived=True)
 
 
 def arrival_amplitude(model: Model) -> float:

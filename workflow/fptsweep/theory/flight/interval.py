@@ -27,7 +27,10 @@ class IntervalLaw(Law):
         return self.modes.survival_by_wall(t)
 
     def density(self, t: np.ndarray) -> np.ndarray:
-        values = self.modes.total(lambda rate, t: rate * np.exp(-rate * t), t).sum(axis=0)
+        return self.density_by_wall(t).sum(axis=0)
+
+    def density_by_wall(self, t: np.ndarray) -> np.ndarray:
+        values = self.modes.total(lambda rate, t: rate * np.exp(-rate * t), t)
         # So early that the modes are noise, the farther wall is felt only through single leaps.
         model, early = self.model, t < _EARLY / self.decay_rate
         if early.any():
@@ -36,7 +39,8 @@ class IntervalLaw(Law):
                 replace(model, x0=min(model.x0, model.length - model.x0), length=None)
             )
             leaps = self.modes.leaps.min() * nearer.survival(t[early])
-            values[early] = nearer.density(t[early]) + leaps
+            farther = int(self.modes.leaps.argmin())
+            values[farther, early], values[1 - farther, early] = leaps, nearer.density(t[early])
         return np.maximum(values, 0)
 
     def capped_mean(self, cap: float) -> float:

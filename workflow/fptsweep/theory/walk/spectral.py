@@ -3,12 +3,16 @@
 import math
 
 import numpy as np
-from scipy.special import erf, expm1, log1p
+from scipy.special import erf, erfc, expm1, log1p
 
 from fptsweep.model import Model
 from fptsweep.numerics.diffusion.spectrum import Function, best_of, checked, spectrum_of
 from fptsweep.theory import half_line
 from fptsweep.theory.law import Law
+
+
+def _summed(walls: np.ndarray, by_wall: np.ndarray) -> np.ndarray:
+    return np.array([by_wall[row > 0].sum(axis=0) for row in walls])
 
 
 class WalkLaw(Law):
@@ -21,7 +25,7 @@ class WalkLaw(Law):
             self.spectrum.splitting_probabilities,
             self.spectrum.escape_probability,
         )
-        self._unit = model.dt or 1.0
+        self.early_error = 1e-15 if model.dt and model.alpha == 1 else 0.0
         diffusion = self.spectrum.diffusion
         self._latest = math.inf  # by then nothing is left, and later times would only overflow
         if diffusion.spectral_gap:
@@ -29,7 +33,7 @@ class WalkLaw(Law):
             self._latest = float(np.ceil(1e6 / first)) if model.dt else 1e6 / first
         if diffusion.isolated and not (model.dt and diffusion.spectral_gap > 1 - 1e-12):
             slowest = np.array([math.log(diffusion.spectral_gap)], dtype=complex)
-            self.decay_rate = float(-self.log_decay(slowest)[0].real) / self._unit
+            self.decay_rate = float(-self.log_decay(slowest)[0].real) / self.unit
 
     def loss(self, log_lam: np.ndarray) -> np.ndarray:
         """A mode's rate of loss, or the share of it lost in a tick."""
@@ -58,18 +62,28 @@ class WalkLaw(Law):
 
     def _density_term(self, log_lam: np.ndarray, t: np.ndarray) -> np.ndarray:
         before = t - 1 if self.model.dt else t
-        return self.loss(log_lam) * np.exp(before * self.log_decay(log_lam)) / self._unit
+        return self.loss(log_lam) * np.exp(before * self.log_decay(log_lam)) / self.unit
 
     def density(self, t: np.ndarray) -> np.ndarray:
+        return self._density(t, np.ones((1, 2)))[0]
+
+    def density_by_wall(self, t: np.ndarray) -> np.ndarray:
+        if self.splitting_probabilities.all():
+            return self._density(t, np.eye(2))
+        return super().density_by_wall(t)
+
+    def _density(self, t: np.ndarray, walls: np.ndarray) -> np.ndarray:
+        """Each row of `walls` says which walls are summed in that row of the result."""
         values, errors = self._integrate(self._density_term, t)
         if self.model.alpha == 1 and self.model.dt:
             impossible = self._out_of_step(t)
             values[impossible] = errors[impossible] = 0
-        values, errors = values.sum(axis=0), errors.sum(axis=0)
+        values, errors = _summed(walls, values), _summed(walls, errors)
         if self.model.alpha == 1 and not self.model.dt:
-            self._sharpen_early(t, values, errors)
+            for row in range(len(walls)):
+                self._sharpen_early(t, values[row], errors[row], walls[row] > 0)
         with np.errstate(over="ignore"):
-            return checked(values, errors, 1 / (self._width(t) * self._unit))
+            return checked(values, errors, 1 / (self._width(t) * self.unit))
 
     def _width(self, t: np.ndarray) -> np.ndarray:
         """A time over which the density changes, by which its error is judged."""
@@ -82,7 +96,9 @@ class WalkLaw(Law):
         stays = "reflecting" in (self.model.left, self.model.right)
         return (spare < 0) | ((spare % 2 == 1) & (not stays))
 
-    def _sharpen_early(self, t: np.ndarray, values: np.ndarray, errors: np.ndarray) -> None:
+    def _sharpen_early(
+        self, t: np.ndarray, values: np.ndarray, errors: np.ndarray, walls: np.ndarray
+    ) -> None:
         """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
         with np.errstate(over="ignore", divide="ignore"):
             clock = t * self.model.diffusivity
@@ -92,7 +108,9 @@ class WalkLaw(Law):
         for group in np.unique(groups):
             part = early[groups == group]
             rules = iter([self.spectrum.early_rule(2 ** (group / 4))])
-            value, error = (a.sum(axis=0) for a in best_of(rules, self._density_term, t[part]))
+            value, error = (
+                a[walls].sum(axis=0) for a in best_of(rules, self._density_term, t[part])
+            )
             better = error < np.where(errors[part] > 0, errors[part], 1e-7 * value)
             values[part[better]], errors[part[better]] = value[better], error[better]
 
@@ -101,7 +119,7 @@ class WalkLaw(Law):
             lambda lam, t: -expm1(t * self.log_decay(lam)) / self.loss(lam), np.array([cap])
         )
         checked(values, errors, values.sum() + self.escape_probability * cap)
-        return (float(values.sum()) + self.escape_probability * cap) * self._unit
+        return (float(values.sum()) + self.escape_probability * cap) * self.unit
 
     def mean(self) -> float:
         if self.model.escapes:
@@ -116,7 +134,7 @@ class WalkLaw(Law):
         if not self.spectrum.drifts:
             values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
             if errors.sum() < 1e-10 * values.sum():
-                return float(values.sum()) * self._unit
+                return float(values.sum()) * self.unit
         # Under a strong drift they all lose digits. Then cap the time where nothing is left.
         bottom = np.array([math.log(self.spectrum.diffusion.spectral_gap)])
         cap = (
@@ -135,7 +153,7 @@ class WalkLaw(Law):
         rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
         terms = (rule.weights[0] / self.loss(rule.log_nodes)).real
         below = terms[0] / math.expm1((0.5 - self.model.alpha) * contour.step)  # a geometric series
-        return float(terms.sum() + below) * self._unit
+        return float(terms.sum() + below) * self.unit
 
 
 class DriftLaw(WalkLaw):
@@ -163,7 +181,7 @@ class DriftLaw(WalkLaw):
         )
 
     def capped_mean(self, cap: float) -> float:
-        waited = float(self.splitting_probabilities @ np.minimum(self._delays, cap)) * self._unit
+        waited = float(self.splitting_probabilities @ np.minimum(self._delays, cap)) * self.unit
         return waited + super().capped_mean(cap)
 
     def _width(self, t: np.ndarray) -> np.ndarray:
@@ -200,6 +218,9 @@ class FreeWalkLaw(WalkLaw):
         values[far] = first / (2 * self.model.alpha * t[far])
         values[~far] = super().density(t[~far])
         return values
+
+    def cdf(self, t: np.ndarray) -> np.ndarray:
+        return erfc(self._half_z(t)) if self.model.alpha == 1 else super().cdf(t)
 
     def mean(self) -> float:
         return half_line.mean(self.model.alpha, self.model.x0) / self.model.diffusivity

@@ -57,6 +57,7 @@ class FreeSteppedLaw(Law):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self._scale = model.time_scale / model.dt
+        self.early_error = 1e-9 if model.alpha == 1 else 0.0
         self._windows: dict[int, tuple[np.ndarray, dict[str, np.ndarray]]] = {}
 
     def _window(self, window: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:

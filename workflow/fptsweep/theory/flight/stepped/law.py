@@ -32,6 +32,9 @@ class SteppedLaw(Law):
         self.escape_probability, left = self.history.escape_probability, self.history.curves[1, 0]
         self.splitting_probabilities = (1 - self.escape_probability) * np.array([left, 1 - left])
         self.decay_rate = self.solution.rate / model.dt
+        self.early_error = 1e-9 if model.alpha == 1 else 0.0
+        if not self._exponential:
+            self.solved_until = float(self.history.ticks[-1])
 
     def _refusal(self, last: float = 0.0) -> NoExactLawError:
         when = f" past t = {last * self.model.dt:.3g}" if last else ""
@@ -97,15 +100,6 @@ class SteppedLaw(Law):
                 "from too far away. Ask for a finite time."
             )
         return self.escape_probability
-
-    def median(self) -> float:
-        if self.escape_probability >= 0.5:
-            return math.inf
-        ticks = self.history.ticks
-        below = np.flatnonzero(self.survival(ticks) <= 0.5)
-        if not len(below):
-            raise self._refusal(ticks[-1])
-        return self.median_between(ticks[below[0] - 1], ticks[below[0]])
 
 
 def stepped_law(model: Model) -> Law:
