@@ -12,7 +12,7 @@ from fptsweep.model.keys import DEFAULTS, FIELDS, MODIFIERS, Settings, modifier_
 from fptsweep.model.kinds import kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
 from fptsweep.model.potential.landscape import CEILING, Landscape, landscape_of, trap_depth
-from fptsweep.model.steps import STEP_LAWS
+from fptsweep.model.steps import StepLaw, check_steps, step_law
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
@@ -79,7 +79,8 @@ class Model(Settings):
     def __post_init__(self) -> None:
         for name in FIELDS:
             object.__setattr__(self, name, read_field(name, getattr(self, name)))
-        for name in ("steps", "step_cutoff", "dimension", "radius"):
+        check_steps(self)
+        for name in ("dimension", "radius"):
             if getattr(self, name) != DEFAULTS[name]:
                 raise InputError(f"`{name}` is not built yet. Leave it out.")
         self._check_domain()
@@ -109,6 +110,11 @@ class Model(Settings):
     @property
     def kind(self) -> Kind:
         return kind_of(self)
+
+    @property
+    def step_law(self) -> StepLaw:
+        """The law of the number of steps in a tick of the lattice walk."""
+        return step_law(self.steps, self.alpha, self.step_cutoff)
 
     @property
     def on_lattice(self) -> bool:
@@ -158,9 +164,7 @@ class Model(Settings):
 
     @property
     def _log_dx(self) -> float:
-        log_scale = math.log(self.diffusivity * self.dt) + STEP_LAWS[self.steps].log_scale(
-            self.alpha
-        )
+        log_scale = math.log(self.diffusivity * self.dt) - self.step_law.log_scale
         return math.log(2) / 2 + log_scale / (2 * self.alpha)
 
     def site(self, x: float) -> float:

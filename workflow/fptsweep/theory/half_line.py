@@ -38,6 +38,8 @@ def log_second_term(model: Model, t: np.ndarray) -> np.ndarray:
 
 def tail_amplitude(model: Model) -> float:
     """A in S(t) → A t^(1 − exponent). The density's amplitude is A (exponent − 1)."""
+    if model.modified_by:
+        raise NoExactLawError(f"the amplitude is not computed with `{model.modified_by[0]}`.")
     if not model.free_half_line:
         raise NoExactLawError("the tail is a power law only on the half-line with no potential.")
     if model.process == FLIGHT:
@@ -50,6 +52,10 @@ def tail_amplitude(model: Model) -> float:
         return math.sqrt(model.time_scale / math.pi) / math.gamma(1 + model.alpha)
     rounding = model.start_site * model.dx / model.x0 if model.dt else 1.0
     log = float(log_first_term(model, np.ones(1))[0]) + math.log(rounding)
+    if (steps := model.step_law).cutoff:  # the walk then diffuses, with E K steps in each tick
+        log = (
+            math.log(model.start_site) + math.log(2 * model.dt / (math.pi * steps.final_scale)) / 2
+        )
     if abs(log) > 708:
         raise NoExactLawError(
             f"the amplitude is about 1e{log / math.log(10):.0f}, which no float holds. "
@@ -60,9 +66,10 @@ def tail_amplitude(model: Model) -> float:
 
 def survival_bounds(model: Model, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """The paper's bounds on the survival: f − Γ(1/α) z²/(2πα) ≤ S ≤ f."""
-    if model.process != WALK or model.dt or not model.free_half_line:
+    if model.process != WALK or model.dt or model.modified_by or not model.free_half_line:
         raise NoExactLawError(
-            "the bounds hold for the walk with dt = 0 on the half-line with no potential."
+            "the bounds hold for the walk with dt = 0 on the half-line, with no potential and no "
+            "search strategy."
         )
     times = as_array("t", t)
     if not (times > 0).all():

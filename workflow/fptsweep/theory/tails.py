@@ -60,7 +60,7 @@ def tail_of(model: Model) -> Tail:
 
 def walk_tail(model: Model) -> Tail:
     if model.free_half_line:
-        return PowerLaw(moments=1 / (2 * model.alpha))
+        return PowerLaw(moments=1 / (2 * model.step_law.final_alpha))
     cause = "" if model.length else "the force cuts the tail off exponentially"
     return Exponential(escapes=model.escapes, cause=cause)
 

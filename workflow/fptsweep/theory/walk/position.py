@@ -54,7 +54,7 @@ def _at(law: WalkLaw, places: np.ndarray, t: np.ndarray) -> np.ndarray:
             weights = green(nodes) * nodes.value * measure
             return Quadrature(nodes.log, weights, 4 * ROUNDING * np.abs(weights))
 
-    contours = list(spectrum.contours(model.alpha))
+    contours = list(spectrum.contours(model.step_law.final_alpha))
     scale = 1.0 if model.dt else 1 / (distance[:, None] + model.x0)
     while True:
         rules = map(rule, contours)
@@ -63,7 +63,7 @@ def _at(law: WalkLaw, places: np.ndarray, t: np.ndarray) -> np.ndarray:
         gap = min(contour.gap for contour in contours)
         if (errors < 1e-10 * np.maximum(scale, values)).all() or gap < 0.01:
             break
-        leaning = Contour(0.0, 0.0, model.on_lattice).leaning(model.alpha)
+        leaning = Contour(0.0, 0.0, model.on_lattice).leaning(model.step_law.final_alpha)
         fresh = leaning.gap > 0.01 and leaning not in contours
         contours.append(leaning if fresh else Contour(0.0, gap / 3, model.on_lattice))
     # Away from the start a constant integrates to 0, so it can be taken off: that keeps the

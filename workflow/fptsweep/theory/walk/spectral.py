@@ -37,8 +37,8 @@ class WalkLaw(Law):
 
     def loss(self, log_lam: np.ndarray) -> np.ndarray:
         """A mode's rate of loss, or the share of it lost in a tick."""
-        return (1.0 if self.model.dt else self.model.diffusivity) * np.exp(
-            self.model.alpha * log_lam
+        return (1.0 if self.model.dt else self.model.diffusivity) * self.model.step_law.loss(
+            log_lam
         )
 
     def log_decay(self, log_lam: np.ndarray) -> np.ndarray:
@@ -54,7 +54,7 @@ class WalkLaw(Law):
 
     def _integrate(self, f: Function, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         t = np.minimum(t, self._latest)
-        return self.spectrum.integrate(f, t, self.log_slowest(t), self.model.alpha)
+        return self.spectrum.integrate(f, t, self.log_slowest(t), self.model.step_law.final_alpha)
 
     def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         values, errors = self._integrate(lambda lam, t: np.exp(t * self.log_decay(lam)), t)
@@ -129,7 +129,9 @@ class WalkLaw(Law):
         # 1/λ^α is singular at 0, so only contours that start above it will do.
         low = self.spectrum.lowest(0.0)
         rules = (
-            self.spectrum.rule(c, low) for c in self.spectrum.contours(self.model.alpha) if c.apex
+            self.spectrum.rule(c, low)
+            for c in self.spectrum.contours(self.model.step_law.final_alpha)
+            if c.apex
         )
         if not self.spectrum.drifts:
             values, errors = best_of(rules, lambda lam, t: t / self.loss(lam), np.ones(1))
@@ -147,12 +149,14 @@ class WalkLaw(Law):
         return self.capped_mean(float(cap))
 
     def _mean_without_gap(self) -> float:
-        if self.model.alpha >= 0.5:
+        if self.model.step_law.final_alpha >= 0.5:
             return math.inf
         contour = next(self.spectrum.contours())
         rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
         terms = (rule.weights[0] / self.loss(rule.log_nodes)).real
-        below = terms[0] / math.expm1((0.5 - self.model.alpha) * contour.step)  # a geometric series
+        below = terms[0] / math.expm1(
+            (0.5 - self.model.step_law.final_alpha) * contour.step
+        )  # a geometric series
         return float(terms.sum() + below) * self.unit
 
 
