@@ -4,7 +4,7 @@ import pandas as pd
 
 import trials
 from fptsweep import Model, simulate
-from fptsweep.statistics.summary.point_estimates import plain_cells
+from fptsweep.statistics.summary.point_estimates import PointEstimates
 
 COUNTS = (1000, 10_000, 100_000, 1_000_000)
 _TRAP = {"alpha": 0.6, "x0": 0.2, "length": 3, "right": "reflecting"}
@@ -76,14 +76,14 @@ def row_trial(kind: str, seed: int, most: int, whole: bool) -> list[dict]:
     t_max = settings.pop("t_max", None)
     model = Model(**settings)
     comparison, samples = trials.comparison_of(model, t_max), simulate(model, most, seed, t_max)
-    exact, rows = comparison.exact, []
+    theory, rows = comparison.theory, []
     for count in COUNTS[: COUNTS.index(most) + 1]:
         tally = trials.tally_of(model, samples[:count])
         if whole:
             row = trials.row_of(comparison, tally)
         else:
-            row = exact.cells | plain_cells(exact, tally.histogram(model.dt, exact.horizon))
-        key = {"sweep": kind, "t_max": exact.point.t_max, "seed": seed, "particles": count}
+            row = theory.cells | PointEstimates(theory, tally).cells
+        key = {"sweep": kind, "t_max": theory.point.t_max, "seed": seed, "particles": count}
         rows.append(vars(model) | key | row | {"model": number, "whole": whole, "samples": ""})
     return rows
 

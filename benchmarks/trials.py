@@ -17,7 +17,7 @@ from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.convergence import convergence_in_dt
 from fptsweep.statistics.tail.fit import Z95, fit_decay
 from fptsweep.statistics.tail.tally_fit import blind_fit
-from fptsweep.sweep.storage.tally_rows import tally_samples
+from fptsweep.sweep.storage.sample_tallies import tally_samples
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.half_line import tail_exponent
 
@@ -150,7 +150,7 @@ def time_step_trial(domain: str, alpha: float) -> list[dict]:
     for dt in 0.5 ** np.arange(3, 11):
         model = Model(alpha, dt=dt, **settings)
         point = {"t_max": 20.0, "seed": 1, "particles": 0, "samples": ""}
-        rows.append(vars(model) | point | Comparison(Point.of(model, 20)).exact.cells)
+        rows.append(vars(model) | point | Comparison(Point.of(model, 20)).theory.cells)
     runs = [rows[i : i + size] for size in (3, 4, 6) for i in range(len(rows) - size + 1)]
     table = findings_table([row | {"sweep": i} for i, run in enumerate(runs) for row in run])
     series = convergence_in_dt(table).drop_duplicates("series")

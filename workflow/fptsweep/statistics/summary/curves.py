@@ -10,11 +10,12 @@ from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.product_limit import product_limit
-from fptsweep.statistics.binning.tally import Histogram
+from fptsweep.statistics.binning.tally import LARGEST, Histogram
 from fptsweep.statistics.summary.estimates import share_bounds
 from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.functions import survival
 from fptsweep.theory.law import Law
+from fptsweep.theory.tails import tail_of
 
 _FIRST_EVENTS, _LAST_EVENTS = 30, 5
 _EARLIEST, _LATEST = 1e-3, 1e-6  # the shares that arrive before and after an exact curve
@@ -25,7 +26,7 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
     """The survival at each t, and the mean density over (t_start, t]."""
     count = histogram.particles
     if histogram.absorbed:
-        chosen = histogram.spread(70, linear=not model.free_half_line)
+        chosen = histogram.spread(70, linear=not _spans_decades(model))
         # The last bin ends at an arrival. Were that its only one, its density would be far too high.
         keep = histogram.survivors[chosen] - histogram.alive >= _LAST_EVENTS
         keep[[0, -1]] = True
@@ -90,12 +91,17 @@ def exact_curves(point: Point, law: Law | None) -> dict[str, np.ndarray]:
     model = point.model
     first, last = _span(point, law)
     edges = np.geomspace(first, last, 120)
-    if not model.free_half_line:
+    if not _spans_decades(model):
         edges = np.append(edges, np.linspace(first, last, 42)[1:-1])
     if model.dt:
         step = 2 if _arrives_in_pairs(model) and last > 8 else 1
         edges = np.minimum(step * np.ceil(edges / step), point.last_clock)
     return _exact_at(model, np.unique(np.append(0, edges)), law)
+
+
+def _spans_decades(model: Model) -> bool:
+    """Whether the tail is a power law or slower, so that times evenly spaced would show nothing."""
+    return tail_of(model).moments < np.inf
 
 
 def _arrives_in_pairs(model: Model) -> bool:
@@ -104,23 +110,15 @@ def _arrives_in_pairs(model: Model) -> bool:
 
 def _span(point: Point, law: Law | None) -> tuple[float, float]:
     """The clock's readings between which nearly all arrive."""
-    model = point.model
-    middle = law.median() if law and law.escape_probability < 0.5 else model.time_scale
-    middle = min(max(middle, model.dt) / (model.dt or 1.0), point.last_clock)
-
-    def pending(clock: float) -> float:
-        assert law is not None
-        return float(law.survival_by_wall(np.array([np.ceil(clock) if model.dt else clock])).sum())
-
-    first, last = middle / 100, middle * 1000
-    if law:
-        arriving, first, last = law.splitting_probabilities.sum(), middle / 2, middle
-        floor = 1.0 if model.dt else middle / _WIDEST
-        while first > floor and pending(first) < (1 - _EARLIEST) * arriving:
-            first /= 2
-        while last < min(point.last_clock, middle * _WIDEST) and pending(last) > _LATEST * arriving:
-            last *= 2 if model.free_half_line or last > 100 * middle else 1.25
-    return max(first, 1.0) if model.dt else first, min(last, point.last_clock)
+    model, end = point.model, min(point.last_clock, LARGEST)
+    if law is None:
+        middle = min(max(model.time_scale, model.dt) / (model.dt or 1.0), end)
+        return max(middle / 100, 1.0 if model.dt else 0.0), min(middle * 1000, end)
+    middle = law.time_when_left(0.5, end)
+    first = max(law.time_when_left(1 - _EARLIEST, middle), middle / _WIDEST)
+    return min(first, max(middle / 2, bool(model.dt))), law.time_when_left(
+        _LATEST, min(end, middle * _WIDEST)
+    )
 
 
 def _exact_at(model: Model, edges: np.ndarray, law: Law | None) -> dict[str, np.ndarray]:

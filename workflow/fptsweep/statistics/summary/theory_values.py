@@ -12,12 +12,13 @@ from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.tally import LARGEST
 from fptsweep.statistics.summary import means
-from fptsweep.statistics.summary.columns import NUMBER, RESULT_COLUMNS
-from fptsweep.statistics.tail.reachability import rival_rate
+from fptsweep.statistics.summary.columns import ESTIMATES, RESULT_COLUMNS
+from fptsweep.statistics.summary.quantities import NUMBER, QUANTITIES
+from fptsweep.statistics.tail.reachability import conflicting_rate
 from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
-from fptsweep.theory.half_line import tail_exponent
 from fptsweep.theory.law import Law
+from fptsweep.theory.tails import PowerLaw, Tail, tail_of
 
 Cells = dict[str, Any]
 _CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a narrow interval
@@ -25,46 +26,77 @@ _CAP_IN_MEDIANS = 16  # far enough to feel the tail, near enough for a narrow in
 
 def _if_known(compute: Callable[[], float]) -> float:
     try:
-        return compute()
+        return float(compute())
     except NoExactLawError:
         return math.nan
 
 
 class TheoryValues:
-    """A value that is not known is NaN. Given `why_no_law`, the law is not consulted."""
+    """Each value is computed when it is first asked for. Given `why_no_law`, no law is consulted."""
 
     def __init__(self, point: Point, why_no_law: str = "") -> None:
-        self.point, self.model, self.why_no_law = point, point.model, why_no_law
+        self.point, self.model, self._why_no_law = point, point.model, why_no_law
         self.horizon, self.unit = point.last_clock, self.model.dt or 1.0
-        self.law: Law | None = None
-        self.exponent = tail_exponent(self.model)
-        self.median = self.mean = self.decay_rate = self.escape_probability = self.pending = (
-            math.nan
-        )
-        self.ended = np.full(2, math.nan)
+        self.tail: Tail = tail_of(self.model)
         self.mean_status = cache(self._mean_status)
-        if not why_no_law:
-            try:
-                self._solve(law_of(self.model))
-            except NoExactLawError as error:
-                self.why_no_law = str(error)
 
-    def _solve(self, law: Law) -> None:
-        late = np.zeros(2)
-        if math.isfinite(self.horizon):
-            late = law.survival_by_wall(np.array([self.horizon]))[:, 0]
-        self.ended, self.pending, self.escape_probability = (
-            law.splitting_probabilities - late,
-            float(late.sum()),
-            law.escape_probability,
-        )
-        beyond_floats = self.horizon >= LARGEST and self.ended.sum() < 0.5
-        self.median = math.inf if beyond_floats else _if_known(law.median)
-        self.law, self.mean, self.decay_rate = law, _if_known(law.mean), law.decay_rate
+    @cached_property
+    def why_no_law(self) -> str:
+        """It is empty if the law is known up to t_max."""
+        try:
+            if not self._why_no_law:
+                law_of(self.model).survival(np.array([self.horizon if self.model.dt else 1.0]))
+        except NoExactLawError as error:
+            return str(error)
+        return self._why_no_law
+
+    @cached_property
+    def law(self) -> Law:
+        if self.why_no_law:
+            raise NoExactLawError(self.why_no_law)
+        return law_of(self.model)
+
+    @property
+    def known_law(self) -> Law | None:
+        return None if self.why_no_law else self.law
+
+    def value(self, quantity: str) -> float:
+        """The exact value of one of `ESTIMATES`, or NaN if it is not known or has no meaning."""
+        exact = QUANTITIES[quantity].exact
+        assert exact is not None
+        return _if_known(lambda: exact(self))
+
+    @cached_property
+    def _after_horizon(self) -> np.ndarray:
+        if math.isinf(self.horizon):
+            return np.zeros(2)
+        return self.law.survival_by_wall(np.array([self.horizon]))[:, 0]
+
+    @property
+    def arrived(self) -> np.ndarray:
+        """The share that each wall has absorbed by t_max."""
+        return self.law.splitting_probabilities - self._after_horizon
+
+    @property
+    def unfinished(self) -> float:
+        """The share that would arrive after t_max, or NaN without a law."""
+        return math.nan if self.why_no_law else float(self._after_horizon.sum())
+
+    @cached_property
+    def median(self) -> float:
+        return _if_known(lambda: self.law.median())
+
+    @cached_property
+    def mean(self) -> float:
+        return _if_known(lambda: self.law.mean())
+
+    @property
+    def capped_mean(self) -> float:
+        return math.nan if math.isnan(self.median) else self.law.capped_mean(self.cap(self.median))
 
     def cap(self, median: float) -> float:
-        """On the clock: a power of two, which is an edge of the bins, or else the horizon."""
-        if self.escape_probability >= 0.5:
+        """The capped mean's cap on the clock: a power of two, which is a bin's edge, or the horizon."""
+        if self.known_law and self.law.escape_probability >= 0.5:
             median = max(self.model.time_scale, self.model.dt)
         wanted = _CAP_IN_MEDIANS * median / self.unit
         if not wanted < min(self.horizon, LARGEST):
@@ -72,43 +104,35 @@ class TheoryValues:
         return min(2.0 ** math.ceil(math.log2(wanted)), self.horizon)
 
     def _mean_status(self, count: int) -> str:
-        assert self.law is not None
         mean, median = self.mean / self.unit, self.median / self.unit
         return means.status_by_law(self.law, mean, median, count, self.horizon)
 
     @property
     def tail_rate(self) -> float:
-        """The prediction as a fit has it: the exponent less 1, or the rate on the clock."""
-        return self.exponent - 1 if self.model.free_half_line else self.decay_rate * self.unit
+        """The predicted tail in a fit's terms: the exponent less 1, or the rate on the clock."""
+        if isinstance(self.tail, PowerLaw):
+            return self.tail.moments
+        return self.value("decay_rate") * self.unit
 
     @cached_property
-    def rival_rate(self) -> float:
-        """The same from the law's own curve, if that is plainly another. Else NaN."""
-        return rival_rate(self.law, self.tail_rate) if self.law else math.nan
+    def conflicting_rate(self) -> float:
+        """The rate at which the law's own curve settles, if that is not `tail_rate`. Else NaN."""
+        return conflicting_rate(self.law, self.tail_rate) if self.known_law else math.nan
 
     @cached_property
     def cells(self) -> Cells:
         """A row with every cell that needs no sample, and the others empty."""
-        model, law, ticks = self.model, self.law, self.point.ticks if self.model.dt else 0
-        cap = math.nan if math.isnan(self.median) else self.cap(self.median)
-        theory = {
-            "absorbed_fraction": self.ended.sum(),
-            "exponent": self.exponent,
-            "decay_rate": self.decay_rate,
-            "left_share": self.ended[0],
-            "escaped_share": _if_known(law.escaped_share) if law and model.escapes else math.nan,
-            "median": self.median,
-            "capped_mean": _if_known(lambda: law.capped_mean(cap)) if law and cap > 0 else math.nan,
-            "mean": self.mean,
-        }
+        model, ticks = self.model, self.point.ticks if self.model.dt else 0
         cells = {
             name: math.nan if kind == NUMBER else None for name, kind in RESULT_COLUMNS.items()
         }
-        cells |= {f"{name}_theory": value for name, value in theory.items() if math.isfinite(value)}
-        cells["mean_cap"] = cap * self.unit
-        if model.free_half_line:
+        values = {f"{name}_theory": self.value(name) for name in ESTIMATES}
+        cells |= {name: value for name, value in values.items() if math.isfinite(value)}
+        if not math.isnan(self.median):
+            cells["mean_cap"] = self.cap(self.median) * self.unit
+        if model.free_half_line and not model.modified_by:
             cells["exponent_sparre_andersen"] = SPARRE_ANDERSEN
-        if law and model.dt:
+        if self.known_law and model.dt:
             cells["continuum_gap"] = continuum_gap(model, ticks)
         if model.on_lattice:
             cells["continuum_gap_lattice"] = continuum_gap(model, ticks, at_sites=True)

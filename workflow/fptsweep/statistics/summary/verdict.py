@@ -55,7 +55,7 @@ def by_conflict(tail: Reported) -> tuple[str, str]:
     fit = tail.blind
     found = (
         f"The predicted `{tail.name}` is {tail.theory:.4g}, but the exact law's own tail gives "
-        f"{tail.rival:.4g}, and the samples {fit.value:.4g} +/- {fit.high - fit.value:.2g}."
+        f"{tail.conflicting:.4g}, and the samples {fit.value:.4g} +/- {fit.high - fit.value:.2g}."
     )
     return INCONCLUSIVE if fit.low <= tail.theory <= fit.high else DISAGREES, found
 

@@ -18,6 +18,7 @@ from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.tail.hazard import Form, fit_above
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
+from fptsweep.theory.tails import PowerLaw
 
 _ROOM = 1.5  # standard errors: 93% of fits are nearer than this on the side of the bias
 _FAINTEST = 1e-250
@@ -28,8 +29,8 @@ _LEAST_CONFLICT = 0.01  # relative to the rate
 def chances(rows: LifeTable, law: Law) -> np.ndarray:
     """The law's chance of arriving in each row, for one that has yet to arrive. NaN if none has."""
     times, places = np.unique([rows.low, rows.high], return_inverse=True)
-    pending = np.full(len(times), law.splitting_probabilities.sum())
-    pending[times > 0] = law.survival_by_wall(times[times > 0]).sum(axis=0)
+    pending = np.full(len(times), law.arrival_probability)
+    pending[times > 0] = law.yet_to_arrive(times[times > 0])
     before, after = pending[places.reshape(2, -1)]
     return np.clip(1 - after / np.where(before > 0, before, np.nan), 0, 1)
 
@@ -49,24 +50,24 @@ def covers(fits: tuple[float, float], truth: float, margin: float) -> bool:
     return all(abs(rate - truth) <= margin for rate in fits)
 
 
-def rival_rate(law: Law, predicted: float) -> float:
+def conflicting_rate(law: Law, predicted: float) -> float:
     """The slope at which the law's own curve settles, if that is plainly not `predicted`. Else NaN.
 
     So a wrong prediction is not taken for a tail out of reach. From one start the slowest mode can
     weigh less than a float holds, so a faster decay must be found from other starts too.
     """
-    model, rival = law.model, _settled_slope(law, predicted)
-    if rival > predicted and not model.free_half_line:
+    model, settled = law.model, _settled_slope(law, predicted)
+    if settled > predicted and not isinstance(law.tail, PowerLaw):
         starts = model.length * np.arange(1, 8) / 8 if model.length else model.x0 * _FURTHER
         for x0 in starts:
             with suppress(InputError):
                 if math.isnan(_settled_slope(law_of(replace(model, x0=x0)), predicted)):
                     return math.nan
-    return rival
+    return settled
 
 
 def _settled_slope(law: Law, predicted: float) -> float:
-    model, power = law.model, law.model.free_half_line
+    model, power = law.model, isinstance(law.tail, PowerLaw)
     typical = model.time_scale / (model.dt or 1.0) if power else 0.01 / predicted
     try:
         times, pending = (_power_ladder if power else _decay_ladder)(law, typical)
@@ -83,11 +84,13 @@ def _settled_slope(law: Law, predicted: float) -> float:
 
 
 def _power_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
+    if (steps := law.model.step_law).cutoff:  # the final power law comes after the crossover
+        typical = max(typical, law.typical_time, steps.crossover_ticks)
     times = max(np.ceil(typical), 1) * 2.0 ** np.array([12, 20, 28])
     if not law.model.dt:
         times = np.exp(np.minimum(math.log(typical) + 5 * 2 ** np.arange(8), 680))
         times = np.unique(times)
-    return times, law.survival_by_wall(times).sum(axis=0)
+    return times, law.yet_to_arrive(times)
 
 
 def _decay_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
@@ -96,5 +99,5 @@ def _decay_ladder(law: Law, typical: float) -> tuple[np.ndarray, np.ndarray]:
     while last < 1e200 and (pending > _FAINTEST).all():
         more = last * 2.0 ** np.arange(1, 13)
         times, last = np.append(times, more), more[-1]
-        pending = np.append(pending, law.survival_by_wall(more).sum(axis=0))
+        pending = np.append(pending, law.yet_to_arrive(more))
     return times, pending

@@ -1,4 +1,4 @@
-"""A tally's tail fit. It knows the domain and when the run ended, and nothing of any law."""
+"""A tally's tail fit. It knows the form of the tail and when the run ended, and no value of any law."""
 
 import math
 from dataclasses import asdict, replace
@@ -8,23 +8,32 @@ from fptsweep.model.point import Point
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.tally import Tally
 from fptsweep.statistics.tail.fit import NOT_REACHED, RateFit, TailFit, fit_decay, fit_power_law
+from fptsweep.theory.tails import PowerLaw, tail_of
 
 
 def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:
-    """The fit's fields, as the `fit` rule stores them: plain numbers and text."""
-    rows = life_table(point, tally)
-    if point.model.free_half_line:
-        return asdict(fit_power_law(rows))
+    """The fit's fields, as the `fit` rule stores them: plain numbers and text.
+
+    Where some never arrive, the fit is of the arrivals alone. It is then biased, and is not given,
+    if it expects one more arrival after t_max.
+    """
+    rows, tail = life_table(point, tally), tail_of(point.model)
+    if isinstance(tail, PowerLaw):
+        power = fit_power_law(rows)
+        late = (
+            tail.escapes and power.n_tail * (point.t_max / power.t_min) ** (1 - power.exponent) > 1
+        )
+        return asdict(TailFit(NOT_REACHED) if late else power)
     fit = fit_decay(rows)
-    unseen = fit.n_tail * math.exp(-fit.rate * (point.t_max - fit.t_min))
-    return asdict(RateFit(NOT_REACHED) if point.model.escapes and unseen > 1 else fit)
+    late = tail.escapes and fit.n_tail * math.exp(-fit.rate * (point.t_max - fit.t_min)) > 1
+    return asdict(RateFit(NOT_REACHED) if late else fit)
 
 
 def restored(point: Point, fields: dict[str, Any]) -> TailFit | RateFit:
-    return (TailFit if point.model.free_half_line else RateFit)(**fields)
+    return (TailFit if isinstance(tail_of(point.model), PowerLaw) else RateFit)(**fields)
 
 
 def life_table(point: Point, tally: Tally) -> LifeTable:
-    """The escaped are at no risk. They can be left out once nobody else can still be alive."""
-    at_risk = replace(tally, alive=0) if point.model.escapes else tally
+    """Particles that never arrive are at no risk, and are left out."""
+    at_risk = replace(tally, alive=0) if tail_of(point.model).escapes else tally
     return LifeTable.of_tally(at_risk, point.model.dt, point.last_clock)
