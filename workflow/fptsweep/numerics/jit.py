@@ -7,7 +7,6 @@ private, published by one rename, and never written again.
 
 import hashlib
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -21,13 +20,14 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import binding
 
+from fptsweep.sources import PACKAGE, reached_from
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: a particle's bits must not depend on whether a vector lane or a scalar computed it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Helpers allocate nothing, and so need not count references, which threads would contend for.
 _HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
-_PACKAGE = Path(__file__).resolve().parents[1]
 _compiling = threading.Lock()
 
 
@@ -102,7 +102,7 @@ def _cache_roots() -> list[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen) / "fptsweep"]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return [_PACKAGE / "__pycache__" / "kernels", Path(home) / "fptsweep"]
+    return [PACKAGE / "__pycache__" / "kernels", Path(home) / "fptsweep"]
 
 
 @cache
@@ -111,20 +111,17 @@ def _fingerprint(module: str) -> str:
     processor = binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_CPU"))
     digest.update(repr((sys.version, numba.__version__, processor, settings)).encode())
-    for path in sorted(_sources(module, set())):
+    for path in sorted(_sources(module)):
         # Numba would rewrite its index after a change of path or time stamp alone.
         digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())
     return digest.hexdigest()[:20]
 
 
-def _sources(module: str, found: set[Path]) -> set[Path]:
+def _sources(module: str) -> set[Path]:
     """The module's file, and those from which it can take compiled code or constants."""
-    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-    if path.is_file() and path not in found:
-        found.add(path)
-        text = path.read_text(encoding="utf-8")
-        for source, names in re.findall(r"(?m)^from (fptsweep[\w.]*) import (\([^)]*|.*)", text):
-            for name in (source, *(f"{source}.{word}" for word in re.findall(r"\w+", names))):
-                if not name.startswith("fptsweep.model"):  # a kernel gets its model as numbers
-                    _sources(name, found)
-    return found
+
+    def counts(path: Path) -> bool:  # a kernel gets its model as numbers
+        return not path.is_relative_to(PACKAGE / "model")
+
+    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return set(filter(counts, reached_from([path], counts))) if path.is_file() else set()

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+from fptsweep.sources import PACKAGE
 
 
 def root() -> Path:
-    installed = _PACKAGE / "bundled"
-    return installed if installed.is_dir() else _PACKAGE.parents[1]
+    installed = PACKAGE / "bundled"
+    return installed if installed.is_dir() else PACKAGE.parents[1]
 
 
 def shipped_config() -> Path:

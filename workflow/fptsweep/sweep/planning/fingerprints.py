@@ -1,24 +1,35 @@
-"""Each stage's fingerprint: a digest of all that decides its result, beside the files that it reads."""
+"""Each job's fingerprint: a digest of all that decides its result, beside the files that it reads."""
 
+import hashlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 from fptsweep.errors import InputError
+from fptsweep.sources import PACKAGE, reached_from
 from fptsweep.sweep import bundle
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.sweep.planning.plan import Plan, planned
 from fptsweep.text import digest
 
-_PACKAGE = Path(__file__).parents[2]
-_DRAWING = ("figures", "report")
+_DATA = (".html", ".css", ".js", ".mplstyle")
+_version = cache(version)
 
 
-def fingerprint(plan: Plan, stage: str, *name: str) -> str:
-    draws, settings = _STAGES[stage]
-    styles = [*map(_style, plan.study.styles)] if draws else []
-    return digest(ascii([_code(draws), styles, settings(plan, *name)]), 32)
+@dataclass(frozen=True)
+class _Rule:
+    declared_in: str  # under workflow/rules
+    code: str  # the script or the module that does the job
+    settings: Callable[..., object]  # its part of the config, from the plan and its wildcard
+    loads: tuple[str, ...] = ()  # the folders whose modules it loads by name, and not by import
+    draws: bool = False
+
+
+def fingerprint(plan: Plan, rule: str, *name: str) -> str:
+    styles = [*map(_style, plan.study.styles)] if _RULES[rule].draws else []
+    return digest(ascii([_code(rule), styles, _RULES[rule].settings(plan, *name)]), 32)
 
 
 def jobs(plan: Plan) -> list[tuple[str, ...]]:
@@ -39,29 +50,33 @@ def _style(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}. Make it readable.") from None
 
 
+def code_files(name: str) -> list[Path]:
+    """The source files that a rule's job runs, and the templates and styles that lie beside them.
+
+    The planning code is not followed into what it imports, since the plan that it makes is in the
+    fingerprint itself.
+    """
+    rule, root = _RULES[name], bundle.root()
+    code = root / rule.code if rule.code.startswith("scripts/") else PACKAGE / rule.code
+    loaded = (path for folder in rule.loads for path in (PACKAGE / folder).rglob("*.py"))
+    found = reached_from([code, *loaded], lambda path: path.parent != Path(__file__).parent)
+    for folder in {path.parent for path in found if path.is_relative_to(PACKAGE)}:
+        found |= {path for path in folder.iterdir() if path.suffix in _DATA}
+    if name == "page":
+        found |= set(root.glob("workflow/report/*.rst"))
+    declarations = (root / f"workflow/rules/{stem}.smk" for stem in ("common", rule.declared_in))
+    return [*sorted(found), *declarations, PACKAGE / "sweep/jobs/in_process.py"]
+
+
 @cache
-def _code(draws: bool) -> str:
-    root = bundle.root()
-    paths = [
-        *(
-            p
-            for p in sorted(_PACKAGE.rglob("*.py"))
-            if p.relative_to(_PACKAGE).parts[0] not in _DRAWING
-        ),
-        *sorted(root.glob("workflow/rules/*.smk")),
-        *sorted(root.glob("scripts/*.py")),
-    ]
-    libraries = ["numpy", "scipy", "pandas", "pyarrow"]
-    if draws:
-        folders = (*(_PACKAGE / name for name in _DRAWING), root / "workflow/report")
-        paths += sorted(
-            path
-            for folder in folders
-            for path in folder.rglob("*.*")
-            if "__pycache__" not in path.parts
-        )
-        libraries.append("matplotlib")
-    return digest(ascii([*map(Path.read_bytes, paths), *map(version, libraries)]), 32)
+def _code(rule: str) -> str:
+    libraries = ["numpy", "scipy", "pandas", "pyarrow"] + ["matplotlib"] * _RULES[rule].draws
+    return digest(ascii([*map(_digest_of, code_files(rule)), *map(_version, libraries)]), 32)
+
+
+@cache
+def _digest_of(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _batch(plan: Plan, name: str) -> object:
@@ -88,16 +103,33 @@ def _all_rows(plan: Plan) -> object:
     return [*map(_rows, plan.study.sweeps)], plan.parts_of, plan.study.paper_figures
 
 
-# For each rule: whether it draws, and its part of the config.
-_STAGES: dict[str, tuple[bool, Callable[..., object]]] = {
-    "shard_list": (False, lambda plan, name: plan.kept[planned(plan.named, name)]),
-    "tally": (False, _batch),
-    "fit": (False, _part),
-    "compare": (False, _part),
-    "tables": (False, _all_rows),
-    "paper_claims": (False, lambda plan: plan.study.seed),
-    "draw_sweep": (True, _drawn),
-    "sweep_figures": (True, lambda plan: (list(plan.parts_of), plan.study.paper_figures)),
-    "paper_figures": (True, lambda plan: plan.study.seed),
-    "page": (True, lambda plan: (plan.study.text, plan.study.seed, plan.study.paper_figures)),
+def _kept(plan: Plan, point: str) -> object:
+    return plan.kept[planned(plan.named, point)]
+
+
+def _folders(plan: Plan) -> object:
+    return list(plan.parts_of), plan.study.paper_figures
+
+
+def _seed(plan: Plan) -> object:
+    return plan.study.seed
+
+
+def _page(plan: Plan) -> object:
+    return plan.study.text, plan.study.seed, plan.study.paper_figures
+
+
+_LAWS = ("theory", "modifiers")
+_ALL = (*_LAWS, "sampling")
+_RULES = {
+    "shard_list": _Rule("simulate", "sweep/storage/shards.py", _kept),
+    "tally": _Rule("tally", "sweep/jobs/tally.py", _batch),
+    "fit": _Rule("fit", "sweep/jobs/fit.py", _part),
+    "compare": _Rule("compare", "scripts/compare.py", _part, _LAWS),
+    "tables": _Rule("tables", "sweep/jobs/tables.py", _all_rows),
+    "paper_claims": _Rule("tables", "scripts/paper_claims.py", _seed, _ALL),
+    "draw_sweep": _Rule("figures", "scripts/draw_sweep.py", _drawn, _LAWS, draws=True),
+    "sweep_figures": _Rule("figures", "sweep/storage/files.py", _folders),
+    "paper_figures": _Rule("figures", "scripts/paper_figures.py", _seed, _ALL, draws=True),
+    "page": _Rule("report", "scripts/page.py", _page, draws=True),
 }
