@@ -61,6 +61,12 @@ class Study:
         )
         return {p.relative_to(self.folder): (p.stat().st_ino, p.stat().st_mtime_ns) for p in paths}
 
+    def jobs(self):
+        """The last run's jobs of each rule, from Snakemake's own count in its log."""
+        log = max(self.folder.glob(".snakemake/log/*")).read_text()
+        table = re.search(r"Job stats:\n.*\n.*\n((?:\w+ +\d+\n)+)", log)
+        return {rule: int(n) for rule, n in re.findall(r"(\w+) +(\d+)", table[1] if table else "")}
+
     def samples(self):
         """Each point's particles, as far as a row uses them."""
         counts = self.table().groupby("samples").particles.max()
@@ -68,12 +74,6 @@ class Study:
             name: pd.read_parquet(self.folder / name).query(f"particle < {count}")
             for name, count in counts.items()
         }
-
-
-def jobs_of(output):
-    """The jobs of each rule, from Snakemake's own count."""
-    table = re.search(r"Job stats:\n.*\n.*\n((?:\w+ +\d+\n)+)", output)
-    return {rule: int(n) for rule, n in re.findall(r"(\w+) +(\d+)", table[1] if table else "")}
 
 
 def assert_same_results(first, second):

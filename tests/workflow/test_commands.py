@@ -17,7 +17,7 @@ from fptsweep.cli import main
 from fptsweep.sweep.config.reading import read_study
 from fptsweep.sweep.config.source import choose_study
 from fptsweep.sweep.terminal import moved_by_lattice
-from studies import ROOT, SUMMARY, Study, jobs_of
+from studies import ROOT, SUMMARY, Study
 
 CONFIG = """\
 sweeps:
@@ -57,12 +57,22 @@ def says(capsys):
 
 
 def test_one_sweep_runs_alone_with_a_job_for_each_point(one_sweep):
-    study, output = one_sweep
+    study = one_sweep[0]
     assert len(study.shards()) == 2 and not [n for n in study.shards() if "_x9_" in str(n)]
     once = dict.fromkeys(["tally", "fit", "compare", "draw_sweep"], 1)
-    assert jobs_of(output) == once | {"simulate": 2, "total": 6}
-    assert "fptsweep: using config/config.yaml" in output and "rule simulate" not in output
-    assert "Of 2 rows: 2 agree with the theory, 0 disagree" in output
+    assert study.jobs() == once | {"simulate": 2, "total": 6}
+
+
+def test_a_run_prints_its_cost_progress_and_findings_and_no_more(one_sweep):
+    assert re.fullmatch(
+        r"Using workflow specific profile .*\n"  # Snakemake says this before it reads any rule
+        r"fptsweep: using config/config.yaml\n"
+        r"fptsweep: 3 points, .* of disk\.\n"
+        r"(After \d+ (s|min): .*\n)*"
+        r"Of 2 rows: 2 agree with the theory, 0 disagree, 0 inconclusive\.\n"
+        r"The figures are in .*\n",
+        one_sweep[1],
+    ), one_sweep[1]
 
 
 def test_a_dry_run_names_each_point_and_takes_a_workflow_profile(tmp_path):
@@ -71,6 +81,7 @@ def test_a_dry_run_names_each_point_and_takes_a_workflow_profile(tmp_path):
     (tmp_path / "mine/config.yaml").write_text("dry-run: true\nforce-use-threads: true\ncores: 1\n")
     output = fptsweep("run", "--workflow-profile", "mine", cwd=tmp_path)
     assert "wildcards: points=compounded_alpha0.8_x1_dt0_seed1" in output
+    assert re.search(r"Estimated: \d+ s of CPU time and .* of disk\.\n$", output)
     assert not (tmp_path / "results").exists()
 
 
@@ -209,5 +220,7 @@ def test_a_run_that_cannot_fit_on_its_disk_is_refused_before_any_job(tmp_path):
     study = Study(tmp_path, "sweeps: [{alpha: 0.5, x0: 1, particles: 1e6}]")
     output = study.refusal(SUMMARY, **limits)
     assert "has 5.0 MB free" in output and "`keep: 1e6`" in output
+    warning, cost = study.run(SUMMARY, "--dry-run", **limits).splitlines()[-2:]
+    assert warning.startswith("Warning: the study needs about") and "Estimated" in cost
     assert not (tmp_path / "results").exists()
     assert "cannot write" in study.refusal(SUMMARY, "--config", "check_disk=false", **limits)

@@ -11,7 +11,7 @@ import pytest
 import fptsweep
 from fptsweep import InputError, Model, simulate
 from fptsweep.sweep.config.reading import read_study
-from studies import ROOT, SUMMARY, Study, jobs_of
+from studies import ROOT, SUMMARY, Study
 
 CONFIG = """\
 sweeps:
@@ -145,6 +145,7 @@ def test_a_study_of_the_first_release_loads(tmp_path):
 def test_a_change_of_style_redraws_only_the_figures(study, tmp_path):
     copy = Study(shutil.copytree(study.folder, tmp_path / "copy"))
     (copy.folder / "journal.mplstyle").write_text("axes.facecolor: pink\n")
-    assert jobs_of(copy.run(SUMMARY, ONE_SWEEP)) == {"draw_sweep": 1, "total": 1}
+    copy.run(SUMMARY, ONE_SWEEP)
+    assert copy.jobs() == {"draw_sweep": 1, "total": 1}
     before, after = ((s.folder / ONE_SWEEP / "curves.png").read_bytes() for s in (study, copy))
     assert before != after

@@ -1,20 +1,19 @@
-import os
 import sys
 from contextlib import contextmanager
 
 from snakemake.exceptions import WorkflowError
 
 from fptsweep.errors import InputError
-from fptsweep.sweep.storage import files
+from fptsweep.sweep.adapter.workflow import Workflow
 from fptsweep.sweep.jobs import in_process
-from fptsweep.sweep.config.source import choose_study
 from fptsweep.sweep.planning.resources import has_few_samples, is_light, request
 from fptsweep.sweep.run import Run
+from fptsweep.sweep.storage import files
 
 
 @contextmanager
 def refusals():
-    """Before any job, bad input ends the run with its own words alone."""
+    """Before any job has started, bad input ends the run with a message and no traceback."""
     try:
         yield
     except InputError as error:
@@ -22,16 +21,7 @@ def refusals():
 
 
 with refusals():
-    RUN = Run(
-        choose_study(
-            workflow.overwrite_configfiles,
-            workflow.config_settings.config,
-            imported=None if workflow.modifier.is_main_snakefile() else config,
-            snakefiles=[Path(workflow.main_snakefile)],
-        ),
-        str(workflow.modifier.modify_path("results", "output")),
-        main=workflow.is_main_process,
-    )
+    RUN = Run(Workflow(workflow), config)
 
 LIGHT = is_light(RUN.plan)
 SWEEP_FIGURES = expand(files.SWEEP_FOLDER, sweep=RUN.plan.parts_of)
@@ -48,74 +38,54 @@ def shard_lists(**settings):
         return RUN.shard_lists(**settings)
 
 
-def force(output):
-    """As --forcerun does, but without making the file a target."""
-    workflow.dag.forcefiles.add(RUN.layout.located(output).as_posix())
+def force_job_if_stale(rule_name):
+    """A rule's `side_effect`: Snakemake is made to run the job if its stamp does not hold.
 
+    It stands under `input:`, though it adds no file, since only an input function is called for
+    each job before Snakemake decides which jobs to run.
+    """
 
-def unless_current(stage):
-    """An input function that adds no file: it has the job run again if its stamp does not hold."""
-
-    def check(wildcards):
+    def side_effect(wildcards):
         with refusals():
-            if RUN.main and not RUN.is_current(stage, *wildcards):
-                force(files.stamp(stage, *wildcards))
+            RUN.force_if_stale(rule_name, *wildcards)
         return []
 
-    return check
+    return side_effect
 
 
-def unless_stored(wildcards):
-    """The same for a simulate job that lacks particles."""
+def force_job_if_unfinished(wildcards):
+    """The same for a simulate job, which is made to run if it lacks any file."""
     with refusals():
-        if RUN.lacks_particles(wildcards.points):
-            force(files.DONE_MARKER.format(points=wildcards.points))
-    if workflow.executor_plugin and not workflow.dryrun and (cause := RUN.lack_of_disk()):
-        sys.exit(f"Nothing was started: {cause}")
+        RUN.force_if_unfinished(wildcards.points)
     return []
 
 
-def on_cluster():
-    dry_run_of_one = workflow.dryrun and workflow.resource_settings.nodes is not None
-    return workflow.non_local_exec or dry_run_of_one
+def fingerprint(rule_name):
+    return lambda wildcards: RUN.fingerprint(rule_name, *wildcards)
 
 
-def receipts(slices):
-    """Points get a job each where a job is cheap: a thread, and not a process or a submission."""
-    settings = workflow.execution_settings
-    cheap = not on_cluster() and (settings is None or settings.use_threads)
-    return RUN.receipts(slices, cheap_jobs=cheap) if RUN.main else []
-
-
-def fingerprint(stage):
-    return lambda wildcards: RUN.fingerprint(stage, *wildcards)
-
-
-def threads_for(stage):
+def threads_for(rule_name):
     def count(wildcards):
-        if workflow.remote_exec:  # it is told of the node's cores, but may use only its own
-            return int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
-        if on_cluster():
-            return 1
         with refusals():
-            return request(RUN.plan, stage, *wildcards).most_threads
+            return RUN.threads(rule_name, *wildcards)
 
     return count
 
 
-def memory_for(stage):
-    return lambda wildcards, threads, attempt: request(RUN.plan, stage, *wildcards).memory(
+def memory_for(rule_name):
+    return lambda wildcards, threads, attempt: request(RUN.plan, rule_name, *wildcards).memory(
         threads, attempt
     )
 
 
-def minutes_for(stage):
-    return lambda wildcards, threads, attempt: request(RUN.plan, stage, *wildcards).minutes(
+def minutes_for(rule_name):
+    return lambda wildcards, threads, attempt: request(RUN.plan, rule_name, *wildcards).minutes(
         threads, attempt
     )
 
 
 def run_here(job, *arguments):
+    """Do a job in this process. Bad input fails it with a message and no traceback."""
     try:
         job(RUN, *arguments)
     except InputError as error:

@@ -1,9 +1,9 @@
 rule compare:
     """Set a part's samples and fits against their exact laws."""
     input:
-        unless_current("compare"),
         tallies=lambda wildcards: RUN.tallies(wildcards.part),
         fits=files.FITS,
+        side_effect=force_job_if_stale("compare"),
     output:
         **{kind: files.findings(kind) for kind in files.COMPARE_OUTPUTS},
         stamp=files.stamp("compare", "{part}"),

@@ -1,8 +1,8 @@
 rule draw_sweep:
     """Draw the plots that one sweep's axes allow."""
     input:
-        unless_current("draw_sweep"),
         lambda wildcards: RUN.findings(wildcards.sweep),
+        side_effect=force_job_if_stale("draw_sweep"),
     output:
         folder=report(
             directory(files.SWEEP_FOLDER),
@@ -35,8 +35,8 @@ rule draw_sweep:
 rule sweep_figures:
     """Index the figures of all sweeps, and remove those of sweeps that have left the config."""
     input:
-        unless_current("sweep_figures"),
         SWEEP_FIGURES,
+        side_effect=force_job_if_stale("sweep_figures"),
     output:
         f"{files.SWEEP_FIGURES}/{files.FIGURE_INDEX}",
         stamp=files.stamp("sweep_figures"),
@@ -61,8 +61,8 @@ rule sweep_figures_folder:
 rule paper_figures:
     """Draw the paper's five figures."""
     input:
-        unless_current("paper_figures"),
         curves="results/tables/curves.parquet",
+        side_effect=force_job_if_stale("paper_figures"),
     output:
         expand("results/figures/paper/{name}.pdf", name=files.PAPER_FIGURES),
         [

@@ -1,8 +1,8 @@
 rule fit:
     """Fit the tails of a part of a sweep, blind to any theory."""
     input:
-        unless_current("fit"),
         lambda wildcards: RUN.tallies(wildcards.part),
+        side_effect=force_job_if_stale("fit"),
     output:
         files.FITS,
         stamp=files.stamp("fit", "{part}"),

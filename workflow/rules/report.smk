@@ -1,13 +1,13 @@
 rule page:
     """Write the one-file report."""
     input:
-        unless_current("page"),
         summary=files.SUMMARY,
         pairs="results/tables/walk_against_flight.parquet",
         index=rules.sweep_figures.output[0],
         sweeps=SWEEP_FIGURES,
         paper=PAPER_FIGURES,
         claims=PAPER_CLAIMS,
+        side_effect=force_job_if_stale("page"),
     output:
         files.REPORT,
         stamp=files.stamp("page"),

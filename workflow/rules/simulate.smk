@@ -1,7 +1,7 @@
 rule simulate:
     """Write the shards that a point lacks, under results/samples. Cheap points may share a job."""
     input:
-        unless_stored,
+        side_effect=force_job_if_unfinished,
     output:
         files.DONE_MARKER,
     log:
@@ -17,8 +17,8 @@ rule simulate:
 rule shard_list:
     """List a point's shards, as a file on which other rules can depend."""
     input:
-        unless_current("shard_list"),
-        lambda wildcards: receipts(RUN.slices_of(wildcards.point)),
+        lambda wildcards: RUN.done_markers(RUN.slices_of(wildcards.point)),
+        side_effect=force_job_if_stale("shard_list"),
     output:
         files.SHARD_LIST,
         stamp=files.stamp("shard_list", "{point}"),

@@ -1,8 +1,8 @@
 rule tables:
     """Gather the findings into the summary and the tables made from it."""
     input:
-        unless_current("tables"),
         RUN.findings(*RUN.plan.parts_of),
+        side_effect=force_job_if_stale("tables"),
     output:
         expand("results/tables/{table}.parquet", table=files.TABLES),
         expand("results/tables/{table}.csv", table=files.TABLES[1:]),
@@ -21,8 +21,8 @@ rule tables:
 rule paper_claims:
     """Check each quantitative claim of the paper."""
     input:
-        unless_current("paper_claims"),
         summary=files.SUMMARY,
+        side_effect=force_job_if_stale("paper_claims"),
     output:
         parquet="results/tables/paper_claims.parquet",
         csv=report(

@@ -1,8 +1,8 @@
 rule tally:
     """Stream a batch's samples into logarithmic bins."""
     input:
-        unless_current("tally"),
-        lambda wildcards: receipts(RUN.batch(wildcards.batch)),
+        lambda wildcards: RUN.done_markers(RUN.batch(wildcards.batch)),
+        side_effect=force_job_if_stale("tally"),
     output:
         files.TALLIES,
         stamp=files.stamp("tally", "{batch}"),

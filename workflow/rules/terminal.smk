@@ -1,30 +1,19 @@
-from snakemake_interface_logger_plugins.common import LogEvent
+import atexit
 
 from fptsweep.sweep import interrupt, terminal
+from fptsweep.sweep.adapter.log import TerminalFilter
 
-CHATTER = (LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED)
-
-
-def worth_showing(record):
-    """Snakemake's own --quiet would hide a failed job too. The log file keeps everything."""
-    event = getattr(record, "event", None)
-    if interrupt.happened.is_set():  # the jobs that it stopped did not fail
-        return event is None and record.levelname == "INFO"
-    if event == LogEvent.PROGRESS:
-        RUN.progress.finished(record.done, record.total)
-        return False
-    return event not in CHATTER and not str(record.msg).startswith("Select jobs")
+# A workflow that imports this one as a module keeps its own terminal.
+if RUN.main and not RUN.workflow.is_module:
+    atexit.register(RUN.end_dry_run)  # Snakemake has no handler for the end of a dry run
+    if not RUN.workflow.is_verbose:
+        RUN.progress.show = logger.info
+        TerminalFilter(lambda: RUN.workflow.is_dry_run, RUN.progress.finished).attach(logger)
 
 
 onstart:
     if RUN.main:
         RUN.record_config()
-    settings = workflow.output_settings
-    if RUN.main and not (settings.verbose or settings.printshellcmds):
-        RUN.progress.show = logger.info
-        for handler in logger.handlers:
-            if handler.name == "DefaultStreamHandler":
-                handler.addFilter(worth_showing)
 
 
 onsuccess:

@@ -2,16 +2,19 @@
 
 import math
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
+from typing import Any
 
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep import interrupt, terminal
-from fptsweep.sweep.config.study import Study
+from fptsweep.sweep.adapter.workflow import Workflow
+from fptsweep.sweep.config.source import choose_study
 from fptsweep.sweep.planning import estimates, fingerprints
 from fptsweep.sweep.planning.missing import Missing, missing_files
 from fptsweep.sweep.planning.plan import Plan, Slice, planned
+from fptsweep.sweep.planning.resources import request
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.stamps import Stamps
@@ -20,59 +23,76 @@ _MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job
 
 
 class Run:
-    """Only the main process surveys the disk. A cluster job would see other files."""
+    """Only the main process looks at the disk, since a cluster job would see other files."""
 
-    def __init__(self, study: Study, root: str, *, main: bool) -> None:
-        self.study, self.plan, self.layout = study, Plan(study), Layout(Path(root))
-        self.fingerprint = cache(
-            lambda rule, *name: fingerprints.fingerprint(self.plan, rule, *name)
+    def __init__(self, workflow: Workflow, config: Mapping[str, Any]) -> None:
+        self.workflow, self.main = workflow, workflow.is_main_process
+        self.study = choose_study(
+            workflow.config_files,
+            workflow.config_flags,
+            imported=config if workflow.is_module else None,
+            snakefiles=[workflow.snakefile],
         )
-        self.main, self._stamps = main, Stamps()
+        self.plan, self.layout = Plan(self.study), Layout(workflow.results)
+        self.fingerprint = cache(lambda *job: fingerprints.fingerprint(self.plan, *job))
         self.missing: dict[str, Missing] = {}
-        self._disk = 0.0  # the bytes that the simulate jobs in the graph will write
-        self._free = estimates.free_bytes(self.layout) if study.check_disk else math.inf
         self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
-        self.progress = terminal.Progress()
+        self.progress, self._stamps = terminal.Progress(), Stamps()
+        self._disk = 0.0  # the bytes that the simulate jobs in the graph will write
+        self._free = estimates.free_bytes(self.layout) if self.study.check_disk else math.inf
         interrupt.listen()
-        if main:
-            styled = f", styled by {', '.join(map(str, study.styles))}" if study.styles else ""
-            print(f"fptsweep: using {study.source}{styled}", file=sys.stderr)
+        if self.main:
+            print(terminal.config_in_use(self.study), file=sys.stderr)
             self.missing = missing_files(self.plan, self.layout)
-            lines = [
-                terminal.announcement(self.plan, self.missing),
-                *terminal.moved_by_lattice(study),
-            ]
-            print(*lines, sep="\n", file=sys.stderr)
+            cost = terminal.announcement(self.plan, self.missing)
+            print(cost, *terminal.moved_by_lattice(self.study), sep="\n", file=sys.stderr)
 
     def record_config(self) -> None:
-        """So that `fptsweep clean` cannot take another config for this folder's."""
+        """Note which config ran, so that `fptsweep clean` cannot take another for this folder's."""
         with suppress(InputError):  # on a full disk the jobs' errors say more
             files.write_text(self.layout.located(files.LAST_CONFIG), self.study.source)
 
-    def is_current(self, rule: str, *name: str) -> bool:
+    def force_if_stale(self, rule: str, *name: str) -> None:
+        """Have Snakemake run this job if its stamp does not hold."""
         self.asked.append((rule, *name))
         stamp = self.layout.located(files.stamp(rule, *name))
-        return self._stamps.holds(stamp, self.fingerprint(rule, *name))
+        if self.main and not self._stamps.holds(stamp, self.fingerprint(rule, *name)):
+            self.workflow.force(stamp)
 
-    def lacks_particles(self, points: str) -> bool:
+    def force_if_unfinished(self, points: str) -> None:
+        """Have Snakemake run this simulate job if it lacks any file, and if there is room."""
         slices = [piece for piece in self.plan.simulated_by(points) if piece.name in self.missing]
-        lacking = {piece.name: self.missing[piece.name] for piece in slices}
+        if not slices:
+            return
+        self.workflow.force(self.layout.located(files.DONE_MARKER.format(points=points)))
         if points not in self.progress.due:
+            lacking = {piece.name: self.missing[piece.name] for piece in slices}
+            seconds = sum(estimates.drawing_seconds(p, lacking[p.name]) for p in slices)
+            self.progress.due[points] = seconds
             self._disk += estimates.of_simulation(self.plan, lacking).disk
-        self.progress.due[points] = sum(
-            estimates.drawing_seconds(p, lacking[p.name]) for p in slices
-        )
-        return bool(lacking)
+        if self._disk > self._free and self.workflow.runs_jobs:
+            raise InputError(f"Nothing was started: {self._lack_of_disk()}")
 
-    def lack_of_disk(self) -> str | None:
-        """Why the simulate jobs that are in the graph so far cannot fit on the disk, if so."""
-        if self._disk <= self._free:
-            return None
+    def _lack_of_disk(self) -> str:
         return terminal.too_large(self.plan, self.missing, self.layout, self._free)
 
-    def receipts(self, slices: list[Slice], *, cheap_jobs: bool) -> list[str]:
-        """Of the simulate jobs behind these slices. Shards that are all there need no job."""
-        apart = cheap_jobs and len(self.plan.slices) <= _MOST_JOBS
+    def end_dry_run(self) -> None:
+        """Say the cost again, since the list of jobs may have pushed it off the screen."""
+        if self.workflow.is_dry_run and self.asked:
+            warnings = [f"Warning: {self._lack_of_disk()}"] * (self._disk > self._free)
+            with suppress(OSError):  # the reader of a pipe may have left
+                print(
+                    *warnings, terminal.announcement(self.plan, self.missing), sep="\n", flush=True
+                )
+
+    def done_markers(self, slices: list[Slice]) -> list[str]:
+        """The outputs of the simulate jobs behind these slices. A finished slice needs no job.
+
+        Where jobs are cheap, each point has its own. Elsewhere the points of a batch share one.
+        """
+        if not self.main:
+            return []
+        apart = self.workflow.has_cheap_jobs and len(self.plan.slices) <= _MOST_JOBS
         names = (piece.name if apart else self.plan.batch_of[piece.name] for piece in slices)
         return [
             files.DONE_MARKER.format(points=name)
@@ -80,6 +100,9 @@ class Run:
             if any(piece.name in self.missing for piece in self.plan.simulated_by(name))
             or self.layout.located(files.DONE_MARKER.format(points=name)).exists()
         ]
+
+    def threads(self, rule: str, *name: str) -> int:
+        return self.workflow.cluster_threads or request(self.plan, rule, *name).most_threads
 
     def batch(self, name: str) -> list[Slice]:
         return planned(self.plan.batches, name)

@@ -23,6 +23,11 @@ _PROGRESS_SECONDS = 5.0
 _MOST_NAMED = 5
 
 
+def config_in_use(study: Study) -> str:
+    styled = f", styled by {', '.join(map(str, study.styles))}" if study.styles else ""
+    return f"fptsweep: using {study.source}{styled}"
+
+
 def announcement(plan: Plan, missing: Mapping[str, Missing]) -> str:
     study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
     points = len({row.point for row in study.rows})

@@ -16,11 +16,13 @@ _ENDED = {
     *("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "PREEMPTED"),
     *("OUT_OF_MEMORY", "NODE_FAIL", "BOOT_FAIL", "DEADLINE"),
 }
-_LOOKS = 3  # accounting and a network file system may both lag behind the queue
+# A job is taken as failed only after this many checks: accounting and a network file system may
+# both lag behind the queue.
+_CHECKS = 3
 _CLUSTER_KEYS = ("cluster", "clusters", "slurm_cluster")
 
 
-def _answer(*command: str) -> str | None:
+def _output_of(*command: str) -> str | None:
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired):
@@ -30,7 +32,7 @@ def _answer(*command: str) -> str | None:
 
 @cache
 def has_accounting() -> bool:
-    return _answer("sacct", "--noheader", "--allocations", "--starttime=now") is not None
+    return _output_of("sacct", "--noheader", "--allocations", "--starttime=now") is not None
 
 
 def queue(name: str, clusters: set[str]) -> dict[str, str] | None:
@@ -38,7 +40,7 @@ def queue(name: str, clusters: set[str]) -> dict[str, str] | None:
     states: dict[str, str] = {}
     for cluster in clusters:
         flags = ["--all", "--states=all", "--noheader", "--format=%i|%T", f"--name={name}"]
-        text = _answer("squeue", *flags, *[f"--clusters={cluster}"] * bool(cluster))
+        text = _output_of("squeue", *flags, *[f"--clusters={cluster}"] * bool(cluster))
         if text is None:
             return None
         states |= dict(line.strip().split("|") for line in text.splitlines() if "|" in line)
@@ -49,8 +51,15 @@ def _cluster(job: Any) -> str:
     return next((str(name) for key in _CLUSTER_KEYS if (name := job.resources.get(key))), "")
 
 
-def watchful(executor: Any) -> Any:
-    """The executor's class, with a second opinion on each job that it would go on waiting for."""
+def watch_jobs(registry: Any) -> None:
+    """Put the watchful executor in the place of SLURM's, in Snakemake's registry of executors."""
+    if registry.is_installed("slurm"):
+        plugin = registry.get_plugin("slurm")
+        plugin.executor = _watchful(plugin.executor)
+
+
+def _watchful(executor: Any) -> Any:
+    """A subclass of the executor that also asks `squeue` about each job that it still waits for."""
 
     class Watchful(executor):
         def __init__(self, *arguments: Any) -> None:
@@ -101,7 +110,7 @@ def watchful(executor: Any) -> Any:
                     log.unlink(missing_ok=True)
                 return True
             self.absences[number] += 1
-            if self.absences[number] < _LOOKS:
+            if self.absences[number] < _CHECKS:
                 return False
             cause = f"ended as {state}" if state else "is no longer listed, and did not finish"
             self.report_job_error(info, f"SLURM job {number} {cause}. ", aux_logs=[str(log)])

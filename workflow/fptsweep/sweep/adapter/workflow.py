@@ -1,0 +1,77 @@
+"""What the rules need to know of Snakemake's `workflow` object, and the one thing they do to it."""
+
+import os
+from collections.abc import Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+# Every attribute of `workflow` that is used, under the name that it has here.
+ATTRIBUTES = {
+    "config_files": "overwrite_configfiles",
+    "config_flags": "config_settings.config",
+    "snakefile": "main_snakefile",
+    "is_main_snakefile": "modifier.is_main_snakefile",
+    "modify_path": "modifier.modify_path",
+    "is_main_process": "is_main_process",
+    "is_cluster_job": "remote_exec",
+    "submits_jobs": "non_local_exec",
+    "executor": "executor_plugin",
+    "is_dry_run": "dryrun",
+    "only_touches": "touch",
+    "job_limit": "resource_settings.nodes",
+    "uses_threads": "execution_settings.use_threads",
+    "verbose": "output_settings.verbose",
+    "prints_commands": "output_settings.printshellcmds",
+    "forced_files": "dag.forcefiles",
+}
+
+
+class Workflow:
+    """Make it while the Snakefile is read: only then does Snakemake say whether it is a module."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self.is_module: bool = not self._get("is_main_snakefile")()
+        self.is_main_process: bool = self._get("is_main_process")
+        self.results = Path(self._get("modify_path")("results", "output"))
+        self.snakefile = Path(self._get("snakefile"))
+        self.config_files: list[Path] = self._get("config_files")
+        self.config_flags: Mapping[str, Any] = self._get("config_flags")
+
+    def _get(self, name: str) -> Any:
+        return attrgetter(ATTRIBUTES[name])(self._workflow)
+
+    @property
+    def is_dry_run(self) -> bool:
+        return self._get("is_dry_run")
+
+    @property
+    def runs_jobs(self) -> bool:
+        """False in a dry run, and under such flags as --unlock, --dag, --lint and --touch."""
+        return bool(self._get("executor")) and not (self.is_dry_run or self._get("only_touches"))
+
+    @property
+    def is_verbose(self) -> bool:
+        return self._get("verbose") or self._get("prints_commands")
+
+    @property
+    def on_cluster(self) -> bool:
+        """A dry run has no executor to ask, so there --jobs stands for a cluster."""
+        return self._get("submits_jobs") or (self.is_dry_run and self._get("job_limit") is not None)
+
+    @property
+    def has_cheap_jobs(self) -> bool:
+        """Whether a `run:` job is a thread, and not a process or a submission."""
+        return not self.on_cluster and (not self._get("executor") or self._get("uses_threads"))
+
+    @property
+    def cluster_threads(self) -> int | None:
+        """A job's threads on a cluster. Snakemake tells it of the node's cores, and not of its own."""
+        if self._get("is_cluster_job"):
+            return int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
+        return 1 if self.on_cluster else None
+
+    def force(self, output: Path) -> None:
+        """Have the job that makes this file run, as --forcerun does, but without making it a target."""
+        self._get("forced_files").add(output.as_posix())
