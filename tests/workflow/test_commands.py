@@ -130,8 +130,16 @@ def test_clean_refuses_where_it_could_take_samples_in_use(study, says, tmp_path)
 
 def test_init_gives_commands_that_work_there_and_overwrites_nothing(tmp_path, says):
     says("init", str(tmp_path))
-    texts = [path.read_text() for path in tmp_path.rglob("*.*")]
-    assert not [text for text in texts if "snakemake --" in text or "](../" in text]
+    assert not [
+        path for path in tmp_path.glob("config/**/*.*") if "snakemake --" in path.read_text()
+    ]
+    links = [
+        page.parent / link
+        for page in tmp_path.rglob("*.md")
+        for link in re.findall(r"\]\((?!\w+:)([^)#]+)", page.read_text())
+    ]
+    assert "](../docs/" in (tmp_path / "config/README.md").read_text()
+    assert not [link for link in links if not link.exists()]
     assert {"README.md", "examples"} < {path.name for path in (tmp_path / "config").iterdir()}
     assert "executor: slurm" in (tmp_path / "profiles/slurm/config.yaml").read_text()
     (tmp_path / "config/config.yaml").write_text("mine")

@@ -7,30 +7,56 @@ from pathlib import Path
 
 from fptsweep.errors import InputError
 from fptsweep.sweep import bundle
+from fptsweep.text import counted
 
 _FILES = ("config/config.yaml", "config/README.md", "config/examples/*", "profiles/slurm/*")
+_LINK = re.compile(r"!?\[([^]]+)\]\((?!\w+:)([^)#\s]+)[^)]*\)")  # to a file, and not to a site
 
 
 def without_checkout(text: str) -> str:
-    """A study's folder has no Snakefile to find, and no docs/ to link to."""
-    text = re.sub(r"\bsnakemake(?= --)", "fptsweep run", text)
-    return re.sub(r"\[([^]]+)\]\(\.\./([^)#]+)[^)]*\)", r"\1 (`\2` in fptsweep's source)", text)
+    """A study's folder has no Snakefile for `snakemake` to find."""
+    return re.sub(r"\bsnakemake(?= --)", "fptsweep run", text)
 
 
 def init(folder: Path) -> Iterator[str]:
     root = bundle.root()
-    for source in (path for pattern in _FILES for path in sorted(root.glob(pattern))):
+    own = [path for pattern in _FILES for path in sorted(root.glob(pattern))]
+    manual = sorted(path for path in root.glob("docs/**/*") if path.is_file())
+    copied = {*own, *manual}
+    for source in own:
         target = folder / source.relative_to(root)
-        if os.path.lexists(target):
-            yield f"kept {target}"
-            continue
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with target.open("x", encoding="utf-8") as file:
-                file.write(without_checkout(source.read_text(encoding="utf-8")))
-        except OSError as error:
-            raise InputError(
-                f"cannot write {target}: {error.strerror}. Choose another folder."
-            ) from None
-        yield f"wrote {target}"
+        text = without_checkout(_content(source, copied).decode())
+        yield f"{'wrote' if _create(target, text.encode()) else 'kept'} {target}"
+    new = sum(_create(folder / path.relative_to(root), _content(path, copied)) for path in manual)
+    yield f"wrote the manual to {folder / 'docs'}" + (
+        f", but kept {counted(len(manual) - new, 'file')} there" * (new < len(manual))
+    )
     yield f"Edit {folder / _FILES[0]}, then run `fptsweep run --cores N` in {folder}."
+
+
+def _content(source: Path, copied: set[Path]) -> bytes:
+    """A page's link to a file that the study does not get becomes plain text."""
+
+    def linked(link: re.Match[str]) -> str:
+        target = Path(os.path.normpath(source.parent / link[2]))
+        if any(path.is_relative_to(target) for path in copied):
+            return link[0]
+        return f"{link[1]} (`{os.path.relpath(target, bundle.root())}` in fptsweep's source)"
+
+    data = source.read_bytes()
+    return _LINK.sub(linked, data.decode()).encode() if source.suffix == ".md" else data
+
+
+def _create(target: Path, content: bytes) -> bool:
+    """False if something of that name is already there."""
+    if os.path.lexists(target):
+        return False
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {target}: {error.strerror}. Choose another folder."
+        ) from None
+    return True
