@@ -1,5 +1,6 @@
 """Parameters, the theory alone and replicates, in one real run; and that study opened in Python."""
 
+import doctest
 import math
 import re
 import shutil
@@ -11,6 +12,7 @@ import pytest
 import fptsweep
 from fptsweep import InputError, Model, simulate
 from fptsweep.sweep.config.reading import read_study
+from fptsweep.sweep.storage import results
 from studies import ROOT, SUMMARY, Study
 
 CONFIG = """\
@@ -26,7 +28,7 @@ ONE_SWEEP = "results/figures/sweeps/written"
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    study = Study(tmp_path_factory.mktemp("asking"), CONFIG)
+    study = Study(tmp_path_factory.mktemp("parameters"), CONFIG)
     assert "3 theory alone" in study.run(SUMMARY, ONE_SWEEP)
     return study
 
@@ -130,6 +132,12 @@ def test_the_manuals_example_of_load(study, monkeypatch):
     monkeypatch.chdir(study.folder)
     exec(code, {})
     assert (study.folder / "mine.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_examples_in_the_docstrings_of_load(study, monkeypatch):
+    monkeypatch.chdir(study.folder)
+    failed, attempted = doctest.testmod(results)
+    assert not failed and attempted > 10
 
 
 def test_a_study_of_the_first_release_loads(tmp_path):

@@ -1,10 +1,11 @@
 """A finished study, opened for a user's own analysis."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
@@ -23,11 +24,33 @@ from fptsweep.sweep.storage.shards import (
     stored_shards,
 )
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _TABLES = (*files.TABLES, "paper_claims")
 
 
 class Results:
-    """Each table is an attribute, read on first use. One that the study lacks is empty."""
+    """A finished study, as `load` returns it.
+
+    Each table is an attribute, and is read when it is first used. A table that the study lacks is
+    empty. docs/results.md describes them all.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The study's results folder.
+    overview, summary : pandas.DataFrame
+        One row for each sweep, point and particle count, in few columns and in all.
+    curves : pandas.DataFrame
+        Each row's survival and density against time.
+
+    Examples
+    --------
+    >>> study = load(".")
+    >>> study.overview.quantity.iloc[0]
+    'mean'
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -45,18 +68,56 @@ class Results:
         return table
 
     def __dir__(self) -> list[str]:
-        return [*_TABLES, "folder", "model", "samples"]
+        return [*_TABLES, "folder", "model", "plot", "samples"]
 
     def __repr__(self) -> str:
         return f"fptsweep.load({str(self.folder)!r})"
 
     def model(self, row: Any) -> Model:
-        """`row` is a row of a table, or its label in the summary."""
+        """The model of a row.
+
+        Parameters
+        ----------
+        row : pandas.Series or int
+            A row of the summary or of a table like it, or its label in the summary.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> study = load(".")
+        >>> study.model(study.summary.iloc[0]).alpha
+        0.5
+        """
         cells = self._cells(row)
-        return Model(**{key: cells[key] for key in FIELDS if pd.notna(cells.get(key))})
+        keys = [key for key in FIELDS if key not in self._parameters]
+        return Model(**{key: cells[key] for key in keys if pd.notna(cells.get(key))})
 
     def samples(self, row: Any) -> pd.DataFrame:
-        """The row's own particles, and no later ones. A pooled row's have a `seed` column."""
+        """A row's own particles, and no later ones.
+
+        If its sweep has `keep`, these are the particles that were kept, and a warning says so
+        where they are not all.
+
+        Parameters
+        ----------
+        row : pandas.Series or int
+            A row of the summary or of a table like it, or its label in the summary.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns that `simulate` gives. A pooled row's particles also have `seed`.
+
+        Examples
+        --------
+        >>> study = load(".")
+        >>> row = study.summary.iloc[0]
+        >>> len(study.samples(row)) == int(row.particles)
+        True
+        """
         cells = self._cells(row)
         if not cells["particles"]:
             raise InputError("this row is theory alone, and has no samples. Raise its particles.")
@@ -77,6 +138,55 @@ class Results:
             seeds = map(int, cells["seeds"].split())
             parts = [part.assign(seed=seed) for part, seed in zip(parts, seeds, strict=True)]
         return pd.concat(parts, ignore_index=True)
+
+    def plot(
+        self,
+        y: str,
+        x: str | None = None,
+        by: str | Sequence[str] | None = None,
+        *,
+        sweep: str | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw one quantity of a sweep, or its curves, with the exact line, on Matplotlib Axes.
+
+        Parameters
+        ----------
+        y : str
+            A column of the summary, ``"survival"`` or ``"density"``.
+        x : str, optional
+            The key or parameter along the x axis. The default is the one with the most values.
+            Curves are drawn against time, and take none.
+        by : str or list of str, optional
+            The keys that order the colours. Every other key that varies is told apart too.
+        sweep : str, optional
+            The sweep's name. It is needed if the study has several.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> study = load(".")
+        >>> ax = study.plot("survival", sweep=study.summary.sweep.iloc[0])
+        >>> ax.get_yscale()
+        'log'
+        """
+        # Imported on demand, since the figures build on this module and load Matplotlib.
+        return import_module("fptsweep.figures.user_axes").plot(self, y, x, by, sweep, ax)
+
+    @property
+    def _parameters(self) -> list[str]:
+        """The potentials' parameters. One may bear the name of a key that came after it."""
+        columns = list(self.summary.columns)
+        return (
+            columns[columns.index("formula") + 1 : columns.index("t_max")]
+            if "formula" in columns
+            else []
+        )
 
     def _kept(self, name: str, count: int) -> int:
         """How many of the point's first `count` particles should be there as samples."""
@@ -120,7 +230,26 @@ class Results:
 
 
 def load(folder: str | Path = ".") -> Results:
-    """Open the study that ran in `folder`. Its results folder will do as well."""
+    """Open a finished study, wherever it was moved to and whichever release stored it.
+
+    Parameters
+    ----------
+    folder : str or pathlib.Path
+        The folder in which the study ran, or its results folder.
+
+    Returns
+    -------
+    Results
+        Its tables as attributes, with the methods `model`, `samples` and `plot`.
+
+    Examples
+    --------
+    In the folder of a study that has run:
+
+    >>> study = load(".")
+    >>> study.summary.verdict.iloc[0]
+    'agrees'
+    """
     for root in (Path(folder).expanduser() / "results", Path(folder).expanduser()):
         if Layout(root).located(files.SUMMARY).is_file():
             return Results(root.absolute())
