@@ -98,6 +98,8 @@ class TheoryValues:
         """The capped mean's cap on the clock: a power of two, which is a bin's edge, or the horizon."""
         if self.known_law and self.law.escape_probability >= 0.5:
             median = max(self.model.time_scale, self.model.dt)
+        elif not self.model.dt:
+            median *= 1 + 1e-9  # so that rounding cannot decide the cap of a median of exactly 2^n
         wanted = _CAP_IN_MEDIANS * median / self.unit
         if not wanted < min(self.horizon, LARGEST):
             return min(self.horizon, LARGEST)
