@@ -9,9 +9,10 @@ if __name__ == "__main__":
         import pandas as pd
 
         from fptsweep.figures.plots.paper import draw_paper
-        from fptsweep.figures.toolkit.label_cache import hasten
+        from fptsweep.figures.toolkit.label_cache import drawing_many_figures
         from fptsweep.figures.toolkit.user_styles import apply_styles
 
         apply_styles(job.params.styles)
-        hasten()
-        draw_paper(pd.read_parquet(job.input.curves), job.params.seed, Path(job.output[0]).parent)
+        curves = pd.read_parquet(job.input.curves)
+        with drawing_many_figures():
+            draw_paper(curves, job.params.seed, Path(job.output[0]).parent)

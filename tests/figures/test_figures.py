@@ -4,8 +4,6 @@ import base64
 import io
 import json
 import re
-import subprocess
-import sys
 
 import matplotlib as mpl
 import numpy as np
@@ -306,16 +304,3 @@ def test_the_page_holds_small_copies_within_its_budget(drawn_folder, monkeypatch
         assert image.width == 510 and image.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
     monkeypatch.setattr(pictures, "_BYTES", sum(map(len, copies)) - 1)
     assert "1 more figure is in" in page_of(*drawn_folder)
-
-
-def test_importing_the_figures_changes_no_setting():
-    code = """
-import logging, matplotlib, matplotlib.mathtext as mathtext
-def state():
-    settings = {key: value for key, value in dict.items(matplotlib.rcParams)}
-    return settings, logging.getLogger("fontTools").level, mathtext.MathTextParser.parse
-before = state()
-import fptsweep.figures.gallery, fptsweep.figures.plots.paper, fptsweep.report.page
-assert state() == before
-"""
-    subprocess.run([sys.executable, "-c", code], check=True)

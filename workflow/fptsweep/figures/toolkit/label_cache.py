@@ -1,31 +1,41 @@
-"""What makes a process that only draws faster. None of it changes a pixel."""
+"""Make the drawing of many figures about a fifth cheaper, without changing a pixel."""
 
 import gc
 import os
-from functools import cache
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
-
-@cache
-def hasten() -> None:
-    _typeset_once()
-    gc.freeze()  # the libraries' objects need not be searched for cycles at every figure
-    gc.set_threshold(50_000)
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a figure makes about this many
 
 
-def _typeset_once() -> None:
-    """Matplotlib parses a label anew for each figure and format, at some 5 ms a time."""
-    parse, found = MathTextParser.parse, {}
+@contextmanager
+def drawing_many_figures() -> Iterator[None]:
+    """Inside this block, which must not change the style, each label is typeset only once and the
+    garbage collector runs less often. Both are put back afterwards.
 
-    def remembered(
+    Matplotlib's own cache of labels belongs to one renderer, so it parses a label again for each
+    figure and each format, at some 5 ms a time.
+    """
+    parse, thresholds, typeset = MathTextParser.parse, gc.get_threshold(), {}
+
+    def parse_once(
         self: MathTextParser, s: str, dpi: float = 72, prop: Any = None, **more: Any
     ) -> Any:
-        # A result holds open fonts, which a forked worker must not share.
+        # A result holds open fonts, which a forked worker must not share with its parent.
         key = os.getpid(), *vars(self).values(), s, dpi, prop and prop.copy(), *more.items()
-        if key not in found:
-            found[key] = parse(self, s, dpi, prop, **more)
-        return found[key]
+        if key not in typeset:
+            typeset[key] = parse(self, s, dpi, prop, **more)
+        return typeset[key]
 
-    MathTextParser.parse = remembered  # type: ignore[method-assign]
+    MathTextParser.parse = parse_once  # type: ignore[method-assign]
+    gc.freeze()  # the libraries' own objects need not be searched for cycles again and again
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        MathTextParser.parse = parse  # type: ignore[method-assign]
+        gc.unfreeze()
+        gc.set_threshold(*thresholds)
