@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from llvmlite import binding
 
-from fptsweep.numerics.random import elementary, sibuya
+from fptsweep.numerics.random import elementary, step_counts
 from fptsweep.numerics.random.philox import philox, to_uniform
 from fptsweep.sampling.flight import half_line, stepped
 from fptsweep.sampling.walk import continuum
@@ -95,7 +95,7 @@ def test_exp_saturates():
         half_line.continuum_passages,
         stepped.fly,
         last_tick.split_steps,
-        sibuya.spend,
+        step_counts.count_ticks,
     ],
     ids=lambda kernel: kernel.function.__name__,
 )

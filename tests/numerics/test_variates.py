@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fptsweep.numerics.random import sibuya, variates
+from fptsweep.numerics.random import step_counts, variates
 from fptsweep.sampling.walk.stepwise import touch_chance
 
 ALARM = 1e-4
@@ -75,18 +75,18 @@ def test_touch_chance_is_the_ratio_of_binomials(steps, before, after):
 
 @pytest.mark.parametrize("alpha", [0.05, 0.3, 0.5, 0.9, 0.9999])
 def test_sibuya_inversion_steps_exactly_at_the_tail_probabilities(alpha):
-    table = sibuya.sibuya_table(alpha)
+    table = step_counts.sibuya_table(alpha)
     for k in [*range(1, 300), 4095, 4096, 4097, 10**5, 10**8]:
         with mpmath.workdps(30):
             beyond = float(1 / (k * mpmath.beta(k, 1 - mpmath.mpf(alpha))))
-        assert sibuya.from_uniform(table, beyond * (1 + 1e-12)) == k
-        assert sibuya.from_uniform(table, beyond * (1 - 1e-12)) == k + 1
-    assert math.isfinite(sibuya.from_uniform(table, 2.0**-69))
+        assert step_counts.steps_quantile(table, beyond * (1 + 1e-12)) == k
+        assert step_counts.steps_quantile(table, beyond * (1 - 1e-12)) == k + 1
+    assert math.isfinite(step_counts.steps_quantile(table, 2.0**-69))
 
 
 @pytest.mark.parametrize(("alpha", "draws"), [(0.1, 3), (0.6, 8), (0.9, 100)])
 def test_sums_of_sibuya_draws_have_the_generating_function(alpha, draws):
-    sums = sibuya.summed(np.uint64(1), np.arange(200_000), 0, alpha, draws)
+    sums = step_counts.total_steps(np.uint64(1), np.arange(200_000), 0, alpha, draws)
     for loss in (0.3 / draws, 0.01 / draws):
         values = np.exp(sums * math.log1p(-(loss ** (1 / alpha))))
         assert abs(values.mean() - (1 - loss) ** draws) < 4.1 * stats.sem(values)

@@ -17,7 +17,7 @@ from scipy import special, stats
 import table_errors as errors
 from fptsweep import InputError, Model, simulate
 from fptsweep.model.point import Point
-from fptsweep.numerics.random.sibuya import sibuya_table
+from fptsweep.numerics.random.step_counts import sibuya_table
 from fptsweep.sampling.cost import cost_of
 from fptsweep.sampling.simulate import draw
 from fptsweep.sampling.walk import lattice

@@ -15,14 +15,14 @@ from fptsweep.model.point import Point
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.philox import next_uniforms, open_stream, uniforms
-from fptsweep.numerics.random.sibuya import (
-    TABLE,
-    Table,
-    _corrected,
-    _guess,
-    from_uniform,
+from fptsweep.numerics.random.step_counts import (
+    STEP_TABLE,
+    StepTable,
+    asymptotic_quantile,
+    corrected_quantile,
+    count_ticks,
     sibuya_table,
-    spend,
+    steps_quantile,
 )
 from fptsweep.numerics.random.variates import (
     SUMMED_SITES,
@@ -48,7 +48,7 @@ def _killing_rate(alpha: float, power: float, ticks: int, stream: np.ndarray) ->
 
 @helper
 def _tilted_sum(
-    clock: Table, rate: float, ticks: int, stream: np.ndarray, u: np.ndarray, steps: np.ndarray
+    clock: StepTable, rate: float, ticks: int, stream: np.ndarray, u: np.ndarray, steps: np.ndarray
 ) -> float:
     """The steps in so many ticks, each K tilted by exp(−rate K). `u` and `steps` are scratch.
 
@@ -65,9 +65,9 @@ def _tilted_sum(
         for i in range(count):  # loops of their own, so that they are vectorised
             steps[i] = log(u[i])
         for i in range(count):
-            steps[i] = _guess(clock, steps[i])
+            steps[i] = asymptotic_quantile(clock, steps[i])
         for i in range(count):
-            held = _corrected(clock, steps[i], u[i])
+            held = corrected_quantile(clock, steps[i], u[i])
             if held <= fuse:
                 total, fuse, ticks = total + held, fuse - held, ticks - 1
             else:
@@ -87,19 +87,19 @@ def log_envelope(site: float, spent: float, tilt: float) -> float:
 
 
 @helper
-def _plain_steps(site: float, descent: Table, stream: np.ndarray) -> float:
+def _plain_steps(site: float, descent: StepTable, stream: np.ndarray) -> float:
     """n*. Near the wall it is a sum: each site takes 2 Sibuya(½) − 1 steps."""
     if site >= SUMMED_SITES:
         return hitting_steps(site, stream)
     total = -site
     for _ in range(int(site)):
-        total += 2 * from_uniform(descent, next_uniforms(stream)[0])
+        total += 2 * steps_quantile(descent, next_uniforms(stream)[0])
     return total
 
 
 @helper
 def _steps_beyond(
-    site: float, spent: float, tilt: float, descent: Table, stream: np.ndarray
+    site: float, spent: float, tilt: float, descent: StepTable, stream: np.ndarray
 ) -> float:
     """n* given n* > s, with the chance P(n* > s)/c(s). Otherwise at most s.
 
@@ -119,13 +119,13 @@ def _steps_beyond(
     return steps if log(v) < log(ratio) + log_walk_probability(steps, site) - log_room else 0.0
 
 
-@kernel(f"void(u8, i8[::1], f8, {TABLE}, {TABLE}, f8[::1], f8[::1], f8[::1])")
+@kernel(f"void(u8, i8[::1], f8, {STEP_TABLE}, {STEP_TABLE}, f8[::1], f8[::1], f8[::1])")
 def steps_left(
     key: uint64,
     particles: np.ndarray,
     site: float,
-    clock: Table,
-    descent: Table,
+    clock: StepTable,
+    descent: StepTable,
     entry: np.ndarray,
     tilt: np.ndarray,
     left: np.ndarray,
@@ -152,7 +152,7 @@ def ticks_beyond(
     clock, descent = sibuya_table(model.alpha), sibuya_table(0.5)
     steps_left(key, particles, model.start_site, clock, descent, entry, tilt, ticks)
     if model.alpha < 1:
-        spend(key, particles, _CLOCK_LANE, clock, limits, ticks, unused)
+        count_ticks(key, particles, _CLOCK_LANE, clock, limits, ticks, unused)
     return ticks + entry
 
 

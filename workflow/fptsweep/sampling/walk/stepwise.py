@@ -8,7 +8,7 @@ from numpy import uint64
 from fptsweep.model.point import Point
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
-from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
+from fptsweep.numerics.random.step_counts import STEP_TABLE, StepTable, sibuya_table, steps_quantile
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
@@ -24,11 +24,11 @@ def touch_chance(steps: float, before: float, after: float) -> float:
     return math.exp(mirrored - log_walk_probability(steps, after - before))
 
 
-@kernel(f"void(u8, i8[::1], {TABLE}, f8, f8[::1], f8[::1], i1[::1])")
+@kernel(f"void(u8, i8[::1], {STEP_TABLE}, f8, f8[::1], f8[::1], i1[::1])")
 def walk_by_ticks(
     key: uint64,
     particles: np.ndarray,
-    clock: Table,
+    clock: StepTable,
     start: float,
     horizon: np.ndarray,
     time: np.ndarray,
@@ -40,7 +40,7 @@ def walk_by_ticks(
         site, wall[i] = start, ALIVE
         for tick in range(1, int(horizon[i]) + 1):
             u, chance = next_uniforms(stream)
-            steps = from_uniform(clock, u)
+            steps = steps_quantile(clock, u)
             after = site + displacement(steps, stream)
             if chance < touch_chance(steps, site, after):
                 time[i], wall[i] = tick, LEFT

@@ -11,8 +11,8 @@ from fptsweep.numerics.jit import helper, inline, kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.intrinsics import double_polynomial
 from fptsweep.numerics.random.philox import LANE, uniforms
-from fptsweep.numerics.random.sibuya import TABLE, Table, from_uniform, sibuya_table
 from fptsweep.numerics.random.stable_variates import take_logs
+from fptsweep.numerics.random.step_counts import STEP_TABLE, StepTable, sibuya_table, steps_quantile
 from fptsweep.sampling.walk.clock.last_tick import gamma_ratios, parts_used, split_steps
 from fptsweep.sampling.walk.clock.table import (
     BINS,
@@ -81,7 +81,7 @@ def tick_quantiles(
 
 
 @helper
-def _ticks_by_runs(clock: Table, steps: float, key: uint64, particle: int, draw: int) -> float:
+def _ticks_by_runs(clock: StepTable, steps: float, key: uint64, particle: int, draw: int) -> float:
     """Follow the clock, a run of one-step ticks at a time, until a try ends a tick at `steps`."""
     alpha, left, ticks = clock[0], steps, 0.0
     scale = 1 / math.log(alpha)
@@ -91,7 +91,7 @@ def _ticks_by_runs(clock: Table, steps: float, key: uint64, particle: int, draw:
         run = np.floor(log(u) * scale)
         if run >= left:
             return ticks + left
-        left, ticks = left - run - max(from_uniform(clock, v * (1 - alpha)), 2.0), ticks + run + 1
+        left, ticks = left - run - max(steps_quantile(clock, v * (1 - alpha)), 2.0), ticks + run + 1
         if left < 0:
             left, ticks = steps, 0.0
 
@@ -102,12 +102,12 @@ def fill_chances(key: uint64, particles: np.ndarray, lane: int, chance: np.ndarr
         chance[i] = uniforms(key, particles[i], lane * LANE)[0]
 
 
-@kernel(f"void(u8, i8[::1], i8, {TABLE}, f8[::1], f8[::1])")
+@kernel(f"void(u8, i8[::1], i8, {STEP_TABLE}, f8[::1], f8[::1])")
 def fill_gap(
     key: uint64,
     particles: np.ndarray,
     lane: int,
-    clock: Table,
+    clock: StepTable,
     steps: np.ndarray,
     ticks: np.ndarray,
 ) -> None:
@@ -120,7 +120,7 @@ def fill_gap(
 def tabulated_clock(
     alpha: float,
 ) -> Callable[[uint64, np.ndarray, int, np.ndarray, np.ndarray], None]:
-    """What `sibuya.spend` does with no limit, and in two lanes too."""
+    """What `count_ticks` does with no limit, and in two lanes too."""
     table, ratios = clock_table(alpha), gamma_ratios(alpha)
 
     def leap(

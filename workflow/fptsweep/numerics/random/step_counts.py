@@ -15,12 +15,12 @@ _SLOTS = 256
 _TABULATED = 4096
 
 # α, ln Γ(1 − α), P(K > k) for small k, and for each cell of u its K, or 0 if it spans several.
-Table = tuple[float, float, np.ndarray, np.ndarray]
-TABLE = "Tuple((f8, f8, f8[::1], u2[::1]))"
+StepTable = tuple[float, float, np.ndarray, np.ndarray]
+STEP_TABLE = "Tuple((f8, f8, f8[::1], u2[::1]))"
 
 
 @lru_cache(maxsize=64)
-def sibuya_table(alpha: float) -> Table:
+def sibuya_table(alpha: float) -> StepTable:
     beyond = np.append(1, np.cumprod(1 - np.longdouble(alpha) / np.arange(1, _TABULATED + 1)))
     beyond = beyond.astype(float)
     # K(u) is the least k with P(K > k) < u, and a cell holds the u in (c, c + 1)/CELLS.
@@ -33,7 +33,7 @@ def sibuya_table(alpha: float) -> Table:
 
 
 @inline
-def _guess(table: Table, log_u: float) -> float:
+def asymptotic_quantile(table: StepTable, log_u: float) -> float:
     """K from Γ(1 − α) P(K > k) = y^(−α) (1 − α(1 − α²)/24y² + O(y^−4)), y = k + (1 − α)/2.
 
     That is exact to rounding beyond the table, and within one inside it.
@@ -44,27 +44,27 @@ def _guess(table: Table, log_u: float) -> float:
 
 
 @inline
-def _corrected(table: Table, k: float, u: float) -> float:
+def corrected_quantile(table: StepTable, k: float, u: float) -> float:
     beyond, near = table[2], np.int32(min(k, _TABULATED))
     change = np.int32(beyond[uint64(near)] >= u) - np.int32(beyond[uint64(near - 1)] < u)
     return k + (change if k <= _TABULATED else 0)
 
 
 @inline
-def invert(table: Table, u: float) -> float:
+def invert(table: StepTable, u: float) -> float:
     """The least k with P(K > k) < u."""
-    return _corrected(table, _guess(table, log(u)), u)
+    return corrected_quantile(table, asymptotic_quantile(table, log(u)), u)
 
 
 @inline
-def from_uniform(table: Table, u: float) -> float:
+def steps_quantile(table: StepTable, u: float) -> float:
     entry = table[3][min(int(u * CELLS), len(table[3]) - 1)]
     return float(entry) if entry else invert(table, u)
 
 
 @helper
 def _settle(
-    table: Table,
+    table: StepTable,
     key: uint64,
     count: np.int64,
     who: np.ndarray,
@@ -78,17 +78,17 @@ def _settle(
     for i in range(count):
         steps[i] = log(cell[i])
     for i in range(count):
-        steps[i] = _guess(table, steps[i])
+        steps[i] = asymptotic_quantile(table, steps[i])
     for i in range(count):
-        steps[i] = _corrected(table, steps[i], cell[i])
+        steps[i] = corrected_quantile(table, steps[i], cell[i])
 
 
-@kernel(f"void(u8, i8[::1], i8, {TABLE}, f8[::1], f8[::1], f8[::1])")
-def spend(
+@kernel(f"void(u8, i8[::1], i8, {STEP_TABLE}, f8[::1], f8[::1], f8[::1])")
+def count_ticks(
     key: uint64,
     particles: np.ndarray,
     lane: int,
-    table: Table,
+    table: StepTable,
     limits: np.ndarray,
     budget: np.ndarray,
     reached: np.ndarray,
@@ -166,8 +166,10 @@ def spend(
             index[j], most[j] = index[count], most[count]
 
 
-def summed(key: uint64, particles: np.ndarray, lane: int, alpha: float, draws: int) -> np.ndarray:
+def total_steps(
+    key: uint64, particles: np.ndarray, lane: int, alpha: float, draws: int
+) -> np.ndarray:
     """For each particle, the sum of so many Sibuya draws."""
     sums, limits, budget = np.full((3, len(particles)), [[0.0], [draws], [np.inf]])
-    spend(key, particles, lane, sibuya_table(alpha), limits, budget, sums)
+    count_ticks(key, particles, lane, sibuya_table(alpha), limits, budget, sums)
     return sums
