@@ -26,14 +26,20 @@ def sibuya(alpha: float, size: int, rng: Generator) -> np.ndarray:
     return steps
 
 
+def pareto(alpha: float, size: int, rng: Generator) -> np.ndarray:
+    return np.floor((1 - rng.random(size)) ** (-1 / alpha))
+
+
 def section_v(
-    alpha: float, x0: float, dt: float, t_max: float, n: int, rng: Generator
+    alpha: float, x0: float, dt: float, t_max: float, n: int, rng: Generator, law: str = "sibuya"
 ) -> np.ndarray:
-    dx = (2**alpha * dt) ** (0.5 / alpha)
+    """The method of the paper's Section V, with `law` as the law of a tick's steps."""
+    draw, scale = (sibuya, 1.0) if law == "sibuya" else (pareto, math.gamma(1 - alpha))
+    dx = (2**alpha * dt / scale) ** (0.5 / alpha)
     times, who = np.full(n, np.inf), np.arange(n)
     site = np.full(n, float(math.ceil(x0 / dx - 1e-9)))
     for tick in range(1, round(t_max / dt) + 1):
-        steps = sibuya(alpha, len(who), rng)
+        steps = draw(alpha, len(who), rng)
         ups = rng.binomial(np.minimum(steps, 1e9).astype(np.int64), 0.5).astype(float)
         after = site + 2 * ups - steps
         huge = np.flatnonzero(steps > 1e9)

@@ -86,7 +86,9 @@ def test_sibuya_inversion_steps_exactly_at_the_tail_probabilities(alpha):
 
 @pytest.mark.parametrize(("alpha", "draws"), [(0.1, 3), (0.6, 8), (0.9, 100)])
 def test_sums_of_sibuya_draws_have_the_generating_function(alpha, draws):
-    sums = step_counts.total_steps(np.uint64(1), np.arange(200_000), 0, alpha, draws)
+    sums = step_counts.total_steps(
+        np.uint64(1), np.arange(200_000), 0, step_counts.sibuya_table(alpha), draws
+    )
     for loss in (0.3 / draws, 0.01 / draws):
         values = np.exp(sums * math.log1p(-(loss ** (1 / alpha))))
         assert abs(values.mean() - (1 - loss) ** draws) < 4.1 * stats.sem(values)

@@ -151,6 +151,12 @@ class StepLaw:
             )
         return loss if np.iscomplexobj(log_lam) else loss.real
 
+    def ticks_for(self, steps: float) -> float:
+        """About how many ticks it takes to make so many steps."""
+        if self.is_plain_sibuya or math.isinf(steps):
+            return steps**self.alpha
+        return 1 / float(self.loss(np.array([-math.log(max(steps, 1))]))[0])
+
     def survival(self, last: int) -> np.ndarray:
         """P(K > k) for k = 0 to `last`. With a cut-off its error is absolute, about 1e-15."""
         k = np.arange(1, last + 1)
@@ -218,4 +224,3 @@ def check_steps(model: "Model") -> None:
             f"`steps: {model.steps}` needs alpha below 1, since at 1 it has no diffusion limit on this "
             "scale. Lower alpha, or use `steps: sibuya`."
         )
-    raise InputError(f"{named[0]} is not built yet. Leave it out.")

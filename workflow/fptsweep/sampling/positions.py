@@ -11,7 +11,7 @@ from fptsweep.model.point import DEFAULT_SEED, Point, read_count, read_seed, tic
 from fptsweep.model.values import scale
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
-from fptsweep.numerics.random.step_counts import total_steps
+from fptsweep.numerics.random.step_counts import step_table, total_steps
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.flight.stepped import landings
 from fptsweep.sampling.samples import ALIVE
@@ -51,7 +51,7 @@ def _walk_positions(point: Point, count: int, walls: bool) -> np.ndarray:
     last = model.last_site
     start = model.start_site if left else last - model.start_site
     width = last if left and right else 2 * last + 1
-    sites = total_steps(key, np.arange(count), 2, model.alpha, point.ticks)
+    sites = total_steps(key, np.arange(count), 2, step_table(model.step_law), point.ticks)
     walk_sites(key, start, width, walls, sites)
     if not (left and right):
         sites = np.minimum(sites, width - sites)

@@ -1,4 +1,8 @@
-"""Sibuya variates by inversion: sixteen random bits and one look-up settle nearly all of them."""
+"""K, the number of steps in a tick, drawn by inversion from any step law.
+
+The uniform's range is cut into 2^16 equal cells. Most cells hold a single K, so sixteen random bits
+and one look-up in a guide table give most draws.
+"""
 
 import math
 from functools import lru_cache
@@ -6,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy import uint64
 
+from fptsweep.model.steps import SIBUYA, StepLaw
 from fptsweep.numerics.jit import helper, inline, kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.philox import LANE, philox, uniforms
@@ -13,57 +18,87 @@ from fptsweep.numerics.random.philox import LANE, philox, uniforms
 CELLS = 2**16
 _SLOTS = 256
 _TABULATED = 4096
+_TRY_STRIDE = 2**40  # in the generator's counter. It is more than the most ticks of a particle.
 
-# α, ln Γ(1 − α), P(K > k) for small k, and for each cell of u its K, or 0 if it spans several.
-StepTable = tuple[float, float, np.ndarray, np.ndarray]
-STEP_TABLE = "Tuple((f8, f8, f8[::1], u2[::1]))"
+# The entries are α; the constants (g, a, b) of `asymptotic_quantile`; P(K > k) for small k; the
+# guide, which has each cell's K, or 0 if the cell holds several; and 1/cut-off, or 0 for none.
+StepTable = tuple[float, tuple[float, float, float], np.ndarray, np.ndarray, float]
+STEP_TABLE = "Tuple((f8, UniTuple(f8, 3), f8[::1], u2[::1], f8))"
 
 
 @lru_cache(maxsize=64)
-def sibuya_table(alpha: float) -> StepTable:
-    beyond = np.append(1, np.cumprod(1 - np.longdouble(alpha) / np.arange(1, _TABULATED + 1)))
-    beyond = beyond.astype(float)
-    # K(u) is the least k with P(K > k) < u, and a cell holds the u in (c, c + 1)/CELLS.
+def step_table(law: StepLaw) -> StepTable:
+    survival = law.survival(_TABULATED)
+    # K(u) is the least k with P(K > k) < u, and cell c holds the u in (c, c + 1)/CELLS.
     edges = np.arange(CELLS + 1) / CELLS
-    least = np.maximum(np.searchsorted(-beyond, -edges[1:], side="right"), 1)
-    most = np.searchsorted(-beyond, -edges[:-1], side="left")
+    least = np.maximum(np.searchsorted(-survival, -edges[1:], side="right"), 1)
+    most = np.searchsorted(-survival, -edges[:-1], side="left")
     guide = np.where((least == most) & (most <= _TABULATED), least, 0).astype(np.uint16)
     guide = guide[: np.argmax(guide == 1) + 1]  # K is 1 in every later cell
-    return alpha, math.lgamma(1 - alpha) if alpha < 1 else 0.0, beyond, guide
+    # If 1 − G(1 − λ) tends to C λ^α, then P(K > k) tends to C k^(−α)/Γ(1 − α).
+    log_divisor = math.lgamma(1 - law.alpha) - law.log_scale if law.alpha < 1 else 0.0
+    expansion = log_divisor, *law.family.expansion(law.alpha)
+    return law.alpha, expansion, survival, guide, law.cutoff_rate
+
+
+def sibuya_table(alpha: float) -> StepTable:
+    return step_table(StepLaw(SIBUYA, alpha))
 
 
 @inline
 def asymptotic_quantile(table: StepTable, log_u: float) -> float:
-    """K from Γ(1 − α) P(K > k) = y^(−α) (1 − α(1 − α²)/24y² + O(y^−4)), y = k + (1 − α)/2.
+    """K from P(K > k) = e^(−g) y^(−α) (1 − αb/24y² + O(y^−4)), with y = k + a and no cut-off.
 
-    That is exact to rounding beyond the table, and within one inside it.
+    The result is exact to rounding beyond the table, and within one of K inside it.
     """
-    alpha, log_gamma, _, _ = table
-    y = min(exp((log_u + log_gamma) * (-1 / alpha)), 1e300)
-    return max(np.floor(y - (1 - alpha * alpha) / (24 * y) - (1 - alpha) / 2) + 1, 1.0)
+    alpha, (g, a, b) = table[0], table[1]
+    y = min(exp((log_u + g) * (-1 / alpha)), 1e300)
+    return max(np.floor(y - b / (24 * y) - a) + 1, 1.0)
 
 
 @inline
 def corrected_quantile(table: StepTable, k: float, u: float) -> float:
-    beyond, near = table[2], np.int32(min(k, _TABULATED))
-    change = np.int32(beyond[uint64(near)] >= u) - np.int32(beyond[uint64(near - 1)] < u)
+    """Move an asymptotic quantile by one, where the tabulated survival shows it to be wrong."""
+    survival, near = table[2], np.int32(min(k, _TABULATED))
+    change = np.int32(survival[uint64(near)] >= u) - np.int32(survival[uint64(near - 1)] < u)
     return k + (change if k <= _TABULATED else 0)
 
 
 @inline
-def invert(table: StepTable, u: float) -> float:
-    """The least k with P(K > k) < u."""
+def steps_quantile(table: StepTable, u: float) -> float:
+    """The least k with P(K > k) < u, for a law with no cut-off."""
+    entry = table[3][min(int(u * CELLS), len(table[3]) - 1)]
+    if entry:
+        return float(entry)
     return corrected_quantile(table, asymptotic_quantile(table, log(u)), u)
 
 
-@inline
-def steps_quantile(table: StepTable, u: float) -> float:
-    entry = table[3][min(int(u * CELLS), len(table[3]) - 1)]
-    return float(entry) if entry else invert(table, u)
+@helper
+def steps_with_cutoff(table: StepTable, u: float, key: uint64, particle: int, draw: int) -> float:
+    """K for a law with a cut-off, by bisection of the table.
+
+    A K beyond the table is drawn by rejection from the law with no cut-off. Its tries take the
+    generator's blocks at `draw` plus the multiples of _TRY_STRIDE.
+    """
+    alpha, (g, a, b), survival, _, cutoff_rate = table
+    if survival[_TABULATED] < u:
+        k, stride = uint64(0), uint64(_TABULATED // 2)
+        while stride:
+            k += stride * uint64(survival[k + stride] >= u)
+            stride >>= uint64(1)
+        return float(np.int64(k) + 1)
+    y = _TABULATED + a
+    log_beyond_table = -g - alpha * log(y + b / (24 * y))
+    while True:
+        draw += _TRY_STRIDE
+        u, v = uniforms(key, particle, draw)
+        steps = max(asymptotic_quantile(table, log_beyond_table + log(u)), _TABULATED + 1.0)
+        if log(v) < cutoff_rate * (_TABULATED + 1 - steps):
+            return steps
 
 
 @helper
-def _settle(
+def _resolve_cells(
     table: StepTable,
     key: uint64,
     count: np.int64,
@@ -72,9 +107,13 @@ def _settle(
     cell: np.ndarray,
     steps: np.ndarray,
 ) -> None:
-    """K for cells that span several, each from 52 more bits. `cell` is overwritten by u."""
+    """Draw K in cells that hold several, each from 52 more bits. `cell` is overwritten by u."""
     for i in range(count):
         cell[i] = (cell[i] + uniforms(key, who[i], draw[i])[0]) * (1 / CELLS)
+    if table[4]:
+        for i in range(count):
+            steps[i] = steps_with_cutoff(table, cell[i], key, who[i], draw[i])
+        return
     for i in range(count):
         steps[i] = log(cell[i])
     for i in range(count):
@@ -93,22 +132,24 @@ def count_ticks(
     budget: np.ndarray,
     reached: np.ndarray,
 ) -> None:
-    """For each particle, add draws until they reach its budget, for its limit of draws at most.
+    """Count the ticks in which each particle takes its `budget` of steps, up to its limit of ticks.
 
-    If the m-th draw does, `budget` becomes m, and `reached` m − 1 plus the part of that draw used.
-    If none does, `budget` becomes limit + 1, and `reached` the sum. It uses two lanes.
+    If tick m completes the budget, `budget` becomes m, and `reached` becomes m − 1 plus the share of
+    that tick's steps that were needed. If no tick does, `budget` becomes limit + 1, and `reached`
+    the number of steps taken. The draws lie in the lanes `lane` and `lane + 1`.
 
-    Particles advance together by eight draws, one block of the generator, so that nearly nothing
-    branches on a draw. A slot that falls free takes the next particle.
+    A batch of particles advances by eight ticks at a time, which is one block of the generator, so
+    that few branches depend on a draw. A slot of the batch that falls free takes the next particle.
+    The arrays named `mixed` list the draws whose cell holds several K.
     """
     guide, last_cell = table[3], uint64(len(table[3]) - 1)
     who, done = np.empty(_SLOTS, np.int64), np.empty(_SLOTS, np.int64)
     index, most = np.empty(_SLOTS, np.uint64), np.empty(_SLOTS, np.int64)
     spent, goal, added = np.empty(_SLOTS), np.empty(_SLOTS), np.empty(_SLOTS)
-    words, settled = np.empty(2 * _SLOTS, np.uint64), np.empty(8 * _SLOTS)
+    words, resolved = np.empty(2 * _SLOTS, np.uint64), np.empty(8 * _SLOTS)
     cells = words.view(np.uint16)
-    odd_who, odd_draw = np.empty(8 * _SLOTS, np.int64), np.empty(8 * _SLOTS, np.int64)
-    odd_place, odd_cell, odd_steps = (
+    mixed_who, mixed_draw = np.empty(8 * _SLOTS, np.int64), np.empty(8 * _SLOTS, np.int64)
+    mixed_place, mixed_cell, mixed_steps = (
         np.empty(8 * _SLOTS, np.uint64),
         np.empty(8 * _SLOTS),
         np.empty(8 * _SLOTS),
@@ -123,7 +164,7 @@ def count_ticks(
             words[2 * i], words[2 * i + 1] = philox(key, who[i], lane * LANE + (done[i] >> 3))
         for place in range(8 * count):  # all cells with K = 1 share one entry
             cells[place] = min(cells[place], np.uint16(last_cell))
-        odd = uint64(0)
+        mixed = uint64(0)
         for i in range(count):
             total, least = uint64(0), uint64(CELLS)
             for k in range(8):
@@ -132,16 +173,16 @@ def count_ticks(
             added[i] = np.int64(total)
             if least == 0:
                 for k in range(8):
-                    odd_place[odd] = 8 * i + k
-                    odd += uint64(guide[cells[8 * i + k]] == 0)
-        for n in range(odd):
-            slot, nth = odd_place[n] >> uint64(3), np.int64(odd_place[n] & uint64(7))
-            odd_who[n], odd_cell[n] = who[slot], cells[odd_place[n]]
-            odd_draw[n] = (lane + 1) * LANE + done[slot] + nth
-        _settle(table, key, np.int64(odd), odd_who, odd_draw, odd_cell, odd_steps)
-        for n in range(odd):
-            settled[odd_place[n]] = odd_steps[n]
-            added[odd_place[n] >> uint64(3)] += odd_steps[n]
+                    mixed_place[mixed] = 8 * i + k
+                    mixed += uint64(guide[cells[8 * i + k]] == 0)
+        for n in range(mixed):
+            slot, nth = mixed_place[n] >> uint64(3), np.int64(mixed_place[n] & uint64(7))
+            mixed_who[n], mixed_cell[n] = who[slot], cells[mixed_place[n]]
+            mixed_draw[n] = (lane + 1) * LANE + done[slot] + nth
+        _resolve_cells(table, key, np.int64(mixed), mixed_who, mixed_draw, mixed_cell, mixed_steps)
+        for n in range(mixed):
+            resolved[mixed_place[n]] = mixed_steps[n]
+            added[mixed_place[n] >> uint64(3)] += mixed_steps[n]
         for back in range(count, 0, -1):
             j = uint64(back - 1)  # unsigned, so that no index is tested for being negative
             limit = most[j]
@@ -152,7 +193,7 @@ def count_ticks(
             end, steps = min(tick + 8, limit), 0.0
             while tick < end:
                 entry = uint64(guide[cells[at]])
-                steps = float(entry) if entry else settled[at]
+                steps = float(entry) if entry else resolved[at]
                 if sum_ + steps >= goal[j]:
                     break
                 sum_, tick, at = sum_ + steps, tick + 1, at + uint64(1)
@@ -167,9 +208,9 @@ def count_ticks(
 
 
 def total_steps(
-    key: uint64, particles: np.ndarray, lane: int, alpha: float, draws: int
+    key: uint64, particles: np.ndarray, lane: int, table: StepTable, ticks: int
 ) -> np.ndarray:
-    """For each particle, the sum of so many Sibuya draws."""
-    sums, limits, budget = np.full((3, len(particles)), [[0.0], [draws], [np.inf]])
-    count_ticks(key, particles, lane, sibuya_table(alpha), limits, budget, sums)
+    """The number of steps that each particle takes in so many ticks."""
+    sums, limits, budget = np.full((3, len(particles)), [[0.0], [ticks], [np.inf]])
+    count_ticks(key, particles, lane, table, limits, budget, sums)
     return sums

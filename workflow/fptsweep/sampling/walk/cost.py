@@ -1,8 +1,8 @@
-"""What walkers cost."""
+"""What it costs to draw a compounded walker, for each sampler."""
 
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import Cost
-from fptsweep.sampling.walk.route import free_work, halves_of, unfolded_sites
+from fptsweep.sampling.walk.route import stage_costs, unfolded_sites, work_of
 
 
 def continuum(point: Point) -> Cost:
@@ -12,15 +12,15 @@ def continuum(point: Point) -> Cost:
 
 
 def stepwise(point: Point) -> Cost:
-    return Cost(50 * free_work(point)[0])
+    return Cost(50 * work_of(point).ticks)
 
 
 def lattice(point: Point) -> Cost:
-    model, halves = point.model, halves_of(point)
+    model, stages = point.model, stage_costs(point)
     forced_sites = model.sites_in_reach() if model.potential else 0
     return Cost(
-        sum(half.tabulated if half.wants_table else half.stepped for half in halves),
-        setup_seconds=sum(half.building for half in halves if half.wants_table),
+        sum(stage.tabulated if stage.wants_table else stage.stepped for stage in stages),
+        setup_seconds=sum(stage.building for stage in stages if stage.wants_table),
         law_seconds=0.07 + 6e-6 * forced_sites,
         megabytes=max(5e-5 * unfolded_sites(model), 1e-4 * forced_sites),
     )

@@ -14,7 +14,7 @@ from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.philox import next_uniforms, open_stream
-from fptsweep.numerics.random.step_counts import count_ticks, sibuya_table, total_steps
+from fptsweep.numerics.random.step_counts import count_ticks, sibuya_table, step_table, total_steps
 from fptsweep.numerics.random.variates import SUMMED_SITES, failures, hitting_steps
 from fptsweep.sampling.samples import ALIVE, LEFT, RIGHT, Sampler, Samples
 from fptsweep.sampling.walk.clock.ticks import fill_chances, tabulated_clock
@@ -39,7 +39,8 @@ def far_steps(key: uint64, particles: np.ndarray, site: float, steps: np.ndarray
 def _free_steps(site: float, key: uint64, particles: np.ndarray, drawn: Samples) -> None:
     """n* on the half-line. Near the wall it is a sum: each site takes 2 Sibuya(½) − 1 steps."""
     if site < SUMMED_SITES:
-        drawn.time[:] = 2 * total_steps(key, particles, _PATH_LANE, 0.5, int(site)) - site
+        sums = total_steps(key, particles, _PATH_LANE, sibuya_table(0.5), int(site))
+        drawn.time[:] = 2 * sums - site
     else:
         far_steps(key, particles, site, drawn.time)
     drawn.wall[:] = LEFT
@@ -130,8 +131,8 @@ def lattice_walk(point: Point, route: Route | None = None) -> Sampler:
         elif clock:
             clock(key, particles, _CLOCK_TABLE_LANE, drawn.time, embedded)
         else:
-            ticks = sibuya_table(model.alpha)
-            count_ticks(key, particles, _CLOCK_LANE, ticks, horizon, drawn.time, embedded)
+            table = step_table(model.step_law)
+            count_ticks(key, particles, _CLOCK_LANE, table, horizon, drawn.time, embedded)
         return drawn
 
     return sample

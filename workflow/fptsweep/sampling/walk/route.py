@@ -1,7 +1,7 @@
 """Whether a lattice walk's path and clock are stepped or read from tables.
 
-The choice decides a particle's value, so it looks at the point alone, and a change to any number
-here needs a new revision of the sampler. Times are as in cost.py.
+The choice decides a particle's value, so it depends on the point alone, and a change to any number
+that bears on it needs a new revision of the sampler. Times are measured as in sampling/cost.py.
 """
 
 import math
@@ -15,7 +15,7 @@ from fptsweep.model.point import Point
 from fptsweep.sampling.walk.path.exits import exit_tables
 
 LARGEST_TABULATED_ALPHA = 0.9999  # nearer 1, the law is too narrow for its rounding
-_PARTICLES = 1e6  # a table is built if so many would repay it
+_PARTICLES = 1e6  # a table is built if it would save time over so many particles
 
 
 class Route(NamedTuple):
@@ -26,59 +26,83 @@ class Route(NamedTuple):
 STEPPED = Route(path_table=False, clock_table=False)
 
 
-class Half(NamedTuple):
-    """What the path or the clock costs."""
+class StageCost(NamedTuple):
+    """What it costs to draw the path, or the clock, in each of the two ways."""
 
-    stepped: float  # nanoseconds a particle
-    tabulated: float
-    building: float  # seconds
+    stepped: float  # nanoseconds for a particle, with no table
+    tabulated: float  # the same with a table
+    building: float  # seconds to build the table
 
     @property
     def wants_table(self) -> bool:
         return self.tabulated + self.building * 1e9 / _PARTICLES < self.stepped
 
 
+class Work(NamedTuple):
+    """Rough means over the walkers, which set the cost of stepping."""
+
+    ticks: float  # that a walker lives
+    sites: float  # that it visits. On the free half-line they are not counted.
+
+
 def route_of(point: Point) -> Route:
-    return Route(*(half.wants_table for half in halves_of(point)))
+    return Route(*(stage.wants_table for stage in stage_costs(point)))
 
 
 @lru_cache(maxsize=64)
-def halves_of(point: Point) -> tuple[Half, Half]:
+def stage_costs(point: Point) -> tuple[StageCost, StageCost]:
+    """The costs of the path and of the clock."""
     model, alpha = point.model, point.model.alpha
-    ticks, visited = _forced_work(point) if model.potential else free_work(point)
+    ticks, visited = work_of(point)
     if model.free_half_line:
-        path = Half(min(35 + 4 * model.start_site, 150), 15, 0.02)
+        path = StageCost(min(35 + 4 * model.start_site, 150), 15, 0.02)
     else:
-        path = Half(50 + 140 * visited, 15, 0.02 + 5e-7 * unfolded_sites(model))
+        path = StageCost(50 + 140 * visited, 15, 0.02 + 5e-7 * unfolded_sites(model))
     if alpha == 1:
-        return path, Half(0, math.inf, 0)
+        return path, StageCost(0, math.inf, 0)
     tabulated = 80 if alpha < 0.97 else 180  # near 1, some walkers follow the clock by runs
     stepped = 60 + (1 + 12 * (1 - alpha) ** 3) * 2 * ticks
-    return path, Half(stepped, tabulated if alpha <= LARGEST_TABULATED_ALPHA else math.inf, 0.07)
+    if not model.step_law.is_plain_sibuya:  # the clock's table holds Sibuya's law alone
+        return path, StageCost(stepped, math.inf, 0)
+    return path, StageCost(
+        stepped, tabulated if alpha <= LARGEST_TABULATED_ALPHA else math.inf, 0.07
+    )
 
 
 def unfolded_sites(model: Model) -> int:
-    """A reflecting end doubles the lattice."""
+    """The sites that the path's table is built over. A reflecting end adds their mirror image."""
     if model.free_half_line:
         return 0
     return model.sites_in_reach() * (2 if "reflecting" in (model.left, model.right) else 1)
 
 
-def free_work(point: Point) -> tuple[float, float]:
-    """Mean ticks, from S ≈ min(1, (m/m0)^(−1/2α)), and mean sites between the exit and the turn."""
+def work_of(point: Point) -> Work:
+    return _forced_work(point) if point.model.potential else _free_work(point)
+
+
+def _free_work(point: Point) -> Work:
+    """The survival is taken as 1 up to an onset, and then as a power of the ticks.
+
+    The power is −1/2α, and −1/2 after the crossover of a cut-off. A second wall ends it.
+    """
     model = point.model
     start, width, sites = model.start_site, math.inf, 0.0
     if model.length is not None:
         width = model.last_site * (1 if all(model.exits) else 2)
         start = min(start, width - start) if model.exits[0] else model.last_site - start
         sites = start * (1 + math.log(model.last_site / start))
-    limit = min(point.ticks, 1 + (0.4 * width**2) ** model.alpha)
-    onset, power = min(1 + 0.6 * (start**2 / 2) ** model.alpha, limit), 1 - 0.5 / model.alpha
-    span = math.log(limit / onset)
-    return onset * (1 + (math.expm1(power * span) / power if power else span)), sites
+    law = model.step_law
+    limit = min(point.ticks, 1 + law.ticks_for(0.4 * width**2))
+    onset, power = min(1 + 0.6 * law.ticks_for(start**2 / 2), limit), 1 - 0.5 / model.alpha
+    crossover = min(max(law.crossover_ticks, onset), limit) if law.cutoff else limit
+    span = math.log(crossover / onset)
+    early = 1 + (math.expm1(power * span) / power if power else span)
+    late = 2 * math.exp(power * span) * (math.sqrt(limit / crossover) - 1)
+    return Work(onset * (early + late), sites)
 
 
-def _forced_work(point: Point) -> tuple[float, float]:
+def _forced_work(point: Point) -> Work:
+    """The ticks come from the mean number of steps to each exit, given that exit."""
     model = point.model
     share, *tables = exit_tables(model)
     starts = int(model.start_site), model.sites_in_reach() - int(model.start_site)
@@ -86,7 +110,7 @@ def _forced_work(point: Point) -> tuple[float, float]:
     for weight, odds, start in zip((share, 1 - share), tables, starts, strict=True):
         if not len(odds):
             continue
-        # Sites 1, 2, ...: the mean count of steps towards the exit, and the chance of any.
+        # For sites 1, 2, ...: the mean count of steps towards the exit, and the chance of a visit.
         gain = np.append(0.0, np.cumsum(np.log(odds[1:] + 1e-300)))
         entries = np.where(np.arange(len(gain)) < start, -gain, -np.inf)
         log_counts = gain + np.logaddexp.accumulate(entries)
@@ -96,6 +120,6 @@ def _forced_work(point: Point) -> tuple[float, float]:
         if model.length is None and odds[-1] < 1:  # the sites beyond the table
             steps += 2 * math.exp(min(log_counts[-1], 600)) / (1 - odds[-1])
             visited += reached[-1] * len(odds) * math.log1p(1 / ((1 - odds[-1]) * len(odds)))
-        ticks += weight * min(steps**model.alpha, point.ticks)
+        ticks += weight * min(model.step_law.ticks_for(steps), point.ticks)
         sites += weight * visited
-    return ticks, sites
+    return Work(ticks, sites)

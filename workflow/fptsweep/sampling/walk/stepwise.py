@@ -7,8 +7,14 @@ from numpy import uint64
 
 from fptsweep.model.point import Point
 from fptsweep.numerics.jit import helper, kernel
-from fptsweep.numerics.random.philox import next_uniforms, open_stream
-from fptsweep.numerics.random.step_counts import STEP_TABLE, StepTable, sibuya_table, steps_quantile
+from fptsweep.numerics.random.philox import LANE, next_uniforms, open_stream
+from fptsweep.numerics.random.step_counts import (
+    STEP_TABLE,
+    StepTable,
+    step_table,
+    steps_quantile,
+    steps_with_cutoff,
+)
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
@@ -40,7 +46,10 @@ def walk_by_ticks(
         site, wall[i] = start, ALIVE
         for tick in range(1, int(horizon[i]) + 1):
             u, chance = next_uniforms(stream)
-            steps = steps_quantile(clock, u)
+            if clock[4]:
+                steps = steps_with_cutoff(clock, u, key, particles[i], LANE + tick)
+            else:
+                steps = steps_quantile(clock, u)
             after = site + displacement(steps, stream)
             if chance < touch_chance(steps, site, after):
                 time[i], wall[i] = tick, LEFT
@@ -49,7 +58,7 @@ def walk_by_ticks(
 
 
 def stepwise_walk(point: Point) -> Sampler:
-    start, clock = point.model.start_site, sibuya_table(point.model.alpha)
+    start, clock = point.model.start_site, step_table(point.model.step_law)
 
     def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:
         drawn = Samples.empty(len(particles))
