@@ -1,12 +1,14 @@
 """A job's stamp covers the code that the job runs, and no other part of the package."""
 
+import inspect
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+from fptsweep.model.keys import MODIFIERS
+from fptsweep.model.kinds import KINDS
+from fptsweep.model.kinds.kind import named
 from fptsweep.sources import PACKAGE
 from fptsweep.sweep.planning.fingerprints import code_files
 
@@ -20,7 +22,7 @@ def parts_of(rule):
     ("rule", "unused"),
     [
         ("tally", {"measured", "figures", "report", "paper", "theory", "sampling", "cli.py"}),
-        ("fit", {"measured", "figures", "report", "paper", "sampling"}),
+        ("fit", {"measured", "figures", "report", "paper"}),
         ("compare", {"measured", "figures", "report", "paper"}),
         ("draw_sweep", {"measured", "report", "paper"}),
     ],
@@ -34,23 +36,25 @@ def test_templates_and_styles_are_covered():
     assert "journal.mplstyle" in {path.name for path in code_files("draw_sweep")}
 
 
-LOADS_EVERY_LAW = """
-import sys
-import fptsweep.sweep.planning.plan
-planning = set(sys.modules)
-import fptsweep.sweep.jobs.compare
-from fptsweep.model.kinds import KINDS
-from fptsweep.model.kinds.kind import named
-for kind in KINDS:
-    named("theory", kind.law)
-print(*(sys.modules[name].__file__ for name in set(sys.modules) - planning if "fptsweep" in name), sep="\\n")
-"""
+def loaded_by_name(layer, field):
+    """The files of that code of every kind, and of every modifier."""
+    code = [named(layer, getattr(kind, field)) for kind in KINDS]
+    modifiers = [PACKAGE / "modifiers" / f"{name}.py" for name in MODIFIERS]
+    return {Path(inspect.getfile(inspect.unwrap(each))) for each in code} | set(modifiers)
 
 
-def test_laws_that_are_loaded_by_name_are_covered():
-    output = subprocess.check_output([sys.executable, "-c", LOADS_EVERY_LAW], text=True)
-    loaded = {Path(line) for line in output.splitlines() if not line.endswith("__init__.py")}
-    assert len(loaded) > 20 and not loaded - set(code_files("compare"))
+@pytest.mark.parametrize(
+    ("rule", "layer", "field"),
+    [
+        ("fit", "theory", "tail"),
+        ("compare", "theory", "law"),
+        ("draw_sweep", "theory", "law"),
+        ("paper_claims", "sampling", "sampler"),
+        ("paper_figures", "sampling", "sampler"),
+    ],
+)
+def test_code_that_is_loaded_by_name_is_covered(rule, layer, field):
+    assert loaded_by_name(layer, field) <= set(code_files(rule))
 
 
 def test_no_module_hides_an_import_behind_the_packages_lazy_names():

@@ -1,6 +1,7 @@
 """Each job's fingerprint: a digest of all that decides its result, beside the files that it reads."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +16,7 @@ from fptsweep.sweep.planning.plan import Plan, planned
 from fptsweep.text import digest
 
 _DATA = (".html", ".css", ".js", ".mplstyle")
+_LOADS_BY_NAME = re.compile(r'\bnamed\(\s*"([\w.]+)"')  # a call of model.kinds.kind.named
 _version = cache(version)
 
 
@@ -23,7 +25,6 @@ class _Rule:
     declared_in: str  # under workflow/rules
     code: str  # the script or the module that does the job
     settings: Callable[..., object]  # its part of the config, from the plan and its wildcard
-    loads: tuple[str, ...] = ()  # the folders whose modules it loads by name, and not by import
     draws: bool = False
 
 
@@ -58,14 +59,27 @@ def code_files(name: str) -> list[Path]:
     """
     rule, root = _RULES[name], bundle.root()
     code = root / rule.code if rule.code.startswith("scripts/") else PACKAGE / rule.code
-    loaded = (path for folder in rule.loads for path in (PACKAGE / folder).rglob("*.py"))
-    found = reached_from([code, *loaded], lambda path: path.parent != Path(__file__).parent)
+    found, new = set[Path](), {code}
+    while new:
+        found |= reached_from(new, lambda path: path.parent != Path(__file__).parent)
+        new = {module for path in found for module in _loaded_by_name(path)} - found
     for folder in {path.parent for path in found if path.is_relative_to(PACKAGE)}:
         found |= {path for path in folder.iterdir() if path.suffix in _DATA}
     if name == "page":
         found |= set(root.glob("workflow/report/*.rst"))
     declarations = (root / f"workflow/rules/{stem}.smk" for stem in ("common", rule.declared_in))
     return [*sorted(found), *declarations, PACKAGE / "sweep/jobs/in_process.py"]
+
+
+@cache
+def _loaded_by_name(path: Path) -> set[Path]:
+    """All modules of the folders from which this file loads a kind's code, and the modifiers that
+    wrap such code. What model/ loads only checks a model, or goes into its point's name."""
+    if path.is_relative_to(PACKAGE / "model"):
+        return set()
+    layers = _LOADS_BY_NAME.findall(path.read_text(encoding="utf-8"))
+    folders = [PACKAGE.joinpath(*layer.split(".")) for layer in layers and [*layers, "modifiers"]]
+    return {module for folder in folders for module in folder.rglob("*.py")}
 
 
 @cache
@@ -119,17 +133,15 @@ def _page(plan: Plan) -> object:
     return plan.study.text, plan.study.seed, plan.study.paper_figures
 
 
-_LAWS = ("theory", "modifiers")
-_ALL = (*_LAWS, "sampling")
 _RULES = {
     "shard_list": _Rule("simulate", "sweep/storage/shards.py", _kept),
     "tally": _Rule("tally", "sweep/jobs/tally.py", _batch),
     "fit": _Rule("fit", "sweep/jobs/fit.py", _part),
-    "compare": _Rule("compare", "scripts/compare.py", _part, _LAWS),
+    "compare": _Rule("compare", "scripts/compare.py", _part),
     "tables": _Rule("tables", "sweep/jobs/tables.py", _all_rows),
-    "paper_claims": _Rule("tables", "scripts/paper_claims.py", _seed, _ALL),
-    "draw_sweep": _Rule("figures", "scripts/draw_sweep.py", _drawn, _LAWS, draws=True),
+    "paper_claims": _Rule("tables", "scripts/paper_claims.py", _seed),
+    "draw_sweep": _Rule("figures", "scripts/draw_sweep.py", _drawn, draws=True),
     "sweep_figures": _Rule("figures", "sweep/storage/files.py", _folders),
-    "paper_figures": _Rule("figures", "scripts/paper_figures.py", _seed, _ALL, draws=True),
+    "paper_figures": _Rule("figures", "scripts/paper_figures.py", _seed, draws=True),
     "page": _Rule("report", "scripts/page.py", _page, draws=True),
 }
