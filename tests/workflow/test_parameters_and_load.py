@@ -4,6 +4,7 @@ import doctest
 import math
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,13 @@ import pytest
 
 import fptsweep
 from fptsweep import InputError, Model, simulate
-from fptsweep.sweep.config.reading import read_study
+from fptsweep.model import DEFAULTS, KEYS
+from fptsweep.sweep.config.parameters import read_parameters
+from fptsweep.sweep.config.reading import load_study, read_study
+from fptsweep.sweep.jobs.tables import gather_tables
+from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import results
+from fptsweep.sweep.storage.files import TABLES, Layout
 from studies import ROOT, SUMMARY, Study
 
 CONFIG = """\
@@ -81,11 +87,48 @@ def test_a_name_that_is_unused_undefined_or_taken_is_refused(formula, name, word
         rows_of(potential=formula, parameters={name: 1})
 
 
-def test_no_column_of_any_table_can_be_a_parameters_name(study):
-    for path in study.folder.glob("results/tables/*.parquet"):
-        for name in set(pd.read_parquet(path).columns) - {"k"}:
-            with pytest.raises(InputError, match=r"already a column|is not a name"):
-                rows_of(potential=f"{name}*x", parameters={name: 1})
+def test_any_columns_name_is_refused_for_a_parameter_or_leaves_the_column_to_it(study):
+    def is_allowed(name):
+        try:
+            return bool(read_parameters({name: 1}))
+        except InputError:
+            return False
+
+    plan = Plan(load_study(study.folder / "config/config.yaml"))
+    before = {name: study.table(name) for name in TABLES}
+    names = sorted({n for table in before.values() for n in table if is_allowed(n)} - {"k"})
+    assert {"radius", "dimension", "steps", "left_mean", "estimate"} <= set(names)
+
+    def with_all_names(sweep):
+        numbers = tuple((name, 7.5) for name in names)
+        rows = tuple(replace(row, parameters=row.parameters + numbers) for row in sweep.rows)
+        return replace(sweep, rows=rows, parameters=(*sweep.parameters, *names))
+
+    sweeps = [with_all_names(sweep) for sweep in plan.study.sweeps]
+    after = gather_tables(sweeps, plan.parts_of, Layout(study.folder / "results"))
+    assert (after["summary"][names] == 7.5).all(axis=None)
+    for name, table in before.items():
+        others = table.columns.drop([*names, "samples"], errors="ignore")
+        assert after[name].columns.is_unique
+        assert after[name][others].to_csv(index=False) == table[others].to_csv(index=False), name
+
+
+@pytest.mark.parametrize("name", ["radius", "dimension", "steps"])
+def test_a_parameter_with_the_name_of_a_later_key_keeps_its_meaning(name):
+    rows = rows_of(potential=f"{name}*x", parameters={name: {"from": 1, "to": 2, "count": 3}})
+    assert [row.point.model for row in rows] == [
+        Model(0.5, 1, potential=f"{k}*x") for k in (1, 1.5, 2)
+    ]
+    assert [row.has({name: 1}, [name]) for row in (*rows, *rows_of())] == [True] + [False] * 3
+    with pytest.raises(InputError, match=f"{name} is both a key and one of the `parameters`"):
+        rows_of(potential=f"{name}*x", parameters={name: 1}, **{name: DEFAULTS[name]})
+
+
+def test_every_key_is_a_column_of_its_declared_type(loaded):
+    kinds = {float: "f", int: "i", str: "O"}
+    assert {key: loaded.summary[key].dtype.kind for key in KEYS} == {
+        key: kinds[KEYS[key].type] for key in KEYS
+    }
 
 
 def test_the_theory_alone_simulates_nothing(study, loaded):

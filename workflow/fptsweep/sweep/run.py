@@ -124,7 +124,8 @@ class Run:
 
     def shard_lists(self, **settings: object) -> list[str]:
         """The declared files of the points whose rows have these values, such as alpha=0.6."""
-        names = [row.point.name for row in self.study.rows if row.particles and row.has(settings)]
+        rows, parameters = self.study.rows, self.study.parameters
+        names = [row.point.name for row in rows if row.particles and row.has(settings, parameters)]
         if not names:
             given = ", ".join(f"{key} = {shown(value)}" for key, value in settings.items())
             raise InputError(f"shard_lists: no simulated point of the config has {given}.")

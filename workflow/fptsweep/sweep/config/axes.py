@@ -7,27 +7,10 @@ from decimal import Decimal
 from typing import Any
 
 from fptsweep.errors import InputError, located, shown, suggestion
-from fptsweep.model import FIELDS, limits, read_field, values
-from fptsweep.model.point import read_seed
+from fptsweep.model import KEYS, limits, read_field, values
+from fptsweep.model.keys import OPTIONAL
 
-KEYS = (*FIELDS, "particles", "t_max", "seed")
 TOP_KEYS = ("seed", "sweeps", "paper_figures", "job_minutes", "figures", "keep", "check_disk")
-_OPTIONAL = ("length", "potential", "t_max")
-_WORDS = ("process", "left", "right", "potential", "sampler", "target")
-# The paper's symbols and other everyday names, in lower case and with no underscores.
-_SYMBOLS = {
-    "diffusivity": ("d", "dα", "dalpha", "kα", "kalpha", "diffusion", "diffusioncoefficient"),
-    "length": ("l", "width", "size"),
-    "potential": ("v", "u", "v(x)", "u(x)"),
-    "particles": ("n", "walkers", "samples", "trials", "realizations", "realisations"),
-    "alpha": ("α", "μ", "mu"),
-    "beta": ("β", "kt", "kbt", "temperature"),
-    "dt": ("δt", "∆t", "deltat", "timestep", "tick"),
-    "x0": ("x0", "x₀", "x", "start"),
-    "t_max": ("t", "tmax", "tend", "time", "cutoff"),
-    "seed": ("seeds",),
-}
-_MEANT = {symbol: key for key, symbols in _SYMBOLS.items() for symbol in symbols}
 _REMARKS = {
     "beta": " It is the inverse temperature.",
     "alpha": " A flight's order μ is 2 alpha.",
@@ -42,7 +25,8 @@ def check_keys(mapping: Mapping[Any, Any], known: tuple[str, ...]) -> None:
 
 def _hint(key: object, known: tuple[str, ...]) -> str:
     word = re.sub(r"[\s_-]", "", str(key)).lower()
-    meant = key if key in KEYS else _MEANT.get(word)
+    aliases = {alias: name for name in KEYS for alias in KEYS[name].aliases}
+    meant = key if key in KEYS else aliases.get(word)
     if meant in known:
         return f'Did you mean "{meant}"?' + _REMARKS.get(str(meant), "")
     if meant and "sweeps" in known:
@@ -56,23 +40,25 @@ def _hint(key: object, known: tuple[str, ...]) -> str:
 
 def read_axis(key: str, entry: object) -> list[Any]:
     """The key's distinct values, in the order given."""
-    return list(dict.fromkeys(_read_value(key, value) for value in listed(key, entry)))
+    written = listed(key, entry, KEYS[key].type)
+    return list(dict.fromkeys(_read_value(key, value) for value in written))
 
 
 def read_numbers(name: str, entry: object) -> list[float]:
+    """The same for a parameter of a potential, which can be any number."""
     return list(dict.fromkeys(values.number(name, value) for value in listed(name, entry)))
 
 
-def listed(key: str, entry: object) -> list[Any]:
-    """The values as they were written, with ranges expanded."""
+def listed(key: str, entry: object, kind: type = float) -> list[Any]:
+    """The values as they were written, with ranges expanded. `kind` is float, int or str."""
     items = list(entry) if isinstance(entry, list | tuple) else [entry]
     if not items:
         raise InputError(f"{key} is an empty list. Give it a value, or leave the key out.")
     found: list[Any] = []
     for item in items:
-        if isinstance(item, dict) and key not in _WORDS:
+        if isinstance(item, dict) and kind is not str:
             with located(f"the range of {key}"):
-                found += _expand(item, whole=key in ("particles", "seed"))
+                found += _expand(item, whole=kind is int)
         else:
             found.append(item)
         check_rows(len(found))
@@ -93,14 +79,10 @@ def is_none(value: object) -> bool:
 
 def _read_value(key: str, value: object) -> Any:
     if is_none(value):
-        if key not in _OPTIONAL:
+        if key not in OPTIONAL:
             raise InputError(f"{key} has no value. Give it one, or leave the key out.")
         return None
-    if key == "particles":
-        return values.whole(key, value, 0, limits.MAX_PARTICLES)
-    if key == "seed":
-        return read_seed(value)
-    return values.number(key, value, infinite=True) if key == "t_max" else read_field(key, value)
+    return read_field(key, value)
 
 
 def _expand(spec: dict[str, Any], whole: bool) -> list[float]:

@@ -7,25 +7,25 @@ from collections.abc import Iterable, Mapping
 from fptsweep.errors import InputError, located, shown
 from fptsweep.model import values
 from fptsweep.model.potential.formula import parse
-from fptsweep.statistics.summary.columns import RESULT_COLUMNS
-from fptsweep.sweep.config.axes import KEYS, read_numbers
+from fptsweep.sweep.config.axes import read_numbers
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,29}")
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e-3
-_ESTIMATED = ("survival", "density", "difference", "order", "leapover", "probability")
-_COLUMNS = {
-    *KEYS,
-    *RESULT_COLUMNS,
-    *("sweep", "formula", "samples", "point", "seeds", "replicates"),
-    *("t", "t_start", "survival_continuum", "series", "distinguishable", "exponent_margin"),
-    *("order_status", "compared"),
-    *(name + end for name in _ESTIMATED for end in ("", "_low", "_high", "_theory")),
-    *(
-        f"{side}_{name}"
-        for side in ("walk", "flight")
-        for name in (*RESULT_COLUMNS, "samples", "sampler")
-    ),
-}
+# The columns of release 0.1.0, which no parameter could be named after. Never add to them, since
+# that would refuse a config that used to run. A later column gives way to a parameter of its name.
+_INTERVALS = "(absorbed_fraction|exponent|decay_rate|(left|escaped)_share|median|(capped_)?mean)"
+_RESULTS = (
+    f"{_INTERVALS}(_low|_high|_theory)?|(exponent|decay_rate)_blind(_low|_high)?"
+    "|(x0|length|continuum_gap)_lattice|(fit|decay|mean)_status|(detectable|continuum|measured)_gap"
+    "|exponent_sparre_andersen|t_min|n_tail|mean_cap|gof_p|sampling_error(_scatter)?|verdict|reason"
+)
+_RESERVED = re.compile(
+    "alpha|x0|process|dt|diffusivity|length|left|right|potential|beta|target|particles|t_max|seed"
+    f"|(walk_|flight_)?({_RESULTS}|samples|sampler)"
+    "|(survival|density|difference|order|leapover|probability)(_low|_high|_theory)?"
+    "|sweep|formula|point|seeds|replicates|t|t_start|survival_continuum|series|distinguishable"
+    "|exponent_margin|order_status|compared"
+)
 
 
 def read_parameters(entry: object) -> dict[str, list[float]]:
@@ -42,7 +42,7 @@ def read_parameters(entry: object) -> dict[str, list[float]]:
 def _check_name(name: str) -> None:
     if not _NAME.fullmatch(name):
         cause = "is not a name. Use up to 30 Latin letters, digits and _, starting with a letter"
-    elif name in _COLUMNS:
+    elif _RESERVED.fullmatch(name):
         cause = "is already a column of the tables. Choose another name"
     elif not keyword.iskeyword(name) and any(map(_is_formula, (name, f"{name}(x)"))):
         cause = "already has a meaning in a formula. Choose another name"
@@ -65,7 +65,8 @@ def used_in(formula: object, names: Iterable[str]) -> list[str]:
 
 
 def check_formula(formula: object, names: Iterable[str]) -> None:
-    """With digits as long as each name, so that a refusal points at the right character."""
+    """Parse the formula with each parameter replaced by as many digits as its name has letters,
+    so that a refusal points at the right character."""
     if not isinstance(formula, str):
         return
     known = set(names)

@@ -6,16 +6,15 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from fptsweep.errors import InputError, located, shown
-from fptsweep.model import FIELDS, FLIGHT, WALK, Model, limits, values
+from fptsweep.model import FIELDS, FLIGHT, KEYS, WALK, Model, limits, values
 from fptsweep.model.point import DEFAULT_SEED, Point, read_seed
 from fptsweep.sweep.config import yaml_file
 from fptsweep.sweep.config.axes import (
-    KEYS,
     TOP_KEYS,
     check_keys,
     check_rows,
@@ -39,7 +38,16 @@ PAPER_SWEEP: dict[str, Any] = {
 _REQUIRED = ("alpha", "x0", "particles")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
-Grid = dict[str, list[Any]]
+
+class Grid(NamedTuple):
+    """The values along each axis of one case. A parameter may have the name of a key."""
+
+    keys: dict[str, list[Any]]
+    parameters: dict[str, list[float]]
+
+    @property
+    def size(self) -> int:
+        return math.prod(len(axis) for axes in self for axis in axes.values())
 
 
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -82,8 +90,9 @@ def read_study(content: object, text: str | None = None) -> Study:
             grids[name] = _grids(sweep, seed)
             plots = read_plots(sweep.get("plots"), _parameters_of(*grids[name]))
             options[name] = shared | _options(sweep) | {"plots": plots}
-            size += sum(math.prod(map(len, grid.values())) for grid in grids[name])
+            size += sum(grid.size for grid in grids[name])
             check_rows(size)
+    _check_shared_names([grid for cases in grids.values() for grid in cases])
     found = tuple(replace(_sweep(name, cases), **options[name]) for name, cases in grids.items())
     seconds = 60 * values.scale("job_minutes", content.get("job_minutes", 10))
     study = Study(found, seed, paper, seconds, _switch(content, "check_disk", default=True))
@@ -134,7 +143,7 @@ def _name(sweep: object, number: int) -> str:
 
 
 def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
-    """One grid for each case. A parameter is one more axis, and a formula that has one stays text."""
+    """One grid for each case. A formula that has a parameter in it stays as it was written."""
     check_keys(sweep, ("name", "cases", "parameters", "plots", "figures", "keep", *KEYS))
     cases = sweep.get("cases", [{}])
     if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):
@@ -144,34 +153,49 @@ def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
         with located(f"case {number}"):
             check_keys(case, ("parameters", *KEYS))
             own = _axes(case)
-            if both := [key for key in own if key in shared]:
+            if both := [n for a, b in zip(own, shared, strict=True) for n in a if n in b]:
                 raise InputError(f"{both[0]} is also set for the whole sweep. Keep one of the two.")
-        grid: Grid = {"seed": [seed], "t_max": [None], "potential": [None], **shared, **own}
-        if missing := [key for key in _REQUIRED if key not in grid]:
+        keys = {"seed": [seed], "t_max": [None], "potential": [None], **shared.keys, **own.keys}
+        parameters = shared.parameters | own.parameters
+        if missing := [key for key in _REQUIRED if key not in keys]:
             raise InputError(f"{missing[0]} is missing. Every point needs alpha, x0 and particles.")
-        grid["potential"] = _potentials(grid["potential"], _parameters_of(grid))
-        size += math.prod(map(len, grid.values()))
+        keys["potential"] = _potentials(keys["potential"], tuple(parameters))
+        grids.append(Grid(keys, parameters))
+        size += grids[-1].size
         check_rows(size)
-        grids.append(grid)
-    for name in _parameters_of(*grids):
-        if not any(used_in(v, [name]) for grid in grids if name in grid for v in grid["potential"]):
-            raise InputError(
-                f"no potential uses the parameter {shown(name)}. Use it, or remove it."
-            )
+    used = {
+        name
+        for grid in grids
+        for formula in grid.keys["potential"]
+        for name in used_in(formula, grid.parameters)
+    }
+    if unused := [name for name in _parameters_of(*grids) if name not in used]:
+        raise InputError(
+            f"no potential uses the parameter {shown(unused[0])}. Use it, or remove it."
+        )
     return grids
 
 
 def _axes(mapping: dict[str, Any]) -> Grid:
-    axes = {
-        key: (listed if key == "potential" else read_axis)(key, entry)
+    keys = {
+        key: listed(key, entry, str) if key == "potential" else read_axis(key, entry)
         for key, entry in mapping.items()
         if key in KEYS
     }
-    return axes | read_parameters(mapping.get("parameters", {}))
+    return Grid(keys, read_parameters(mapping.get("parameters", {})))
 
 
 def _parameters_of(*grids: Grid) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(key for grid in grids for key in grid if key not in KEYS))
+    return tuple(dict.fromkeys(name for grid in grids for name in grid.parameters))
+
+
+def _check_shared_names(grids: list[Grid]) -> None:
+    for name in _parameters_of(*grids):
+        if any(name in grid.keys for grid in grids):
+            raise InputError(
+                f"{name} is both a key and one of the `parameters`, and the tables have only one "
+                "column of that name. Rename the parameter, which simulates nothing again."
+            )
 
 
 def _potentials(formulas: list[Any], names: tuple[str, ...]) -> list[str | None]:
@@ -186,11 +210,12 @@ def _potentials(formulas: list[Any], names: tuple[str, ...]) -> list[str | None]
 def _sweep(name: str, grids: list[Grid]) -> Sweep:
     rows = []
     for grid in grids:
-        keys = sorted((key for key in FIELDS if key in grid), key=lambda key: key != "process")
-        names, sampled = _parameters_of(grid), any(grid["particles"])
-        for combination in itertools.product(*(grid[key] for key in (*keys, *names))):
-            settings = dict(zip((*keys, *names), combination, strict=True))
-            numbers = {key: settings[key] for key in used_in(settings["potential"], names)}
+        keys = sorted((key for key in FIELDS if key in grid.keys), key=lambda key: key != "process")
+        axes = {key: grid.keys[key] for key in keys} | grid.parameters
+        sampled = any(grid.keys["particles"])
+        for combination in itertools.product(*axes.values()):
+            settings = dict(zip(axes, combination, strict=True))
+            numbers = {n: settings[n] for n in used_in(settings["potential"], grid.parameters)}
             formula = settings["potential"] if numbers else None
             fields = {key: settings[key] for key in keys}
             try:
@@ -200,8 +225,8 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
                 model = Model(**fields | written)
                 points = [
                     Point.of(model, t, s, sampled=sampled)
-                    for t in grid["t_max"]
-                    for s in grid["seed"]
+                    for t in grid.keys["t_max"]
+                    for s in grid.keys["seed"]
                 ]
             except InputError as error:
                 given = (item for item in (fields | numbers).items() if item != ("potential", None))
@@ -210,6 +235,6 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
             rows += [
                 Row(name, point, count, formula, tuple(numbers.items()))
                 for point in points
-                for count in sorted(grid["particles"])
+                for count in sorted(grid.keys["particles"])
             ]
     return Sweep(name, tuple(dict.fromkeys(rows)), _parameters_of(*grids))

@@ -1,23 +1,23 @@
 """A study as the config describes it: sweeps of rows."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from fptsweep.errors import InputError, shown
-from fptsweep.model import FIELDS, limits
+from fptsweep.model import FIELDS, KEYS, limits
 from fptsweep.model.point import Point
-from fptsweep.sweep.config.axes import KEYS, listed, read_axis
+from fptsweep.sweep.config.axes import listed, read_axis
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.storage.files import SWEEP_FIGURES
 from fptsweep.text import digest, file_name
 
 
 def name_of(points: tuple[Point, ...]) -> str:
-    """Of one point, or of several pooled."""
+    """The name of one point, or of several that are pooled."""
     others = " ".join(point.name for point in points[1:])
     return points[0].name + (f"+{digest(others)}" if others else "")
 
@@ -40,15 +40,22 @@ class Row:
     def points(self) -> tuple[Point, ...]:
         return self.point, *self.replicates
 
-    def has(self, settings: Mapping[str, Any]) -> bool:
-        """Whether its sweep's name and its keys have these values, as a config would write them."""
-        own = {name: getattr(self.point.model, name) for name in FIELDS}
-        own |= {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
-        own |= {"sweep": self.sweep, **dict(self.parameters)}
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The value of every key."""
+        fields = {name: getattr(self.point.model, name) for name in FIELDS}
+        run = {"t_max": self.point.t_max, "seed": self.point.seed, "particles": self.particles}
+        return fields | run
+
+    def has(self, settings: Mapping[str, Any], parameters: Collection[str]) -> bool:
+        """Whether its sweep's name, its keys and its parameters have these values, as a config
+        would write them. `parameters` are those of the whole study, and go before keys."""
+        others = {"sweep": self.sweep, **dict(self.parameters)}
         return all(
-            key in own
-            and own[key] in (read_axis(key, value) if key in KEYS else listed(key, value))
-            for key, value in settings.items()
+            self.keys[name] in read_axis(name, value)
+            if name in KEYS and name not in parameters
+            else name in others and others[name] in listed(name, value)
+            for name, value in settings.items()
         )
 
 

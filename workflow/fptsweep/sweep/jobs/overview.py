@@ -27,7 +27,8 @@ def overview(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFr
     for end in _ENDS:
         cells = (summary[name + end][quantity == name] for name in _MAIN_ESTIMATES)
         results["estimate" + end] = pd.concat(cells)
-    keys = summary[_varying_keys(summary, parameters)]
+    taken = {name: f"parameter {name}" for name in (*_RESULTS, "other_keys")}
+    keys = summary[_varying_keys(summary, parameters)].rename(columns=taken)
     keys = _narrowed(keys, MOST_COLUMNS - 1 - len(_RESULTS))
     return pd.concat([summary[["sweep"]], keys, results[list(_RESULTS)]], axis=1)
 

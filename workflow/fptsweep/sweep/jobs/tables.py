@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from fptsweep.model.keys import KEYS, OPTIONAL
 from fptsweep.statistics.summary import convergence
 from fptsweep.sweep.config.study import Row, Sweep, name_of
 from fptsweep.sweep.jobs.overview import overview
@@ -13,15 +14,17 @@ from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout, whole_file
 from fptsweep.text import spreadsheet_text
 
-_NUMBERS = ("alpha", "x0", "dt", "diffusivity", "length", "beta", "t_max")
-_KEY_TYPES = dict.fromkeys(_NUMBERS, float) | {"potential": "string", "seed": int, "particles": int}
+# While the tables are made, a parameter's column has this prefix. It can then not be taken for the
+# key or the result that has its name.
+_PARAMETER = "parameter "
 
 
 def gather_tables(
     sweeps: Sequence[Sweep], parts: Mapping[str, list[str]], layout: Layout
 ) -> dict[str, pd.DataFrame]:
     """Every table, for these sweeps. `parts` names the parts of each sweep's folder."""
-    parameters = list(dict.fromkeys(name for sweep in sweeps for name in sweep.parameters))
+    names = list(dict.fromkeys(name for sweep in sweeps for name in sweep.parameters))
+    parameters = [_PARAMETER + name for name in names]
     rows = [row for sweep in sweeps for row in sweep.rows]
     pools = [row for sweep in sweeps for row in sweep.pooled]
     keys, pooled_keys = (_keys(own, parameters, layout) for own in (rows, pools))
@@ -41,7 +44,7 @@ def gather_tables(
         return table[[*table.columns.drop(["point", "samples"]), "samples"]]
 
     summary, pooled_keys = joined(keys, "rows"), _with_seeds(pooled_keys, pools)
-    return {
+    tables = {
         "curves": joined(keys, "curves"),
         "leapovers": joined(keys, "leapovers"),
         "pooled": _in_all(joined(pooled_keys, "rows")),
@@ -50,14 +53,21 @@ def gather_tables(
         "walk_against_flight": convergence.walk_against_flight(summary, parameters),
         "convergence_dt": convergence.convergence_in_dt(summary, parameters),
         "convergence_particles": convergence.convergence_in_particles(summary, parameters),
-        "overview": overview(summary, parameters),
         "summary": summary,
     }
+    tables = {name: _with_plain_names(table, names) for name, table in tables.items()}
+    return {"overview": overview(tables["summary"], names), **tables}
+
+
+def _with_plain_names(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
+    """Give each parameter's column its name. Any other column of that name is left out."""
+    plain = {_PARAMETER + name: name for name in parameters if _PARAMETER + name in table}
+    return table.drop(columns=list(plain.values()), errors="ignore").rename(columns=plain)
 
 
 def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFrame:
     """The columns that say which row is which."""
-    types = _KEY_TYPES | dict.fromkeys(parameters, float)
+    types = {name: _column_type(name) for name in KEYS} | dict.fromkeys(parameters, float)
     named = ["formula", *parameters] if parameters else []
     columns = [
         "sweep",
@@ -70,14 +80,21 @@ def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFram
         "samples",
     ]
     cells = [
-        vars(row.point.model)
-        | dict(row.parameters)
-        | {"sweep": row.sweep, "formula": row.formula, "particles": row.particles}
-        | {"t_max": row.point.t_max, "seed": row.point.seed, "point": name_of(row.points)}
+        row.keys
+        | {_PARAMETER + name: number for name, number in row.parameters}
+        | {"sweep": row.sweep, "formula": row.formula, "point": name_of(row.points)}
         | {"samples": ";".join(layout.samples(point).as_posix() for point in row.points)}
         for row in rows
     ]
     return pd.DataFrame(cells, columns=columns).astype(types | dict.fromkeys(named[:1], "string"))
+
+
+def _column_type(key: str) -> type | str:
+    """A key that can be left out needs a type that has empty cells."""
+    kind = KEYS[key].type
+    if key in OPTIONAL:
+        return {str: "string", int: "Int64"}.get(kind, kind)
+    return object if kind is str else kind
 
 
 def _with_seeds(keys: pd.DataFrame, pools: list[Row]) -> pd.DataFrame:
