@@ -40,7 +40,10 @@ class Point:
                 f"alpha = {model.alpha:g} cannot be sampled: below {limits.MIN_SAMPLED_ALPHA} the "
                 "steps in one tick overflow a float. Raise alpha."
             )
-        return cls(model, _end_time(model, t_max), read_seed(seed))
+        point = cls(model, _end_time(model, t_max), read_seed(seed))
+        if sampled and model.modifier:
+            model.modifier.check_sampling(point)
+        return point
 
     @classmethod
     def from_identity(cls, identity: str) -> "Point":

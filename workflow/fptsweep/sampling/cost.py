@@ -23,17 +23,23 @@ class Cost:
 
 
 @lru_cache(maxsize=2**17)
-def cost_of(point: Point) -> Cost:
-    """With writing and tallying. Rounded to powers of √2, so that every machine plans the same jobs."""
-    cost = _drawing_cost(point)
+def cost_of(point: Point, *, sampled: bool = True) -> Cost:
+    """With writing and tallying. Rounded to powers of √2, so that every machine plans the same jobs.
+
+    A modifier may solve a law to count its draws. Without `sampled` they are not counted.
+    """
+    cost = _drawing_cost(point, sampled)
     cost = replace(cost, nanoseconds=cost.nanoseconds + _WRITE_AND_TALLY)
     return Cost(*(2 ** (round(2 * math.log2(v)) / 2) if v else 0.0 for v in vars(cost).values()))
 
 
-def _drawing_cost(point: Point) -> Cost:
-    if modifier := point.model.modifier:
-        return modifier.cost(_drawing_cost(modifier.inner_point(point)), point)
-    return named("sampling", point.model.kind.cost)(point)
+def _drawing_cost(point: Point, sampled: bool) -> Cost:
+    modifier = point.model.modifier
+    if not modifier:
+        return named("sampling", point.model.kind.cost)(point)
+    cost = _drawing_cost(modifier.inner_point(point), sampled)
+    cost = replace(cost, law_seconds=cost.law_seconds + modifier.law_seconds)
+    return modifier.cost(cost, point) if sampled else cost
 
 
 def stored_bytes(model: Model) -> float:

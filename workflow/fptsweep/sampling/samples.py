@@ -30,3 +30,14 @@ class Samples:
 # of the random generator, and a particle's values depend on its id and the stream alone. A sampler
 # may give a particle up as ALIVE after its horizon, or may return a later time as it is.
 Sampler = Callable[[np.ndarray, np.uint64, np.ndarray], Samples]
+
+
+def scattered(ids: np.ndarray) -> np.ndarray:
+    """For each particle, the first of a run of ids for the draws that it is made of.
+
+    The runs are spread over 62 bits by the mixing function of SplitMix64, so they do not meet.
+    """
+    bits = (ids.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+    return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(2)).astype(np.int64)

@@ -30,12 +30,12 @@ class Law(ABC):
     early_error = 0.0  # the absolute error of an early cdf, if that does not keep its digits
     solved_until = math.inf  # a later time may need a new solution, or be refused
     period = 0.0  # on the clock, if the density jumps after each period
+    decay_rate = math.nan  # where the tail is exponential
 
     def __init__(self, model: Model) -> None:
         self.model, self.unit = model, model.dt or 1.0
         self.splitting_probabilities = np.array([1.0, 0.0])  # of ever leaving by each wall
         self.escape_probability = 0.0  # of never arriving
-        self.decay_rate = math.nan  # where the tail is a pure exponential
 
     @abstractmethod
     def survival_by_wall(self, t: np.ndarray) -> np.ndarray:

@@ -71,7 +71,7 @@ def exact_value(column: str, point: Point) -> float:
 
 
 def cost(point: Point) -> float:
-    return cost_of(point).law_seconds
+    return cost_of(point, sampled=False).law_seconds
 
 
 def seconds(rows: pd.DataFrame) -> pd.Series:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 _EARLIEST, _SMALLEST = 1e-300, 1e-320
 
@@ -47,6 +46,8 @@ def first_time(
             reached = excess(t, levels[open_]) >= 0
             high[open_[reached]], low[open_[~reached]] = t[reached], t[~reached]
     elif len(open_):
+        from scipy.optimize.elementwise import find_root  # reading a config need not load SciPy
+
         start = low[open_]
         found = find_root(
             lambda log, start, levels: excess(start * np.exp(log), levels),

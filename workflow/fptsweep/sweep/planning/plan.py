@@ -80,7 +80,7 @@ class FitUnit:
 
     @property
     def seconds(self) -> float:
-        return cost_of(self.point).law_seconds + _SECONDS_A_ROW * len(self.counts)
+        return cost_of(self.point, sampled=False).law_seconds + _SECONDS_A_ROW * len(self.counts)
 
 
 class Plan:

@@ -1,0 +1,1 @@
+"""Search strategies. Each wraps the law, the sampler and the cost of any inner model."""
