@@ -198,6 +198,7 @@ class Settings:
         tex="a",
         axis_order=2.5,
     )
+    searchers: int = field(default=1, metadata=_MODIFIER)
 
 
 FIELDS = tuple(entry.name for entry in fields(Settings))
