@@ -1,6 +1,6 @@
 """Maximum-likelihood fits of a tail's hazard, above many thresholds at once.
 
-Over a row the cumulative hazard is H = A(rate) + c · B. A is the tail's own form, and B the
+Over a row of the life table the cumulative hazard is H = A(rate) + c · B. A is the tail's own form, and B the
 form of the first correction to it, whose size c is fitted too. The row's events are binomial
 with probability 1 − exp(−H), which is exact for ticks and for censored particles.
 """
@@ -14,20 +14,23 @@ from fptsweep.statistics.binning.life_table import LifeTable
 
 
 class Form(ABC):
-    """The correction fades as S^order; 0 means none. `rate` has a row for each threshold."""
+    """The form of a tail, with a correction that falls as S^order, or none if `order` is 0.
+
+    The methods take `rate` as a column, with one entry for each threshold.
+    """
 
     def __init__(self, order: float = 0.0) -> None:
         self.order = order
 
     @abstractmethod
     def leading(self, rows: LifeTable, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A and dA/d(rate)."""
+        """The leading term A of each row's cumulative hazard, and dA/d(rate)."""
 
     @abstractmethod
-    def fading(
+    def log_correction(
         self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
-        """ln of the correction's size at t, relative to the threshold."""
+        """ln of the correction's size at t over its size at the threshold `start`."""
 
 
 class PowerLaw(Form):
@@ -48,7 +51,7 @@ class PowerLaw(Form):
         slope = span + ((high + rate) ** -2 - (low + rate) ** -2) / 24
         return rate * span + rest[1] - rest[0], slope
 
-    def fading(
+    def log_correction(
         self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
         shift = (1 + rate) / 2 * bool(rows.dt)
@@ -62,7 +65,7 @@ class Exponential(Form):
         slope = (rows.high - rows.low) * np.ones_like(rate)
         return rate * slope, slope
 
-    def fading(
+    def log_correction(
         self, rows: LifeTable, t: np.ndarray, rate: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
         return -self.order * rate * (t - start)
@@ -70,7 +73,7 @@ class Exponential(Form):
 
 @dataclass(frozen=True)
 class Fits:
-    """One entry a threshold. A fit that failed has a NaN rate."""
+    """Each array has one entry for each threshold. A fit that failed has a NaN rate."""
 
     rate: np.ndarray
     error: np.ndarray
@@ -78,14 +81,17 @@ class Fits:
 
 
 def log_likelihood(rows: LifeTable, hazard: np.ndarray) -> np.ndarray:
-    """Each row's, without the binomial coefficient."""
+    """The log-likelihood of each row of the life table, without the binomial coefficient."""
     absorbed = np.where(rows.events > 0, rows.events * np.log(-np.expm1(-hazard)), 0.0)
     return absorbed - np.where(rows.at_risk > rows.events, (rows.at_risk - rows.events) * hazard, 0)
 
 
 @np.errstate(all="ignore")
 def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
-    """Fisher scoring. A is linearised, and B is set, at estimates that are renewed a few times."""
+    """Fit the rows after each threshold, by Fisher scoring.
+
+    A is linearised in the rate, and B is evaluated, at an estimate that is updated a few times.
+    """
     rows, start = rows.after(thresholds.min(initial=np.inf)), thresholds[:, None]
     used = rows.low >= start
 
@@ -97,12 +103,14 @@ def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
         leading, a = form.leading(rows, rate)
         rate = rate * total(rows.events) / total((rows.at_risk - rows.events / 2) * leading)
     b = base = np.zeros_like(a)
-    for turn in range(14):
-        if turn in (0, 2, 5):
+    for iteration in range(14):
+        if iteration in (0, 2, 5):
             leading, a = form.leading(rows, rate)
             base = leading - rate * a
-            if form.order and turn:
-                ends = [np.exp(form.fading(rows, t, rate, start)) for t in (rows.low, rows.high)]
+            if form.order and iteration:
+                ends = [
+                    np.exp(form.log_correction(rows, t, rate, start)) for t in (rows.low, rows.high)
+                ]
                 b = ends[0] - ends[1]
         hazard = base + rate * a + size * b
         score, weight = (
@@ -115,14 +123,14 @@ def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
         variance = 1 / (aa - ab * ab / bb)
         step = (along_a - ab / bb * along_b) * variance
         size_step = (along_b - ab * step) / bb
-        # No step may halve any hazard, so all stay positive.
+        # The step is damped so that it at most halves a hazard, which keeps all of them positive.
         fall = np.where(used, -(step * a + size_step * b) / hazard, 0.0).max(
             axis=1, keepdims=True, initial=0
         )
         damping = 1 / np.maximum(1, 2 * np.maximum(fall, -step / rate))
         rate, size = rate + damping * step, size + damping * size_step
-        if turn > 5 and not (np.abs(step) > 1e-3 * np.sqrt(variance)).any():
+        if iteration > 5 and not (np.abs(step) > 1e-3 * np.sqrt(variance)).any():
             break
-    settled = np.abs(step) < 0.05 * np.sqrt(variance)
+    converged = np.abs(step) < 0.05 * np.sqrt(variance)
     fitted = total(log_likelihood(rows, base + rate * a + size * b))
-    return Fits(np.where(settled, rate, np.nan)[:, 0], np.sqrt(variance)[:, 0], fitted[:, 0])
+    return Fits(np.where(converged, rate, np.nan)[:, 0], np.sqrt(variance)[:, 0], fitted[:, 0])
