@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fptsweep.model import FIELDS, FLIGHT, WALK
+from fptsweep.model import DEFAULTS, FIELDS, FLIGHT, WALK
 from fptsweep.statistics.binning.tally import LARGEST
 from fptsweep.statistics.summary import orders
 
@@ -115,13 +115,27 @@ def convergence_in_dt(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> 
     # Rounding to sites changes ln gap by about Δx/x0, which is about the gap's square root.
     next_order = np.sqrt(error)
     # A flight's overshoot and a reflecting end add a term of order 1/2α, which takes over slowly.
+    # Steps that are not Sibuya's add one of order 1/α − 1.
     reflecting = (rows.left == "reflecting") | (rows.right == "reflecting")
-    next_order = next_order.mask(reflecting | (rows.process == FLIGHT), 3 * next_order)
+    slow = reflecting | (rows.process == FLIGHT) | _is_set(rows, "steps", parameters)
+    next_order = next_order.mask(slow, 3 * next_order)
     keys = setting_columns(rows, parameters, but=FREE_IN_A_DT_SERIES)
     noise = noise.where(exact.isna(), 0)
-    table = orders.with_order(rows, keys, rows["dt"], error, noise, next_order)
+    cut_off = _is_set(rows, "step_cutoff", parameters) & (rows.alpha < 1)
+    table = orders.with_order(rows, keys, rows["dt"], error.mask(cut_off), noise, next_order)
+    table["order_status"] = table.order_status.mask(cut_off[table.index], orders.CUT_OFF)
     gaps = ["continuum_gap", "continuum_gap_lattice", "measured_gap"]
-    return _in_series(table, "dt", parameters, ["x0_lattice", "length_lattice", *gaps])
+    limits = [
+        name for name in ("mean_theory", "mean_continuum", "continuum_status") if name in rows
+    ]
+    return _in_series(table, "dt", parameters, ["x0_lattice", "length_lattice", *gaps, *limits])
+
+
+def _is_set(rows: pd.DataFrame, key: str, parameters: Sequence[str]) -> pd.Series:
+    """Whether each row has a value of this key that is not its default."""
+    if key not in rows or key in parameters:
+        return pd.Series(False, rows.index)
+    return rows[key].notna() & ~rows[key].isin([DEFAULTS[key]])
 
 
 def convergence_in_particles(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:

@@ -1,19 +1,16 @@
 """A sample's survival and density at a few dozen times, with bands, beside the exact ones."""
 
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
 
-from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.life_table import LifeTable
 from fptsweep.statistics.binning.product_limit import product_limit
 from fptsweep.statistics.binning.tally import LARGEST, Histogram
 from fptsweep.statistics.summary.estimates import share_bounds
-from fptsweep.theory.discretisation import continuum_of
-from fptsweep.theory.functions import survival
+from fptsweep.theory.discretisation import continuum_survival
 from fptsweep.theory.law import Law
 from fptsweep.theory.tails import tail_of
 
@@ -128,8 +125,7 @@ def _exact_at(model: Model, edges: np.ndarray, law: Law | None) -> dict[str, np.
     if law is not None:
         exact[edges > 0], exact[edges == 0] = law.survival(edges[edges > 0]), 1.0
     if model.dt:
-        with suppress(InputError):
-            limit = survival(continuum_of(model), times)
+        limit = continuum_survival(model, edges)
     empty = np.full(len(edges) - 1, np.nan)
     return {
         "t_start": times[:-1],

@@ -6,9 +6,10 @@ from scipy.special import stdtrit
 
 from fptsweep.statistics.tail.fit import OK, Z95
 
-TOO_SHORT = "fewer than two rows have an error to fit"
+TOO_SHORT = "no order: the error is known for fewer than two rows"
 NO_SCATTER = "no interval: two exact values cannot show whether they follow a power"
 TOO_FEW = "no interval: a row has too few events"
+CUT_OFF = "no order: with a fixed step_cutoff the walk does not approach the limit"
 COLUMNS = ["order", "order_low", "order_high", "order_status"]
 
 
