@@ -13,6 +13,7 @@ from fptsweep.model.point import Point
 from fptsweep.statistics.summary import convergence, theory_values
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.theory.functions import law_of
+from fptsweep.theory.tails import PowerLaw
 from rows import covers_enough, row_of
 
 
@@ -29,7 +30,7 @@ from rows import covers_enough, row_of
 )
 def test_a_wrong_exponent_disagrees(model, wrong, monkeypatch):
     right = row_of(model, 100_000)
-    monkeypatch.setattr(theory_values, "tail_exponent", lambda model: wrong)
+    monkeypatch.setattr(theory_values, "tail_of", lambda model: PowerLaw(moments=wrong - 1))
     row = row_of(model, 100_000)
     assert (right.verdict, row.verdict) == ("agrees", "disagrees")
     assert (row.exponent, row.gof_p) == (right.exponent, right.gof_p)
