@@ -14,9 +14,9 @@ from fptsweep.theory.discretisation import continuum_survival
 from fptsweep.theory.law import Law
 from fptsweep.theory.tails import tail_of
 
-_FIRST_EVENTS, _LAST_EVENTS = 30, 5
+_FIRST_EVENTS, _LAST_EVENTS = 30, 5  # the fewest arrivals in a curve's first and last bins
 _EARLIEST, _LATEST = 1e-3, 1e-6  # the shares that arrive before and after an exact curve
-_WIDEST = 1e12  # its reach on either side of the median
+_WIDEST = 1e12  # an exact curve stays within this factor of the median
 
 
 def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.ndarray]:
@@ -24,7 +24,7 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
     count = histogram.particles
     if histogram.absorbed:
         chosen = histogram.spread(70, linear=not _spans_decades(model))
-        # The last bin ends at an arrival. Were that its only one, its density would be far too high.
+        # The last bin ends at an arrival, so with only that one its density would be far too high.
         keep = histogram.survivors[chosen] - histogram.alive >= _LAST_EVENTS
         keep[[0, -1]] = True
         edges, left = histogram.edges[chosen[keep]], histogram.survivors[chosen[keep]]
@@ -48,7 +48,7 @@ def curves(model: Model, histogram: Histogram, law: Law | None) -> dict[str, np.
 
 
 def late_curves(model: Model, rows: LifeTable, law: Law | None) -> dict[str, np.ndarray] | None:
-    """The same from a life table with late entries, or None if too few are at risk for one."""
+    """The curves of a sample with late entries, or None if too few particles are ever at risk."""
     found = product_limit(rows)
     return found and _measured_at(model, found[0], law, *found[1:])
 
@@ -65,10 +65,10 @@ def _measured_at(
 
 
 def error_scatter(lines: dict[str, np.ndarray]) -> float:
-    """How ln max |measured − exact S| varies between seeds, or NaN without a law.
+    """The standard deviation of ln max |measured − exact S| between seeds, or NaN without a law.
 
-    The error is S times a Brownian motion whose variance is read off the band: a Brownian bridge,
-    if no particle entered late.
+    The error of the measured S is S times a Brownian motion, which is simulated here. Its variance
+    is read off the band. If no particle entered late, the product is a Brownian bridge.
     """
     seen = lines["survival_low"] > 0
     spread = np.log(lines["survival_high"][seen] / lines["survival_low"][seen])
@@ -84,9 +84,9 @@ def _normals() -> np.ndarray:
 
 
 def exact_curves(point: Point, law: Law | None) -> dict[str, np.ndarray]:
-    """The same columns with nothing measured, at times that depend on the model and t_max alone."""
+    """The curves of a row with no particles. Their times depend on the model and t_max alone."""
     model = point.model
-    first, last = _span(point, law)
+    first, last = _time_range(point, law)
     edges = np.geomspace(first, last, 120)
     if not _spans_decades(model):
         edges = np.append(edges, np.linspace(first, last, 42)[1:-1])
@@ -105,21 +105,20 @@ def _arrives_in_pairs(model: Model) -> bool:
     return model.on_lattice and model.alpha > 0.8
 
 
-def _span(point: Point, law: Law | None) -> tuple[float, float]:
-    """The clock's readings between which nearly all arrive."""
+def _time_range(point: Point, law: Law | None) -> tuple[float, float]:
+    """The times on the law's clock between which nearly all particles arrive."""
     model, end = point.model, min(point.last_clock, LARGEST)
     if law is None:
         middle = min(max(model.time_scale, model.dt) / (model.dt or 1.0), end)
         return max(middle / 100, 1.0 if model.dt else 0.0), min(middle * 1000, end)
     middle = law.time_when_left(0.5, end)
     first = max(law.time_when_left(1 - _EARLIEST, middle), middle / _WIDEST)
-    return min(first, max(middle / 2, bool(model.dt))), law.time_when_left(
-        _LATEST, min(end, middle * _WIDEST)
-    )
+    last = law.time_when_left(_LATEST, min(end, middle * _WIDEST))
+    return min(first, max(middle / 2, bool(model.dt))), last
 
 
 def _exact_at(model: Model, edges: np.ndarray, law: Law | None) -> dict[str, np.ndarray]:
-    """Every column, with the measured ones empty."""
+    """Every column of the curves, with the exact values filled in and the measured ones empty."""
     times = edges * (model.dt or 1.0)
     exact, limit = np.full((2, len(edges)), np.nan)
     if law is not None:

@@ -1,4 +1,4 @@
-"""What a row reports of its blind fit: the numbers, or why they are withheld."""
+"""What a row reports of its tail fit: the numbers, or why they are withheld."""
 
 import math
 from typing import NamedTuple
@@ -27,9 +27,11 @@ _IS_EXPONENTIAL = f"{NOT_POWER_LAW}: the tail is exponential"
 
 
 class Reported(NamedTuple):
-    """`name` is the column that was fitted, if any, and `theory` its predicted value.
+    """A tail fit as a row shows it.
 
-    `conflicting` is the value that the law's own curve has, where that is plainly another.
+    `name` is the column that was fitted, if any, and `theory` is its predicted value. `blind` is
+    the fit before the theory has checked it. `conflicting` is the value that the exact law's far
+    tail has, if that clearly differs from the prediction.
     """
 
     name: str | None
@@ -55,7 +57,7 @@ class Reported(NamedTuple):
 
 
 def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> Reported:
-    """`rows` are those that were fitted."""
+    """Check the fit of the life table `rows` against the exact law, and withhold it if biased."""
     form: Form
     tail = theory.tail
     if isinstance(tail, Other):
@@ -68,7 +70,7 @@ def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> R
     else:
         name, form, offset, unit = DECAY_RATE, EXPONENTIAL, 0.0, theory.unit
         blind = Estimate(fit.rate, fit.rate - Z95 * fit.error, fit.rate + Z95 * fit.error)
-    # The model's tail is a power law, so data that show none have not come to it.
+    # The model's tail is a power law, so data that show none have not reached it yet.
     status, conflicting = NOT_REACHED if fit.status == NOT_POWER_LAW else fit.status, math.nan
     predicted = theory.value(name)
     if status == OK and theory.known_law and math.isfinite(predicted):
@@ -82,18 +84,18 @@ def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> R
 
 
 def advice(theory: TheoryValues, tail: Reported, particles: int) -> list[str]:
-    """Sentences for the row's reason, where the tail was not reached."""
+    """Sentences for `reason` that say why the tail was not reached, and how to reach it."""
     if tail.status != NOT_REACHED:
         return []
     model, sentences = theory.model, []
     if math.isfinite(tail.blind.value):
         sentences.append(
-            "The theory withheld the fit: by the exact law, the times fitted are too early for its "
-            f"interval to hold. `{tail.name}_blind` has it."
+            "The theory withheld the fit, because the exact law shows that the fitted times come "
+            f"before the true tail. The biased fit is in `{tail.name}_blind`."
         )
     if isinstance(theory.tail, PowerLaw) and theory.known_law:
         if model.sampler == TAIL or theory.unfinished * particles > MIN_EVENTS:
-            sentences.append("The tail needs a later t_max or more particles.")
+            sentences.append("To reach the tail, raise `t_max` or `particles`.")
         elif can_sample_tail(model):
-            sentences.append("`sampler: tail` draws the far tail that these particles miss.")
+            sentences.append("To reach the tail, which these particles miss, use `sampler: tail`.")
     return sentences

@@ -1,4 +1,4 @@
-"""A tally's tail fit. It knows the form of the tail and when the run ended, and no value of any law."""
+"""The blind fit of a tally's tail. It uses the tail's form and t_max, and no value of any law."""
 
 import math
 from dataclasses import asdict, replace
@@ -14,8 +14,8 @@ from fptsweep.theory.tails import PowerLaw, tail_of
 def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:
     """The fit's fields, as the `fit` rule stores them: plain numbers and text.
 
-    Where some never arrive, the fit is of the arrivals alone. It is then biased, and is not given,
-    if it expects one more arrival after t_max.
+    If some particles never arrive, only the arrivals are fitted. A run that ends too soon would
+    bias that fit, so it is not given if it predicts even one more arrival after t_max.
     """
     rows, tail = life_table(point, tally), tail_of(point.model)
     if isinstance(tail, PowerLaw):
@@ -30,10 +30,11 @@ def blind_fit(point: Point, tally: Tally) -> dict[str, Any]:
 
 
 def restored(point: Point, fields: dict[str, Any]) -> TailFit | RateFit:
+    """The fit whose fields `blind_fit` returned."""
     return (TailFit if isinstance(tail_of(point.model), PowerLaw) else RateFit)(**fields)
 
 
 def life_table(point: Point, tally: Tally) -> LifeTable:
-    """Particles that never arrive are at no risk, and are left out."""
+    """The table that is fitted. Particles that never arrive are at no risk, and are left out."""
     at_risk = replace(tally, alive=0) if tail_of(point.model).escapes else tally
     return LifeTable.of_tally(at_risk, point.model.dt, point.last_clock)
