@@ -8,12 +8,12 @@ from fptsweep.model import Model
 
 
 def leap_rate(alpha: float) -> float:
-    """c, where jumps longer than r to one side come at the rate cD r^(−2α)."""
+    """The constant c such that jumps longer than r to one side come at the rate cD r^(−2α)."""
     return math.gamma(2 * alpha) * math.sin(math.pi * (1 - alpha)) / math.pi
 
 
 def return_power(model: Model) -> float:
-    """γ = 2 − c, where V grows as x^c on the half-line: the force covers a distance x in a time x^γ."""
+    """The power γ = 2 − c for V ~ x^c: the force carries a flight a distance x in a time ~ x^γ."""
     landscape = model.landscape
     if math.isfinite(landscape.far_slope):
         return 1.0
@@ -27,7 +27,7 @@ def force_prevails(model: Model) -> bool:
 
 
 def has_exponential_tail(model: Model) -> bool:
-    """Under a force weaker than a spring's, a long jump takes a power of its length to undo."""
+    """The tail is not exponential under a force weaker than a spring's, which is slow to undo a long jump."""
     if model.length is not None or model.potential is None:
         return model.length is not None
     return return_power(model) <= 0 or (model.alpha == 1 and return_power(model) < 1)

@@ -27,7 +27,7 @@ _TOLERANCE = 1e-12  # of one step, relative to x
 
 
 def _clenshaw_curtis(intervals: int) -> np.ndarray:
-    """Weights on [0, 1]. The ends are nodes, so no kink can hide beside them."""
+    """Quadrature weights on [0, 1]. The ends are nodes, so a kink beside them is noticed."""
     orders = np.arange(intervals + 1)
     integrals = [0.0 if n % 2 else 1 / (1 - n * n) for n in orders]
     return np.linalg.solve(np.cos(np.outer(orders, orders) * math.pi / intervals), integrals)
@@ -103,14 +103,14 @@ class Flow:
 
     def __call__(self, landings: np.ndarray) -> np.ndarray:
         places = np.where(landings <= self.low, 0.0, self.end)
-        # A wall that the force does not reach holds nothing, not even a landing on it.
+        # A wall that the flow cannot reach does not hold a flight, even one that lands on it.
         free = (landings > (self.low or -1)) & ((landings < self.high) | (self.high == self.end))
         places[free] = self.after(self.dt, landings[free])
         return places
 
 
 def _reaches(flow: Flow, wall: float, inwards: float) -> bool:
-    """Whether the force takes a finite time to the wall: a spring that ends there does not."""
+    """Whether the flow reaches the wall in a finite time. A spring centred on it does not."""
     distances = inwards * np.array([1e-7, 1e-12])
     with np.errstate(all="ignore"):
         far, near = -distances / flow.velocity(wall + distances)

@@ -23,7 +23,8 @@ _OPERATIONS = (
 # length that is small for the model.
 _X, _EDGE, _FAR, SMALL = range(4)
 
-# The instructions, their registers, the bridges over removable singularities, and the marks.
+# A force is its instructions, their registers, the straight pieces of V that bridge removable
+# singularities, and the places of its sharp peaks and dips (its marks).
 Force = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 FORCE_TYPE = "Tuple((i8[:, ::1], f8[::1], f8[:, ::1], f8[::1]))"
 
@@ -38,15 +39,15 @@ def force_of(model: Model) -> Force:
 
 
 def private(force: Force) -> Force:
-    """With registers of its own, which another thread cannot overwrite."""
+    """The same force with registers of its own, which another thread cannot overwrite."""
     return force[0], force[1].copy(), force[2], force[3]
 
 
 def _marks(model: Model) -> np.ndarray:
-    """The force's sharp peaks and dips, which no step may pass without a look."""
+    """The places of the force's sharp peaks and dips. A step of the flow stops at each."""
     landscape = model.landscape
     grid = landscape.grid
-    with suppress(InputError):  # too fine to resolve: the coarser scan must do
+    with suppress(InputError):  # if V is too fine to resolve, the coarser scan is used
         end = model.length or min(100 * max(model.x0, 1), grid[-1])
         grid = np.union1d(grid, landscape.resolved(grid[0], end).grid)
     x = (grid[1:] + grid[:-1]) / 2
@@ -137,7 +138,7 @@ def _apply(operation: int, a: float, b: float) -> float:
 
 @helper
 def place_among(points: np.ndarray, x: float) -> int:
-    """The last of the sorted points that is at most x, or else the first."""
+    """The index of the last sorted point that is at most x, or else 0."""
     low, high = 0, len(points)
     while high - low > 1:
         middle = (low + high) // 2
@@ -147,7 +148,7 @@ def place_among(points: np.ndarray, x: float) -> int:
 
 @helper
 def velocity(x: float, force: Force) -> float:
-    """Past the scan the formula may overflow, and the force's limit stands in for it."""
+    """−DβV′(x). Beyond the scanned range the formula may overflow, and its limit is used."""
     code, registers, bridges, _ = force
     if len(bridges):
         row = place_among(bridges[:, 0], x)

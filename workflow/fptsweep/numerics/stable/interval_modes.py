@@ -21,7 +21,7 @@ _DEGREE = 10
 
 
 def _riesz(alpha: float, top: np.ndarray) -> np.ndarray:
-    """∫ s^(α−1) (1 + s)^(−1/2) ds from 0. Past 2 by a series, as SciPy's fails around α = ½."""
+    """∫ s^(α−1) (1 + s)^(−1/2) ds from 0. Past 2 it is a series, as hyp2f1 fails near α = ½."""
     near = np.minimum(top, 2.0)
     values = near**alpha / alpha * hyp2f1(0.5, alpha, alpha + 1, -near)
     far, power, k = top[top > 2], alpha - 0.5, np.arange(1, 45)
@@ -38,19 +38,19 @@ def _green(alpha: float, x: np.ndarray, y: np.ndarray, distance: np.ndarray) -> 
 
 
 def _getoor(alpha: float, x: np.ndarray | float) -> np.ndarray | float:
-    """The mean time to leave (0, 2)."""
+    """Getoor's mean time to leave (0, 2)."""
     return (x * (2 - x)) ** alpha / math.gamma(1 + 2 * alpha)
 
 
 def _modes(alpha: float, start: float) -> tuple[np.ndarray, np.ndarray]:
-    """Rates, and weights for the nearer wall and the farther, from a start in (0, 1] of (0, 2)."""
+    """The modes of (0, 2) for a start up to 1: their rates, and weights for the near and far wall."""
     levels = math.ceil(-math.log2(start) + 30 / (1 + alpha))
     edges = np.concatenate([[0], 0.5 ** np.arange(levels, 0, -1), [0.75, 1]])
     panels = Panels(edges, _DEGREE)
     x = panels.nodes[1:]  # at the wall every mode is 0
 
     direct, mirrored = (panels.integration(partial(_green, alpha), z) for z in (x, 2 - x))
-    if alpha < 0.6:  # the peak at x = y is too sharp to integrate, but the whole is known
+    if alpha < 0.6:  # the peak at x = y is too sharp to integrate, but each row's sum is known
         direct[:, 1:] += np.diag(_getoor(alpha, x) - (direct + mirrored).sum(axis=1))
     direct, mirrored = direct[:, 1:], mirrored[:, 1:]
     at_start = panels.interpolation(np.array([start]))[0, 1:]
@@ -62,7 +62,7 @@ def _modes(alpha: float, start: float) -> tuple[np.ndarray, np.ndarray]:
     for green, initial, walls in halves:
         times, shapes = np.linalg.eig(green)
         weight = at_start[: len(green)] @ shapes * np.linalg.solve(shapes, initial)
-        kept = times.real > np.abs(times.imag)  # the others are rounding, and over at once
+        kept = times.real > np.abs(times.imag)  # the others are rounding errors
         rates.append(1 / times[kept])
         weights.append(np.outer(walls, weight[kept]))
     return np.concatenate(rates), np.hstack(weights)
@@ -103,7 +103,7 @@ class Modes:
 
 @lru_cache(maxsize=64)
 def modes_of(model: Model) -> Modes:
-    """For α < 1."""
+    """The modes of a continuum flight with α < 1 in its interval."""
     assert model.length is not None
     alpha, half = model.alpha, model.length / 2
     distances = np.array([model.x0, model.length - model.x0]) / half

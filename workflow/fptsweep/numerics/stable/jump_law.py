@@ -1,4 +1,4 @@
-"""The law of one tick's jump X, with digits to spare far into its tail.
+"""The law of one tick's jump X, which keeps its relative accuracy far into its tail.
 
 It is tabulated in w = ln(|X|^μ/DΔt), μ = 2α, from the moments
 E exp(sw) = 2^(μs) Γ((1 + μs)/2) Γ(1 − s)/(√π Γ(1 − μs/2)).
@@ -17,7 +17,10 @@ _NOISE = 1e-15
 
 
 def _inverted(mu: float, tilt: float, w: np.ndarray) -> np.ndarray:
-    """Rows: the density of w, and P(above w) less 1 for a negative tilt."""
+    """Invert the moments along Re s = `tilt`, into the density of w and the chance to exceed w.
+
+    For a negative tilt the second row is that chance less 1.
+    """
     spacing = 2 * math.pi / (_POINTS * _STEP)
     s = tilt + 1j * spacing * np.arange(int(32 / spacing))
     logs = loggamma((1 + mu * s) / 2) + loggamma(1 - s) - loggamma(1 - mu * s / 2)
@@ -29,7 +32,7 @@ def _inverted(mu: float, tilt: float, w: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=32)
 def _tables(mu: float) -> tuple[np.ndarray, np.ndarray]:
-    """Cubics for the density and the tail of w, each times 1 + exp(w), which levels them off."""
+    """Splines of the density and the tail of w. Both are multiplied by 1 + exp(w) to level them."""
     w = _STEP * np.arange(_LOWEST / _STEP, _HIGHEST / _STEP + 2)
     values = np.hstack([_inverted(mu, -0.2, w[w < 0]), _inverted(mu, 0.5, w[w >= 0])])
     values[1, w < 0] += 1
@@ -38,6 +41,8 @@ def _tables(mu: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Jump:
+    """The symmetric stable law of one tick's jump."""
+
     def __init__(self, alpha: float, duration: float) -> None:
         """`duration` is DΔt."""
         self.mu, self._log_duration = 2 * alpha, math.log(duration)
@@ -59,7 +64,7 @@ class Jump:
         return value / (1 + np.exp(np.minimum(w, 700))), w
 
     def density(self, distance: np.ndarray) -> np.ndarray:
-        """At a positive distance, on one side."""
+        """The density of X at a positive distance."""
         value, w = self._read(self._density, distance)
         value[w < _LOWEST] *= np.exp((w[w < _LOWEST] - _LOWEST) / self.mu)
         return value * (self.mu / 2) / distance
@@ -70,7 +75,7 @@ class Jump:
         return np.where(x > 0, tail, np.where(x < 0, 1 - tail, 0.5))
 
     def quantile(self, longer: np.ndarray) -> np.ndarray:
-        """The length that a jump exceeds with that chance: read from a grid, then Newton's method."""
+        """The length that |X| exceeds with the chance `longer`, by Newton's method from a grid."""
         log_grid = (np.linspace(_LOWEST, 40, 9001) + self._log_duration) / self.mu
         tail = np.minimum.accumulate(np.clip(2 * self.beyond(np.exp(log_grid)), 1e-300, 1))
         log_length = np.interp(-np.log(longer), -np.log(tail), log_grid)
@@ -78,7 +83,6 @@ class Jump:
             length = np.exp(log_length)
             slope = np.maximum(2 * length * self.density(length), 1e-300)
             step = (2 * self.beyond(length) - longer) / slope
-            log_length += np.where(
-                np.abs(step) < 1e-2 / self.mu, step, 0
-            )  # a larger one is rounding
+            # A large step can only come from rounding, since the grid is fine.
+            log_length += np.where(np.abs(step) < 1e-2 / self.mu, step, 0)
         return np.exp(log_length)

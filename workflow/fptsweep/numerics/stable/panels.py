@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
-# (target, y, their distance) -> the kernel. The distance keeps digits that y has lost.
+# A kernel takes the target, y and their distance, which keeps digits that y − target would lose.
 IntegralKernel = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _NODES, _WEIGHTS = legendre.leggauss(14)
-_RATIO = 3.0  # of the largest distance to the smallest, within one Gauss rule
-_FINEST = 1e-9  # of a panel's width
+_RATIO = 3.0  # one Gauss rule covers distances from the peak that differ by at most this factor
+_FINEST = 1e-9  # the narrowest Gauss rule, as a part of its panel's width
 
 
 class Panels:
-    """A function is its values at the Lobatto nodes. Neighbours share the node between them."""
+    """A function is stored as its values at Lobatto nodes. Neighbouring panels share a node."""
 
     def __init__(self, edges: np.ndarray, degree: int) -> None:
         self.edges, self.degree = edges, degree

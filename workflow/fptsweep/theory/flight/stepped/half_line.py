@@ -17,14 +17,17 @@ from fptsweep.theory.flight.spitzer import EULER_NODES, EULER_WEIGHTS
 from fptsweep.theory.law import Law
 
 _FIRST_TICKS, _WINDOW = 16, 8
-_PURE_POWER = 1e20  # time scales, after which S falls as 1/√t to rounding
+_PURE_POWER = 1e20  # after so many time scales S falls as 1/√t, to within rounding
 _S = np.append(EULER_NODES, EULER_NODES.conj())
 _WEIGHTS = np.append(EULER_WEIGHTS, EULER_WEIGHTS.conj()) / 2
 
 
 @cache
 def _rule() -> tuple[np.ndarray, np.ndarray]:
-    """Nodes k, and the weights of I for each s. They crowd around k = |s|, where its poles are."""
+    """The nodes k of the integral I, and its weights for each s.
+
+    The nodes crowd around k = |s|, where the integrand has its poles.
+    """
     v = np.arange(-670, 620)
     bend = np.tanh(v / 200)
     k, step = np.exp(3.3 + 0.07 * v - 10 * bend), 0.07 - 0.05 * (1 - bend**2)
@@ -32,7 +35,7 @@ def _rule() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _log1p(z: np.ndarray) -> np.ndarray:
-    """As accurate as SciPy's where 1 + z is not small, and several times as fast."""
+    """ln(1 + z). It is several times as fast as SciPy's, and as accurate unless 1 + z is small."""
     x, y = z.real, z.imag
     return np.log1p(x * (2 + x) + y * y) / 2 + 1j * np.arctan2(y, 1 + x)
 
@@ -40,7 +43,7 @@ def _log1p(z: np.ndarray) -> np.ndarray:
 def _contour(window: int) -> tuple[np.ndarray, np.ndarray]:
     """Nodes λ and weights w, with a(n) = Re Σ w exp(λn) A(λ) if A = Σ a(n) exp(−λn).
 
-    The first ticks take a circle in exp(−λ), and each later window a hyperbola.
+    The contour is a circle in exp(−λ) for the first ticks, and a hyperbola for each later window.
     """
     if window == 0:
         points = 8 * _FIRST_TICKS
@@ -61,14 +64,15 @@ class FreeSteppedLaw(Law):
         self._windows: dict[int, tuple[np.ndarray, dict[str, np.ndarray]]] = {}
 
     def _window(self, window: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """The nodes, and the weights of S, of a tick's mass and of the sum of S before a tick."""
+        """A window's nodes, and its weights for S, a tick's probability and the running sum of S."""
         if window not in self._windows:
             nodes, weights = _contour(window)
             k, rule = _rule()
             lost = -np.expm1(-(k ** (2 * self.model.alpha)) / self._scale)
             exponent = rule @ _log1p(np.outer(lost, 1 / expm1(nodes)))
             stays = _WEIGHTS @ np.exp(-exponent)
-            # A constant adds nothing to a later tick, so take the form that is small here.
+            # The two forms differ by a constant, which adds nothing to any tick after 0. The
+            # smaller one loses fewer digits.
             early = _FIRST_TICKS * float(_WINDOW) ** window < self._scale
             mass = -(_WEIGHTS @ expm1(-exponent)) if early else -stays
             survival = weights * stays / -expm1(-nodes)

@@ -16,7 +16,7 @@ from fptsweep.theory.law import Law
 
 
 class SteppedLaw(Law):
-    """It is solved as far as the default t_max, and again for a time that this does not reach."""
+    """The law is solved up to the default t_max, and solved again if a later time is asked for."""
 
     tolerance = TOLERANCE
 
@@ -44,11 +44,12 @@ class SteppedLaw(Law):
         )
 
     def _reaching(self, tick: float) -> History:
+        """A history that covers this tick."""
         if self.solution.reaches(tick):
             return self.history
         goal, last = 4.0 ** math.ceil(math.log(tick, 4)), self.history.ticks[-1]
-        hopeful = goal < self._goal or self.solution.reaches(self._goal)
-        if hopeful and goal <= LAST_TICK and not self._exponential:
+        worth_trying = goal < self._goal or self.solution.reaches(self._goal)
+        if worth_trying and goal <= LAST_TICK and not self._exponential:
             other = solve(self.model, goal)
             if other.reaches(tick):
                 return other.history
@@ -56,7 +57,7 @@ class SteppedLaw(Law):
         raise self._refusal(last)
 
     def _curves(self, ticks: np.ndarray) -> np.ndarray:
-        """As the history has them, but with no logarithm. Past its end the tail goes on as it was."""
+        """The rows of `History.curves` with no logarithm. The tail is continued past their end."""
         history = self._reaching(ticks.max(initial=0))
         last = history.ticks[-1]
         curves, late = history.at(np.minimum(ticks, last)), ticks > last
@@ -66,9 +67,11 @@ class SteppedLaw(Law):
         else:
             curves[0, late] -= rate * last * np.log(ticks[late] / max(last, 1))
             curves[2, late] *= last / ticks[late]
-        pending = np.where(curves[0] > math.log(TINY), np.exp(curves[0]), 0)
-        pending = np.maximum(pending + (history.escape_probability - self.escape_probability), 0)
-        return np.stack([pending, *np.clip(curves[1:], 0, 1)])
+        remaining = np.where(curves[0] > math.log(TINY), np.exp(curves[0]), 0)
+        remaining = np.maximum(
+            remaining + (history.escape_probability - self.escape_probability), 0
+        )
+        return np.stack([remaining, *np.clip(curves[1:], 0, 1)])
 
     def survival_by_wall(self, t: np.ndarray) -> np.ndarray:
         total, left, _ = self._curves(t)
@@ -79,7 +82,7 @@ class SteppedLaw(Law):
         return total * hazard / self.model.dt
 
     def capped_mean(self, cap: float) -> float:
-        """The early ticks are added, and the later ones integrated with Euler's end correction."""
+        """The sum of S over the early ticks, and Euler and Maclaurin's integral over the rest."""
         total = self.survival(np.arange(min(cap, 4 * EVERY_TICK))).sum()
         if cap > 4 * EVERY_TICK:
             ticks = np.geomspace(4 * EVERY_TICK, cap, 1 + 2 * math.ceil(200 * math.log(cap)))

@@ -23,16 +23,16 @@ _FIRST_THRESHOLD = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The history as far as two resolutions agree. A number on which they do not is NaN."""
+    """The history as far as two resolutions agree. A number on which they disagree is NaN."""
 
     history: History
     escaped: float
-    rate: float  # for each tick
+    rate: float  # the decay rate for one tick
     mean: float  # in ticks
     edges: np.ndarray
 
     def reaches(self, tick: float) -> bool:
-        """The history is enough if it ends in a steady decay, or with nothing of note left."""
+        """Whether the tick is covered. All are, once the decay is steady or S is negligible."""
         spent = self.history.curves[0, -1] < math.log(NEGLIGIBLE)
         return bool(math.isfinite(self.rate) or spent or tick <= self.history.ticks[-1])
 
@@ -42,18 +42,18 @@ def _agreed(fine: float, coarse: float) -> float:
 
 
 def _settled(fine: History, coarse: History) -> int | None:
-    """The last of the ticks by which the loss has become exponential, in both solutions."""
-    log_pending, left, hazard = fine.curves
+    """The index of the last tick at which both solutions show a steady exponential decay."""
+    log_remaining, left, hazard = fine.curves
     _, earlier_left, earlier = fine.at(np.floor(0.6 * fine.ticks))
     change = np.maximum(np.abs(earlier - hazard), np.abs(coarse.at(fine.ticks)[2] - hazard))
     steady = change < _AGREEMENT * hazard * (1 - hazard)
     steady &= np.abs(earlier_left - left) < _AGREEMENT
-    found = np.flatnonzero(steady & (log_pending < log_pending[0] - 7))
+    found = np.flatnonzero(steady & (log_remaining < log_remaining[0] - 7))
     return int(found[-1]) if len(found) else None
 
 
 def _ticks(domain: Domain, edges: np.ndarray) -> tuple[Tick, Tick]:
-    """A fine one and a coarse one, which on the half-line also ends sooner."""
+    """A tick at a fine and at a coarse resolution. On the half-line the coarse one ends nearer."""
     shorter = edges if domain.model.length else edges[edges <= edges[-1] / 5]
     return domain.tick(Panels(edges, _FINE_DEGREE)), domain.tick(Panels(shorter, _DEGREE))
 
@@ -70,15 +70,16 @@ class _Solver:
         return panel_errors(panels, self.domain.tick(panels), self.goal, self.floor)
 
     def _common(self, fine: History, coarse: History) -> History:
+        """The fine history, as far as the coarse one agrees with it."""
         fine = fine.until(int(np.searchsorted(fine.ticks, coarse.ticks[-1], side="right")) - 1)
         outcomes = []
         for history in (fine, coarse):
-            log_pending, left, hazard = history.at(fine.ticks)
-            pending = np.exp(log_pending)
-            on_left = pending * left * all(self.domain.model.exits)
-            # A tick's mass is held against the larger of itself and S over the age.
-            mass = pending * hazard / (fine.curves[2] + 1 / (1 + fine.ticks))
-            outcomes.append(np.stack([history.escape_probability + pending, on_left, mass]))
+            log_remaining, left, hazard = history.at(fine.ticks)
+            remaining = np.exp(log_remaining)
+            on_left = remaining * left * all(self.domain.model.exits)
+            # A tick's probability is compared relative to itself or to S/tick, whichever is larger.
+            mass = remaining * hazard / (fine.curves[2] + 1 / (1 + fine.ticks))
+            outcomes.append(np.stack([history.escape_probability + remaining, on_left, mass]))
         allowed = _AGREEMENT * np.maximum(outcomes[0][0], self.floor)
         agreed = np.abs(outcomes[0] - outcomes[1]).max(axis=0) <= allowed
         return fine.until(max(int(np.argmin(np.append(agreed, False))), 1) - 1)
@@ -95,9 +96,9 @@ class _Solver:
 
 
 def _split(edges: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    """Halve the panels whose error is too large, the worst first, and quarter the very bad.
+    """Halve the panels whose error is too large, the worst first. Quarter those far too large.
 
-    At a wall the trouble lies in the wall itself, so there the cuts close in on it.
+    The solution is singular at a wall, so the cuts of the panel beside it close in on the wall.
     """
     low, high = edges[:-1], edges[1:]
     added: list[float] = []
@@ -115,7 +116,7 @@ def _split(edges: np.ndarray, excess: np.ndarray) -> np.ndarray:
 
 
 def _at_once(domain: Domain) -> Solution:
-    """The first tick takes every flight to a wall."""
+    """The solution where the first tick takes every flight to a wall."""
     model = domain.model
     left = float(model.exits[0])
     if all(model.exits):
@@ -126,7 +127,7 @@ def _at_once(domain: Domain) -> Solution:
 
 @lru_cache(maxsize=128)
 def far_mean(model: Model, solution: Solution) -> float:
-    """A second try at the mean, which feels panels too far out to matter for the history."""
+    """The mean on finer far panels. It depends on places too far out to matter for the history."""
     edges = solution.edges
     wide = (edges[1:] > 3 * edges[:-1]) & (edges[:-1] > 0)
     edges = np.sort(np.append(edges, np.sqrt(edges[1:][wide]) * np.sqrt(edges[:-1][wide])))
@@ -137,7 +138,7 @@ def far_mean(model: Model, solution: Solution) -> float:
 @lru_cache(maxsize=128)
 @np.errstate(over="ignore", invalid="ignore")  # too few panels can blow up, and then disagree
 def solve(model: Model, goal: float) -> Solution:
-    """The panels are chosen for the ticks up to `goal`."""
+    """Refine the panels until the history is accurate up to the tick `goal`, or stops improving."""
     domain = Domain(model)
     if domain.is_empty:
         return _at_once(domain)

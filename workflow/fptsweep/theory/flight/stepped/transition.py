@@ -19,17 +19,20 @@ _FAR_RATIO, _MOST_FAR_PANELS = 6.0, 70
 
 @dataclass(frozen=True, eq=False)
 class Tick:
-    """The states are the panels' nodes, and last of all the start. Walls are columns."""
+    """A tick's transition matrix. Its states are the panels' nodes, and then the start.
+
+    `losses` and `shares` have a row for each state and a column for each wall.
+    """
 
     matrix: np.ndarray
     losses: np.ndarray  # the chance to be absorbed in this tick
-    shares: np.ndarray  # and ever
+    shares: np.ndarray  # the chance to be absorbed ever
     mean: float  # in ticks, from the start
     escape_probability: float = 0.0
 
 
 class Domain:
-    """The landings from `low` to `high` survive the flow."""
+    """Where a flight can be. It survives a tick's flow if it lands between `low` and `high`."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.jump = model, Jump(model.alpha, model.diffusivity * model.dt)
@@ -64,7 +67,10 @@ class Domain:
         return edges[np.append(True, np.diff(edges) > 1e-12 * edges[1:])]
 
     def _far_edges(self, top: float) -> np.ndarray:
-        """Out to where too few flights land to matter. A steep force brings all back alike."""
+        """Edges out to where too few flights land to matter.
+
+        That is nearer under a steep force, which brings back far and very far flights alike.
+        """
         assert self.flow is not None
         model = self.model
         rarity = math.log(1e8 if return_power(model) < -0.5 else 1e14)
@@ -104,7 +110,7 @@ class Domain:
         return Tick(matrix, losses, shares, self._mean(matrix, overshoot))
 
     def _flowed(self, nodes: np.ndarray) -> np.ndarray:
-        """Beyond the panels all places are alike."""
+        """Where the flow takes each node. Places beyond the panels count as the last node."""
         assert self.flow is not None
         return np.minimum(self.flow(nodes), self.model.length or nodes[-1])
 
