@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from fptsweep.errors import InputError, shown, suggestion
 from fptsweep.figures.plots import curves, quantities
 from fptsweep.figures.toolkit import labels, marks, series, style, traces
+from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.quantity_axes import QuantityAxes
 from fptsweep.figures.toolkit.series import Arrangement
-from fptsweep.figures.toolkit.style import LOOKS
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model.point import Point
 from fptsweep.sweep.config.parameters import used_in

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fptsweep.figures.toolkit import style
-from fptsweep.figures.toolkit.style import LOOKS
+from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.measured.assessment import Assessment
 from fptsweep.measured.fitting.law_fits import Fit
 from fptsweep.statistics.tail.fit import OK, Z95

@@ -12,8 +12,8 @@ from fptsweep.figures.toolkit.labels import (
     parameters_of,
     source_of_gap,
 )
-from fptsweep.figures.toolkit.style import LOOKS
-from fptsweep.model import DEFAULTS, FLIGHT, WALK
+from fptsweep.figures.toolkit.looks import LOOKS, has_usual_exponent, look_of
+from fptsweep.model import DEFAULTS, FLIGHT
 from fptsweep.statistics.summary.convergence import largest_counts
 from fptsweep.statistics.summary.empty_tables import empty_table_reasons
 from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE
@@ -91,20 +91,18 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
         largest_counts(summary).sort_values("particles").drop_duplicates("samples", keep="last")
     )
     lines, simulated = _counts(summary, points), points[points.particles > 0]
-    walks, flights = (simulated[simulated.process == name] for name in (WALK, FLIGHT))
-    to_wall = flights.target == DEFAULTS["target"]
-    for rows, column, fitted, theory in (
-        (walks, "exponent", "The walk's tail exponent", "1 + 1/(2α)"),
-        (flights[to_wall], "exponent", "The flight's tail exponent", "3/2"),
-        (
-            flights[~to_wall],
-            "exponent",
-            "The exponent of a flight's arrival at a point",
-            "2 − 1/(2α)",
-        ),
-        (simulated, "decay_rate", "The decay rate", "the exact rate"),
-    ):
-        lines += _fit_sentence(rows[rows[f"{column}_theory"].notna()], column, fitted, theory)
+    tails = simulated[simulated.exponent_theory.notna()]
+    tails = tails.assign(_look=[look_of(row) for row in tails.itertuples()])
+    usual = has_usual_exponent(tails)
+    for name, look in LOOKS.items():
+        rows = tails[usual & (tails["_look"] == name)]
+        lines += _fit_sentence(
+            rows, "exponent", f"The tail exponent of the {look.name}", look.formula
+        )
+    changed = "A tail exponent that differs from the free half-line's"
+    lines += _fit_sentence(tails[~usual], "exponent", changed, "its exact value")
+    rates = simulated[simulated.decay_rate_theory.notna()]
+    lines += _fit_sentence(rates, "decay_rate", "The decay rate", "the exact rate")
     lines += _contrasts(pairs)
     if len(lattices := points.dropna(subset=["continuum_gap", "continuum_gap_lattice"])):
         lines.append(

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from fptsweep.figures.toolkit import labels, series, style, traces
-from fptsweep.figures.toolkit.style import LOOKS, Picture
+from fptsweep.figures.toolkit.looks import LOOKS
+from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
 _MOST_ALPHAS, _MARKERS = 4, "os^Dv"

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 
 from fptsweep.figures.toolkit import marks, series, style, traces
 from fptsweep.figures.toolkit.exact_lines import Curve
+from fptsweep.figures.toolkit.looks import ARRIVAL
 from fptsweep.figures.toolkit.marks import Mark
 from fptsweep.figures.toolkit.series import Arrangement, Series
-from fptsweep.figures.toolkit.style import ARRIVAL, Picture
+from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 from fptsweep.figures.toolkit.traces import Trace
 

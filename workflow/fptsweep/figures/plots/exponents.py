@@ -11,20 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 
 from fptsweep.figures.toolkit import labels, series, style
+from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.series import Arrangement, Series
-from fptsweep.figures.toolkit.style import ARRIVAL, LOOKS, Picture
+from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import is_far_tail
-from fptsweep.model import FLIGHT, WALK, Model
-from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
+from fptsweep.model import FLIGHT, WALK
 from fptsweep.text import counted
 
-_CREDIT = " (Sparre Andersen)"
-# Each look's exponent in TeX, and the α above which it holds.
-_LAWS = {
-    WALK: (r"$1 + 1/(2\alpha)$", 0.0),
-    FLIGHT: ("$3/2$" + _CREDIT, 0.0),
-    ARRIVAL: (r"$2 - 1/(2\alpha)$", 0.5),
-}
 _LOG_FROM = 5.0  # a greatest exponent that would press the rest flat on a linear axis
 _SHAPES = "os^v<>ph"
 _TICKS = (1, 1.5, 2, 3, 4, 6, 10, 20, 50, 100, 200, 500)
@@ -43,25 +36,20 @@ def _side_by_side(rows: pd.DataFrame) -> pd.Series:
 def _draw_laws(axes: Axes, rows: pd.DataFrame, named: bool) -> list[Line2D]:
     """The walk's exponent and the flight's are always drawn, since their contrast is the point.
     Returns the legend's entries, which name the processes if `named`."""
-    least = max(0.9 * rows.alpha.min(), rows.alpha.min() - 0.04)
-    models = {WALK: Model(1, 1)} | {row["_look"]: row["_point"].model for row in _firsts(rows)}
-    entries = []
-    for name, (formula, above) in _LAWS.items():
-        if name in (*models, FLIGHT):
-            alpha = np.geomspace(max(least, above), 1, 200)
-            law = models[name].kind.exponent if name in models else lambda _: SPARRE_ANDERSEN
-            axes.plot(alpha, [law(one) for one in alpha], **LOOKS[name].curve())
-            label = f"{LOOKS[name].name}, {formula.removesuffix(_CREDIT)}" if named else formula
-            entries.append(Line2D([], [], label=label, **LOOKS[name].curve()))
+    least, entries = max(0.9 * rows.alpha.min(), rows.alpha.min() - 0.04), []
+    for name, look in LOOKS.items():
+        if name in (WALK, FLIGHT, *rows["_look"]):
+            alpha = np.geomspace(max(least, look.least_alpha), 1, 80)
+            axes.plot(alpha, [look.exponent(one) for one in alpha], **look.curve())
+            formula = "$" + look.formula.replace("α", r"\alpha").replace("−", "-") + "$"
+            credit = " (Sparre Andersen)" * (name == FLIGHT)
+            label = f"{look.name}, {formula}" if named else formula + credit
+            entries.append(Line2D([], [], label=label, **look.curve()))
     if 1 + 0.5 / least > _LOG_FROM:
         axes.set_yscale("log")
         axes.yaxis.set(major_locator=FixedLocator(_TICKS), minor_locator=NullLocator())
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     return entries
-
-
-def _firsts(rows: pd.DataFrame) -> list[pd.Series]:
-    return [part.iloc[0] for part in series.split(rows, ["_look"])]
 
 
 def _marks(arranged: Arrangement, one: Series, far: bool) -> dict[str, Any]:
@@ -101,6 +89,7 @@ def _draw_fits(top: Axes, bottom: Axes, arranged: Arrangement) -> list[style.Ent
 
 
 def exponent_against_alpha(rows: pd.DataFrame, keys: Sequence[str]) -> Picture:
+    """For rows whose exact exponents are those of the free half-line."""
     simulated = rows[rows.particles > 0]
     if simulated.empty:
         figure, ((axes,),) = style.canvas(1, 1, (style.COLUMN, 2.5))

@@ -11,7 +11,8 @@ from matplotlib.lines import Line2D
 
 from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.figures.toolkit import labels, style, traces
-from fptsweep.figures.toolkit.style import COLUMN, GUIDE, LOOKS, PAGE, PALETTE
+from fptsweep.figures.toolkit.looks import LOOKS
+from fptsweep.figures.toolkit.style import COLUMN, GUIDE, PAGE, PALETTE
 from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper.path import LAST_SITE, STEPS_IN_TICKS, sample_path
 from fptsweep.sweep.config.reading import PAPER_SWEEP

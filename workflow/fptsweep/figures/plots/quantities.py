@@ -7,6 +7,7 @@ import pandas as pd
 
 from fptsweep.figures.plots.exponents import exponent_against_alpha
 from fptsweep.figures.toolkit import exact_lines, labels, marks, series, style
+from fptsweep.figures.toolkit.looks import has_usual_exponent
 from fptsweep.figures.toolkit.marks import EXACT_LINE, LIMIT, Mark
 from fptsweep.figures.toolkit.quantity_axes import QuantityAxes
 from fptsweep.figures.toolkit.style import Picture
@@ -61,9 +62,9 @@ def quantity_plot(data: SweepData, column: str) -> Iterator[Picture]:
     if rows.empty:
         return
     x, measured = default_axis(rows, data.keys), rows.particles.any()
-    if column == "exponent" and not (measured and series.is_numeric(rows[x])):
-        x = "alpha"  # the only key on which the exact exponent depends
-    if column == "exponent" and x == "alpha":
+    # Where the exact exponent depends on α alone, another axis would show nothing but the fits.
+    usual = column == "exponent" and has_usual_exponent(rows).all()
+    if usual and (x == "alpha" or not (measured and series.is_numeric(rows[x]))):
         yield exponent_against_alpha(rows, data.keys)
     elif len(rows) > 1 or column in _FITTED:
         picture, used = _picture(data, rows, Plot(column, x), column)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fptsweep.figures.toolkit.style import LOOKS
+from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.typeset import short, tex_formula, tex_name, tex_number
 from fptsweep.model import DEFAULTS
 

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Transform
 
 from fptsweep.figures.toolkit import exact_lines, marks, scales, series, style
+from fptsweep.figures.toolkit.looks import LOOKS, Look
 from fptsweep.figures.toolkit.marks import (
     EXACT_LINE,
     EXACT_POINT,
@@ -20,7 +21,7 @@ from fptsweep.figures.toolkit.marks import (
 )
 from fptsweep.figures.toolkit.scales import Scale
 from fptsweep.figures.toolkit.series import Arrangement, Series
-from fptsweep.figures.toolkit.style import GUIDE, LOOKS
+from fptsweep.figures.toolkit.style import GUIDE
 from fptsweep.model import Model
 from fptsweep.theory.half_line import mean, optimal_alpha
 
@@ -97,7 +98,7 @@ class QuantityAxes:
         """With no estimate beside it, a dash would not say which process it belongs to."""
         return self._processes_share_colours and not self.shows_estimates
 
-    def _limit(self, look: style.Look, colour: object) -> dict[str, object]:
+    def _limit(self, look: Look, colour: object) -> dict[str, object]:
         own = {"linestyle": look.dotted} if self._processes_share_colours else {}
         return LIMIT.options(colour) | own
 

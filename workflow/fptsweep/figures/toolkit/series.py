@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fptsweep.figures.toolkit import labels, style
-from fptsweep.figures.toolkit.style import GUIDE, LOOKS, PALETTE
+from fptsweep.figures.toolkit.looks import LOOKS, Look
+from fptsweep.figures.toolkit.style import GUIDE, PALETTE
 
 Item = TypeVar("Item")
 Group = list[str]  # keys that change together
@@ -111,7 +112,7 @@ def is_numeric(cells: pd.Series) -> bool:
 @dataclass(frozen=True)
 class Series:
     rows: pd.DataFrame
-    look: style.Look
+    look: Look
     colour: Any  # None for the look's own
     place: int  # of its colour
 

@@ -22,13 +22,11 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from fptsweep.figures.toolkit.typeset import tex_number
-from fptsweep.model import FLIGHT, WALK
 from fptsweep.sweep.storage.files import whole_file
 
 COLUMN, PAGE = 3.4, 7.0  # inches across one column of a journal, and two
 GUIDE = "#666666"
 PALETTE = tuple(f"C{number}" for number in range(8))  # Matplotlib's names for its cycle
-ARRIVAL = f"{FLIGHT} point"
 
 _FORMATS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},
@@ -59,35 +57,6 @@ def ink() -> Any:
 def resolution() -> float:
     dpi = mpl.rcParams["savefig.dpi"]
     return float(mpl.rcParams["figure.dpi"] if dpi == "figure" else dpi)
-
-
-@dataclass(frozen=True)
-class Look:
-    name: str
-    colour: str
-    marker: str
-    line: Any
-    dotted: Any
-
-    def points(self, colour: Any = None) -> dict[str, Any]:
-        colour = self.colour if colour is None else colour
-        face = colour if self.marker == "o" else "none"
-        return {
-            "color": colour,
-            "marker": self.marker,
-            "markerfacecolor": face,
-            "linestyle": "none",
-        }
-
-    def curve(self, colour: Any = None) -> dict[str, Any]:
-        return {"color": self.colour if colour is None else colour, "linestyle": self.line}
-
-
-LOOKS = {
-    WALK: Look("compounded walk", PALETTE[0], "o", "-", ":"),
-    FLIGHT: Look("Lévy flight", PALETTE[1], "s", (0, (4, 2)), (0, (1, 1, 1, 4))),
-    ARRIVAL: Look("Lévy flight to a point", PALETTE[2], "^", (0, (5, 1.5, 1, 1.5)), (0, (1, 5))),
-}
 
 
 @dataclass(frozen=True)

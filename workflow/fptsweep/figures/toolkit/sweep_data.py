@@ -9,7 +9,7 @@ import pandas as pd
 
 from fptsweep.figures.toolkit.exact_lines import affordable
 from fptsweep.figures.toolkit.labels import parameter_column
-from fptsweep.figures.toolkit.style import LOOKS
+from fptsweep.figures.toolkit.looks import look_of
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.summary.columns import RESULT_COLUMNS
@@ -18,12 +18,6 @@ from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.config.study import Sweep
 
 _CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
-
-
-def look_of(model: Model) -> str:
-    """Its entry in LOOKS."""
-    special = f"{model.process} {model.target}"
-    return special if special in LOOKS else model.process
 
 
 @dataclass(frozen=True)
