@@ -13,7 +13,7 @@ from fptsweep.figures.toolkit.looks import ARRIVAL
 from fptsweep.figures.toolkit.marks import Mark
 from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
+from fptsweep.figures.toolkit.sweep_data import SweepData, has_slow_tail, is_far_tail
 from fptsweep.figures.toolkit.traces import Trace
 
 _SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
@@ -27,8 +27,7 @@ def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
     points, far = data.points, is_far_tail(data.points)
     points = points if far.all() else points[~far]  # those have a figure of their own
     points = points[(points.particles > 0) | points.absorbed_fraction_theory.notna()]
-    exponential = points.decay_status.notna() | points.decay_rate_theory.notna()
-    kinds = [kind for _, kind in points.groupby(~exponential)]
+    kinds = [kind for _, kind in points.groupby(has_slow_tail(points))]
     pages = [page for kind in kinds for page in _pages(kind, data.keys)]
     most = _MOST_PAGES if points.particles.any() else _MOST_THEORY_PAGES
     pages = kinds if len(pages) > most else pages
@@ -54,7 +53,7 @@ def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
 def is_log_time(rows: pd.DataFrame) -> bool:
     """An exponential tail is straight against t, but only while the points share one time scale."""
     medians = rows.median_theory.fillna(rows["median"])
-    return bool(rows.exponent_theory.notna().any() or medians.max() > 30 * medians.min())
+    return bool(has_slow_tail(rows).any() or medians.max() > 30 * medians.min())
 
 
 def _factors(arranged: Arrangement) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.figures.plots.exponents import exponent_against_alpha
-from fptsweep.figures.toolkit import exact_lines, labels, marks, series, style
+from fptsweep.figures.toolkit import labels, marks, series, style
 from fptsweep.figures.toolkit.looks import has_usual_exponent
 from fptsweep.figures.toolkit.marks import EXACT_LINE, LIMIT, Mark
 from fptsweep.figures.toolkit.quantity_axes import QuantityAxes
@@ -40,6 +40,8 @@ _MEANING: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
     "median": lambda rows: _has(rows, "median"),
     "left_share": _two_exits,
     "right_share": lambda rows: _two_exits(rows) & (not _all_leave(rows[_two_exits(rows)])),
+    "left_mean": lambda rows: _has(rows, "left_mean"),
+    "right_mean": lambda rows: _has(rows, "right_mean"),
     "escaped_share": lambda rows: _has(rows, "escaped_share"),
 }
 QUANTITIES = tuple(_MEANING)  # those that get a figure without being asked for
@@ -97,7 +99,8 @@ def _picture(
             where = f": see {_STATUS[plot.y]}" if plot.y in _STATUS else " in the summary"
             style.remark(axes, f"no point has a value{where}", "xy" * (len(panels) == 1))
     _finish_axes(grid, drawing)
-    ends = ["t_max"] * (drawing.quantity in exact_lines.BY_END_TIME and not _all_leave(rows))
+    declared = labels.QUANTITIES.get(drawing.quantity)
+    ends = ["t_max"] * bool(declared and declared.by_end_time and not _all_leave(rows))
 
     def settings(tex: bool) -> list[str]:
         ties = [labels.tie(rows, key, plot.x, tex=tex) for key in along if key != plot.x]

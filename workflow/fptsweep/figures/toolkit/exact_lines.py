@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,59 +16,46 @@ from matplotlib.transforms import Transform
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from fptsweep.errors import InputError
-from fptsweep.figures.toolkit import labels
-from fptsweep.model import Model
+from fptsweep.figures.toolkit import labels, series
+from fptsweep.figures.toolkit.labels import QUANTITIES
+from fptsweep.model import FIELDS, Model
+from fptsweep.model.keys import KEYS
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
+from fptsweep.statistics.summary.theory_values import TheoryValues
 from fptsweep.sweep.config.parameters import written_in
-from fptsweep.theory.functions import law_of
-from fptsweep.theory.half_line import tail_exponent
-from fptsweep.theory.law import Law
+from fptsweep.theory.discretisation import continuum_of
 
 Curve = tuple[np.ndarray, np.ndarray]
 
-_SPARE_SECONDS, _MOST_SECONDS = 6.0, 90.0
+# The quantities that have a line. The capped mean has none, since its cap jumps by factors of 2.
+WITH_LINES = tuple(name for name, q in QUANTITIES.items() if q.exact and name != "capped_mean")
+
+_SPARE_SECONDS, _MOST_SECONDS = 6.0, 90.0  # for the laws of one figure
+_SLOW_LAW_SECONDS = 0.2
 _MOST_NODES = 48  # added to one line
 _DENSE = 16  # swept values that need no more between them
-_FEWEST_NODES = 7  # with fewer, a spline can foresee a middle by symmetry alone
+_FEWEST_NODES = 7  # with fewer, a spline can predict a midpoint by symmetry alone
 _TOLERANCE = 4e-3  # of the axis, for a node's distance from the spline through the others
-_FIELDS = ("alpha", "x0", "dt", "diffusivity", "length", "beta")
-_MOVE_SITES = ("alpha", "x0", "diffusivity", "length")
-
-
-def _ended(law: Law, point: Point) -> np.ndarray:
-    if math.isinf(point.last_clock):
-        return law.splitting_probabilities
-    return law.splitting_probabilities - law.survival_by_wall(np.array([point.last_clock]))[:, 0]
-
-
-_FROM_LAW: dict[str, Callable[[Law, Point], float]] = {
-    "decay_rate": lambda law, _: law.decay_rate,
-    "mean": lambda law, _: law.mean(),
-    "median": lambda law, _: law.median(),
-    "left_share": lambda law, point: _ended(law, point)[0],
-    "right_share": lambda law, point: _ended(law, point)[1],
-    "absorbed_fraction": lambda law, point: _ended(law, point).sum(),
-    "escaped_share": lambda law, _: law.escape_probability,
-}
-BETWEEN = ("exponent", *_FROM_LAW)  # the columns that have a line
-BY_END_TIME = ("left_share", "right_share", "absorbed_fraction")
+_NUMBERS = [name for name in FIELDS if KEYS[name].type is not str]
+_WORDS = [name for name in FIELDS if KEYS[name].type is str and KEYS[name].sets_law]
 
 
 @lru_cache(maxsize=8192)
-def _from_law(point: Point) -> dict[str, float]:
-    """All at once, since the law is the dear part."""
-    found = dict.fromkeys(_FROM_LAW, math.nan)
-    with suppress(InputError):
-        law = law_of(point.model)
-        for name, function in _FROM_LAW.items():
-            with suppress(InputError):
-                found[name] = float(function(law, point))
-    return found
+def _known_values(point: Point) -> dict[str, float]:
+    return {}
 
 
 def exact_value(column: str, point: Point) -> float:
-    return tail_exponent(point.model) if column == "exponent" else _from_law(point)[column]
+    """NaN if it is not known. A slow law gives all its values at once, for the other figures."""
+    found = _known_values(point)
+    if column not in found:
+        theory, slow = TheoryValues(point), column != "exponent" and cost(point) > _SLOW_LAW_SECONDS
+        for name in WITH_LINES if slow else [column]:
+            found[name] = math.nan
+            with suppress(InputError):
+                found[name] = float(QUANTITIES[name].exact(theory))  # type: ignore[misc]
+    return found[column]
 
 
 def cost(point: Point) -> float:
@@ -79,7 +67,7 @@ def seconds(rows: pd.DataFrame) -> pd.Series:
 
 
 def affordable(rows: pd.DataFrame, budget: float) -> float:
-    """The dearest law that the budget allows, if every row with one as cheap is to be solved."""
+    """The most seconds that one law may cost, if all the rows' laws up to that cost are solved."""
     costs = seconds(rows).value_counts().sort_index()
     within = costs.index[np.cumsum(costs.index * costs.to_numpy()) <= budget]
     return float(within.max()) if len(within) else 0.0
@@ -98,22 +86,24 @@ class Path:
         return list(filter(labels.is_parameter, self.rows.columns))
 
     def moving(self) -> list[str]:
-        keys = [*_FIELDS, *self.parameters] + ["t_max"] * (not self._ends_by_default())
+        """The numeric keys that change along the path."""
+        keys = [*_NUMBERS, *self.parameters] + ["t_max"] * (not self._ends_by_default())
         return [key for key in keys if self.rows[key].nunique(dropna=False) > 1]
 
     def _ends_by_default(self) -> bool:
         return all(p.t_max == _point(p.model, None).t_max for p in self.rows["_point"])
 
     def is_defined(self, column: str) -> bool:
-        """A key that is tied to x has values in between only if it follows x along a straight line."""
-        if (self.rows[["potential", "left", "right"]].nunique(dropna=False) > 1).any():
+        """Whether there are points between the rows. A key that is tied to `x` must follow it
+        along a straight line, and a few whole numbers have nothing between them."""
+        if (self.rows[_WORDS].nunique(dropna=False) > 1).any():
             return False
         x = self.rows[self.x].to_numpy(float)
         for key in self.moving():
             own = self.rows[key].to_numpy(float)
-            if key == "t_max" and column not in BY_END_TIME:
+            if key == "t_max" and not QUANTITIES[column].by_end_time:
                 continue
-            if not np.isfinite(own).all():
+            if not np.isfinite(own).all() or (series.is_whole(key) and np.ptp(own) < _DENSE):
                 return False
             if not np.allclose(own, np.interp(x, x[[0, -1]], own[[0, -1]]), rtol=1e-9, atol=0):
                 return False
@@ -126,11 +116,12 @@ class Path:
             return False
         if "dt" in moving:
             return True
-        model, rounded = rows["_point"].iloc[0].model, set(moving) & set(_MOVE_SITES)
-        if column == "decay_rate":  # it feels the second wall's site, and not the start's
-            rounded = rounded - {"x0"} if model.length else set()
-        if model.on_lattice and rounded:
-            return True
+        models = [point.model for point in rows["_point"]]
+        if models[0].on_lattice:
+            # A plain walk's decay rate feels the second wall's site, and not the start's.
+            feels_start = column != "decay_rate" or bool(models[0].modified_by)
+            if len({(m.x0 * feels_start / m.dx, (m.length or 0) / m.dx) for m in models}) > 1:
+                return True
         if column != "median":
             return False
         median = rows.median_theory.to_numpy()
@@ -138,6 +129,7 @@ class Path:
         return bool(tick.max() > 2 * _TOLERANCE * span)
 
     def points(self) -> Callable[[float], Point]:
+        """The function that gives the point at any value of `x`."""
         first, x = self.rows.iloc[0], self.rows[self.x].to_numpy(float)
         moving = {key: self.rows[key].to_numpy(float) for key in self.moving()}
         named = {key: first[key] for key in self.parameters if pd.notna(first[key])}
@@ -145,11 +137,16 @@ class Path:
 
         def at(place: float) -> Point:
             now = {key: float(np.interp(place, x, own)) for key, own in moving.items()}
-            fields = {key: now[key] for key in _FIELDS if key in now} | {"sampler": "auto"}
+            fields: dict[str, Any] = {"sampler": "auto"} | {
+                key: round(now[key]) if series.is_whole(key) else now[key]
+                for key in _NUMBERS
+                if key in now and not (self.limit and key == "dt")
+            }
             if named:
                 numbers = {labels.config_name(k): now.get(k, number) for k, number in named.items()}
                 fields["potential"] = written_in(first["potential"], numbers)
-            model = replace(first["_point"].model, **fields | ({"dt": 0.0} if self.limit else {}))
+            model = first["_point"].model
+            model = replace(continuum_of(model) if self.limit else model, **fields)
             t_max = now.get("t_max", end)
             return _point(model, None if pd.isna(t_max) else t_max)
 
@@ -161,16 +158,16 @@ def _point(model: Model, t_max: float | None) -> Point:
 
 
 def allowances(paths: Sequence[Path], column: str) -> list[int]:
-    """Laws to solve for each line: as many as it has rows, and a share of some spare seconds."""
-    if not paths or column == "exponent":  # which is a formula
+    """How many laws each line may solve: one for each row, and its share of the spare seconds."""
+    if not paths or column == "exponent":  # which needs no law
         return [_MOST_NODES] * len(paths)
-    dearest = affordable(pd.concat(path.rows for path in paths), _MOST_SECONDS)
+    slowest = affordable(pd.concat(path.rows for path in paths), _MOST_SECONDS)
     found = []
     for path in paths:
         each = seconds(path.rows).max()
         spare = int(_SPARE_SECONDS / len(paths) / max(each, 1e-3))
         needed = len(path.rows) * (len(path.rows) < _DENSE)
-        found.append(min(needed + spare, _MOST_NODES) if each <= dearest else 0)
+        found.append(min(needed + spare, _MOST_NODES) if each <= slowest else 0)
     return found
 
 
@@ -178,7 +175,7 @@ def line(
     path: Path, column: str, scales: tuple[Transform, Transform], span: float, allowance: int
 ) -> Curve | None:
     """A spline on the figure's own scales, through exact values. Each gap between swept values is
-    halved until the spline foresees its middle. None if that cannot be afforded or solved."""
+    halved until the spline predicts its midpoint. None if that cannot be afforded or solved."""
     across, up = scales
     swept, at = path.rows[path.x].to_numpy(float), path.points()
 
@@ -201,6 +198,10 @@ def line(
     settled = len(gaps) > allowance
     while 0 < len(gaps) <= allowance and np.isfinite(v).all():
         middles, allowance = gaps.mean(axis=1), allowance - len(gaps)
+        if series.is_whole(path.x):
+            middles = across.transform(np.round(across.inverted().transform(middles)))
+            inside = ~np.isclose(middles[:, None], gaps, rtol=1e-12, atol=0).any(axis=1)
+            gaps, middles = gaps[inside], middles[inside]
         values = solved(middles)
         missed = np.abs(values - CubicSpline(u, v)(middles)) > _TOLERANCE * span
         missed |= len(u) + len(middles) < _FEWEST_NODES

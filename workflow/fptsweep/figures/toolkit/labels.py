@@ -8,49 +8,21 @@ import pandas as pd
 
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.typeset import short, tex_formula, tex_name, tex_number
-from fptsweep.model import DEFAULTS
+from fptsweep.model import DEFAULTS, FIELDS
+from fptsweep.model.keys import KEYS
+from fptsweep.statistics.summary import quantities
+from fptsweep.statistics.summary.quantities import Quantity
 
-# Each numeric key's noun, and its symbol as text and in TeX.
-_NUMBERS = {
-    "alpha": ("index", "α", r"\alpha"),
-    "x0": ("start", "x₀", "x_0"),
-    "dt": ("time step", "Δt", r"\Delta t"),
-    "diffusivity": ("diffusivity", "D", "D"),
-    "length": ("length", "L", "L"),
-    "beta": ("inverse temperature", "β", r"\beta"),
-    "t_max": ("end time", "end time", r"t_\mathrm{max}"),
-    "particles": ("number of particles", "N", "N"),
+# The summary's quantities, and one that the figures derive from them.
+QUANTITIES = quantities.QUANTITIES | {
+    "right_share": Quantity(
+        "The share that arrived at the right wall by `t_max`.",
+        "share absorbed on the right",
+        exact=lambda theory: theory.arrived[1],
+        by_end_time=True,
+    )
 }
-_WORDS = {
-    "process": "{}",
-    "left": "left wall {}",
-    "right": "right wall {}",
-    "sampler": "{} sampler",
-    "target": "target: {}",
-    "seed": "seed {}",
-}
-_COLUMNS = {
-    "exponent": ("exponent of the density's tail", ""),
-    "decay_rate": ("decay rate", "r"),
-    "mean": ("mean first-passage time", r"\langle T \rangle"),
-    "median": ("median first-passage time", ""),
-    "capped_mean": ("capped mean", r"\langle \min(T, c) \rangle"),
-    "absorbed_fraction": ("share absorbed", ""),
-    "left_share": ("share absorbed on the left", ""),
-    "right_share": ("share absorbed on the right", ""),
-    "escaped_share": ("share that escapes", ""),
-    "gof_p": ("goodness of fit", "p"),
-    "continuum_gap": ("gap to the continuum", ""),
-    "measured_gap": ("measured gap to the continuum", ""),
-    "sampling_error": ("greatest error of the survival", ""),
-    "x0_lattice": ("start on the lattice", ""),
-    "length_lattice": ("length on the lattice", ""),
-    "t_min": ("threshold of the fit", r"t_\mathrm{min}"),
-    "n_tail": ("number of events in the fit", ""),
-    "left": ("left wall", ""),
-    "right": ("right wall", ""),
-    "potential": ("potential", "V"),
-}
+_UNSET = {"length": "∞", "potential": "0"}  # the value that an empty cell stands for
 _LONGEST_FORMULA = 48
 _LEAST_SHIFT = 1e-3  # of a start, below which no figure could show it
 _PARAMETER = "parameter "
@@ -78,11 +50,12 @@ def config_name(column: str) -> str:
 
 
 def symbol(key: str, *, tex: bool = False) -> str:
-    if key in _NUMBERS:
-        return f"${_NUMBERS[key][2]}$" if tex else _NUMBERS[key][1]
-    if key in _WORDS or key == "potential":
+    """A key's or a parameter's symbol, or its noun if it has none."""
+    if is_parameter(key):
+        return f"${tex_name(config_name(key))}$" if tex else config_name(key)
+    if not KEYS[key].symbol:
         return noun(key)
-    return f"${tex_name(config_name(key))}$" if tex else config_name(key)
+    return f"${KEYS[key].tex}$" if tex else KEYS[key].symbol
 
 
 def noun(column: str) -> str:
@@ -90,19 +63,22 @@ def noun(column: str) -> str:
         return column
     if column.endswith("_theory"):
         return "exact " + noun(column.removesuffix("_theory"))
-    return (_NUMBERS | _COLUMNS).get(column, (column.replace("_", " "),))[0]
+    declared = KEYS.get(column) or QUANTITIES.get(column)
+    return (declared and declared.noun) or column.replace("_", " ")
 
 
 def axis(column: str) -> str:
+    """An axis's label: the noun, and then the symbol."""
     if is_parameter(column):
         return f"parameter {symbol(column, tex=True)}"
-    tex = (_NUMBERS | _COLUMNS).get(column, ("",))[-1]
-    return noun(column) + (f" ${tex}$" if tex else "")
+    declared = KEYS.get(column) or QUANTITIES.get(column)
+    return noun(column) + (f" ${declared.tex}$" if declared and declared.tex else "")
 
 
 def value(key: str, cell: Any, *, tex: bool = False) -> str:
+    """A cell's text. With `tex`, long text is shortened to fit a figure."""
     if pd.isna(cell):
-        return "∞" if key == "length" else "none"
+        return _UNSET.get(key, "none")
     if key == "potential" and tex:
         if len(cell) <= _LONGEST_FORMULA:
             return f"${tex_formula(cell)}$"
@@ -120,22 +96,20 @@ def value(key: str, cell: Any, *, tex: bool = False) -> str:
 
 
 def clause(key: str, cell: Any, *, tex: bool = False) -> str:
-    if key in _WORDS:
-        return _WORDS[key].format(value(key, cell))
-    if key == "length" and pd.isna(cell):
-        return "half-line"
-    name = ("$V$" if tex else "V") if key == "potential" else symbol(key, tex=tex)
-    text = "0" if key == "potential" and pd.isna(cell) else value(key, cell, tex=tex)
-    return f"{name} = {text}".replace("$ = $", " = ")
+    """One setting, such as "α = 0.5" or "right wall: reflecting"."""
+    if key == "process":
+        return value(key, cell)
+    if key in KEYS and pd.isna(cell) and key not in _UNSET:
+        return f"no {noun(key)}"
+    if key in KEYS and not KEYS[key].symbol:
+        return f"{noun(key)}: {value(key, cell, tex=tex)}"
+    return f"{symbol(key, tex=tex)} = {value(key, cell, tex=tex)}".replace("$ = $", " = ")
 
 
 def clauses(row: Any, keys: Sequence[str], *, tex: bool = False) -> list[str]:
-    """A parameter that the row's potential does not use is left out."""
-    return [
-        clause(key, row[key], tex=tex)
-        for key in keys
-        if key in ("length", "potential") or pd.notna(row[key])
-    ]
+    """A key that is not set is left out, unless the row would then have no label at all."""
+    shown = [key for key in keys if key in _UNSET or pd.notna(row[key])]
+    return [clause(key, row[key], tex=tex) for key in shown or keys if shown or key in FIELDS]
 
 
 def describe(row: Any, keys: Sequence[str], *, tex: bool = False) -> str:

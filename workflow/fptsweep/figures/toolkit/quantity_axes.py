@@ -161,7 +161,7 @@ class QuantityAxes:
 
     def _path(self, rows: pd.DataFrame, y: Transform, span: float) -> exact_lines.Path | None:
         x, quantity, arranged = self.x.column, self.quantity, self.arranged
-        if self.x.kind == "names" or quantity not in exact_lines.BETWEEN or len(rows) < 2:
+        if self.x.kind == "names" or quantity not in exact_lines.WITH_LINES or len(rows) < 2:
             return None
         path = exact_lines.Path(rows.sort_values(x), x)
         if not rows[x].is_unique or not path.is_defined(quantity):

@@ -51,7 +51,7 @@ class Scale:
             slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
             axis.set_ticks(shown, names, **slanted if which == "x" and letters > _LETTERS else {})
             axes.set(**{f"{which}lim": (-0.5, len(self.places) - 0.5)})
-        elif self.column in ("seed", "particles", "n_tail"):
+        elif series.is_whole(self.column):
             axis.set_major_locator(MaxNLocator(5, integer=True))
         else:
             axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

@@ -1,5 +1,6 @@
 """Which keys tell a figure's rows apart, and how each is shown: by symbol, colour or panel."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -13,40 +14,45 @@ from matplotlib.lines import Line2D
 from fptsweep.figures.toolkit import labels, style
 from fptsweep.figures.toolkit.looks import LOOKS, Look
 from fptsweep.figures.toolkit.style import GUIDE, PALETTE
+from fptsweep.model.keys import KEYS
 
 Item = TypeVar("Item")
 Group = list[str]  # keys that change together
 
-_INCIDENTAL = ("target", "sampler", "t_max", "seed", "particles")
-# Among keys with as many values, after the parameters of a potential.
-_AXIS_ORDER = ("beta", "x0", "length", "alpha", "diffusivity", "dt", "t_max", "particles", "seed")
 _MOST_COLOURS, _MOST_MIXED, _MOST_PANELS = 10, 4, 6
 
 
 def some(items: Sequence[Item], most: int) -> list[Item]:
-    """Evenly spread, with the first and the last."""
+    """At most so many items, evenly spread from the first to the last."""
     places = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
     return [items[place] for place in places]
 
 
 def count(rows: pd.DataFrame, keys: Sequence[str]) -> int:
-    """Of distinct mixtures of their values. An empty cell is a value."""
+    """The number of distinct combinations of these keys' values. An empty cell is a value."""
     codes = [pd.factorize(rows[key].array)[0].tolist() for key in keys]
     return len(set(zip(*codes, strict=True))) if keys else 1
 
 
 def split(rows: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
-    """In numeric order."""
+    """The rows of each combination of these keys' values, in numeric order."""
     order = ["_rank" if key == "potential" else key for key in keys]
     return [part for _, part in rows.groupby(order, dropna=False)] if keys else [rows]
 
 
+def _sets_law(key: str) -> bool:
+    return key not in KEYS or KEYS[key].sets_law
+
+
 def varying(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
-    """The keys that tell the rows apart. One that leaves the law alone counts only where the rest do not."""
+    """The keys that tell the rows apart. One that does not set the law, such as `sampler`, counts
+    only if some rows differ in nothing else."""
     changing = [key for key in keys if count(rows, [key]) > 1]
-    found = [key for key in changing if key not in _INCIDENTAL]
-    for key in _INCIDENTAL:
-        if key in changing and count(rows, ["_look", *found, key]) > count(rows, ["_look", *found]):
+    found = list(filter(_sets_law, changing))
+    for key in changing:
+        if key not in found and count(rows, ["_look", *found, key]) > count(
+            rows, ["_look", *found]
+        ):
             found.append(key)
     return found
 
@@ -89,7 +95,7 @@ def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
     return [
         key
         for key in keys
-        if (key in shown or (key not in _INCIDENTAL and labels.is_set(row, key)))
+        if (key in shown or (_sets_law(key) and labels.is_set(row, key)))
         and count(rows, [key]) == 1
     ]
 
@@ -97,9 +103,8 @@ def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
 def by_breadth(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
     """The groups, with the best for an axis first. A group's own best key leads it."""
 
-    def rank(key: str) -> tuple[bool, int]:
-        known = key in _AXIS_ORDER
-        return not is_numeric(rows[key]), _AXIS_ORDER.index(key) if known else -1
+    def rank(key: str) -> tuple[bool, float]:
+        return not is_numeric(rows[key]), KEYS[key].axis_order if key in KEYS else -math.inf
 
     found = [sorted(group, key=rank) for group in groups(rows, keys)]
     return sorted(found, key=lambda g: (rank(g[0])[0], -count(rows, g), rank(g[0])[1]))
@@ -107,6 +112,11 @@ def by_breadth(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
 
 def is_numeric(cells: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(cells) and bool(np.isfinite(cells.astype(float)).all())
+
+
+def is_whole(column: str) -> bool:
+    """Whether it takes whole numbers only, as `searchers` and `dimension` do."""
+    return column == "n_tail" or (column in KEYS and KEYS[column].type is int)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from fptsweep.statistics.summary.columns import RESULT_COLUMNS
 from fptsweep.statistics.summary.estimates import share
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.config.study import Sweep
+from fptsweep.theory.tails import tail_of
 
 _CURVE_SECONDS = 40.0  # for the laws of all of a sweep's curves
 
@@ -56,8 +57,8 @@ class SweepData:
         return self.rows()
 
     @cached_property
-    def dearest_curve(self) -> float:
-        """The seconds that a curve's law may cost. A dearer one is read from the table.
+    def slowest_curve(self) -> float:
+        """The seconds that a curve's law may cost. A slower one is read from the table.
         A large sweep draws few of its points, so it is judged by a sample of them."""
         return affordable(self.points.iloc[:: -(-len(self.points) // 100)], _CURVE_SECONDS)
 
@@ -138,6 +139,11 @@ def _height(model: Model) -> float:
 def has_column(rows: pd.DataFrame, name: str) -> pd.Series:
     """Whether each row's samples have it."""
     return rows["_point"].map(lambda point: name in point.model.kind.columns).astype(bool)
+
+
+def has_slow_tail(rows: pd.DataFrame) -> pd.Series:
+    """Whether each row's tail is a power law or slower, so that its times span many decades."""
+    return rows["_point"].map(lambda point: tail_of(point.model).moments < np.inf).astype(bool)
 
 
 def is_far_tail(rows: pd.DataFrame) -> pd.Series:

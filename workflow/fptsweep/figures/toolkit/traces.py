@@ -15,13 +15,14 @@ from fptsweep.figures.toolkit import exact_lines, style
 from fptsweep.figures.toolkit.exact_lines import Curve
 from fptsweep.figures.toolkit.marks import WIDE_BIN, Mark
 from fptsweep.figures.toolkit.sweep_data import SweepData
+from fptsweep.model.limits import LAST_ARRIVAL
 from fptsweep.model.point import Point
 from fptsweep.statistics.tail.fit import Z95
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 
 _NODES = 110
-_DOUBLINGS, _MOST_DOUBLINGS = 16, 240
+_MOST_PERIODS, _NODES_IN_PERIOD = 40, 10  # for a density that jumps after each period
 _THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
 _FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
 _VISIBLE_DIFFERENCE = 0.1  # relative, between a bin's exact mean and the line at its middle
@@ -105,7 +106,7 @@ def trace_of(data: SweepData, row: pd.Series, log_time: bool = True) -> Trace:
     point, far = row["_point"], "entry" in row["_point"].model.kind.columns
     bins = _prepared(data.lines("curves", row), point.model.dt, log_time, far)
     lines: Mapping[str, Curve] = {}
-    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= data.dearest_curve:
+    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= data.slowest_curve:
         depth = _FAR_DEPTH if far else 0.2 / row["particles"] if row["particles"] else _THEORY_DEPTH
         lines = _law_lines(Point(point.model, point.t_max, 0), depth, log_time)
     return Trace(
@@ -142,32 +143,24 @@ def _prepared(bins: pd.DataFrame, dt: float, log_time: bool, far: bool) -> pd.Da
     return bins if count.any() else bins[~(bins.survival_theory < 100 * _THEORY_DEPTH)]
 
 
-def _reach(law: Law, point: Point, depth: float) -> tuple[float, float]:
-    """The clock's readings before and after which only a share `depth` arrives."""
-    dt, ends = point.model.dt, []
-    middle = min(max(point.model.time_scale, dt) / (dt or 1.0), point.last_clock)
-    for sign, bound in ((-1, 1.0 if dt else 0.0), (1, point.last_clock)):
-        for done in range(0, _MOST_DOUBLINGS, _DOUBLINGS):
-            clock = middle * 2.0 ** (sign * np.arange(done, done + _DOUBLINGS))
-            clock = (np.minimum if sign > 0 else np.maximum)(np.ceil(clock) if dt else clock, bound)
-            pending = law.survival_by_wall(clock).sum(axis=0)
-            outside = pending if sign > 0 else law.splitting_probabilities.sum() - pending
-            past = (outside < (depth if sign > 0 else max(depth, 1e-6))) | (clock == bound)
-            if past.any():
-                break
-        ends.append(float(clock[past.argmax() if past.any() else -1]))
-    return min(ends[0], max(ends[1] / 100, 1.0 if dt else 0.0)), ends[1]
-
-
 @lru_cache(maxsize=128)
 def _law_lines(point: Point, depth: float, log_time: bool) -> dict[str, Curve]:
-    """Nothing, if the law cannot be had at these times."""
+    """The exact curves, between the times before and after which only a share `depth` arrives.
+    There are none if the law cannot be solved at those times."""
     try:
         law = law_of(point.model)
-        first, last = _reach(law, point, depth)
+        last = law.time_when_left(depth, min(point.last_clock, LAST_ARRIVAL))
+        first = min(law.time_when_left(1 - max(depth, 1e-6), last), last / 100)
         clock = np.geomspace(first, last, _NODES)
         if not log_time:
             clock = np.union1d(clock[::4], np.linspace(first, last, _NODES))
+        if 0 < law.period < last < _MOST_PERIODS * law.period:
+            within = np.linspace(1e-6, 1 - 1e-6, _NODES_IN_PERIOD)
+            clock = np.union1d(
+                clock, law.period * np.add.outer(np.arange(last // law.period), within)
+            )
+        elif 0 < law.period < last:
+            return {}  # the means over the table's bins show more than so many teeth would
         return lines_at(law, clock)
     except InputError:
         return {}
