@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fptsweep.model import Model
     from fptsweep.sampling.positions import simulate_positions
     from fptsweep.sampling.simulate import simulate
+    from fptsweep.sampling.trajectories.table import trajectories
     from fptsweep.statistics.tail.fit import TailFit
     from fptsweep.sweep.storage.results import load
     from fptsweep.theory.functions import (
@@ -29,6 +30,7 @@ _HOMES = {
     "Model": "model",
     "simulate": "sampling.simulate",
     "simulate_positions": "sampling.positions",
+    "trajectories": "sampling.trajectories.table",
     "TailFit": "statistics.tail.fit",
     "fit_tail": "measured.observations.fit_tail",
     "Assessment": "measured.assessment",
@@ -66,6 +68,7 @@ __all__ = [
     "survival",
     "survival_bounds",
     "tail_amplitude",
+    "trajectories",
 ]
 
 

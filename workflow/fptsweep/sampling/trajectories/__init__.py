@@ -1,0 +1,1 @@
+"""Whole paths of particles, with a row for each tick."""
