@@ -1,4 +1,4 @@
-"""Where stepped particles are at a given time."""
+"""The positions of particles at one time, in a model with ticks."""
 
 import math
 
@@ -15,6 +15,10 @@ from fptsweep.numerics.random.step_counts import step_table, total_steps
 from fptsweep.numerics.random.variates import displacement, log_walk_probability
 from fptsweep.sampling.flight.stepped import landings
 from fptsweep.sampling.samples import ALIVE
+
+# Any other key is refused, so that a new one cannot be ignored in silence.
+_HANDLED_KEYS = {"alpha", "x0", "process", "dt", "diffusivity", "steps", "step_cutoff"}
+_HANDLED_KEYS |= {"length", "left", "right", "beta", "sampler", "target"}
 
 
 @helper
@@ -58,15 +62,51 @@ def _walk_positions(point: Point, count: int, walls: bool) -> np.ndarray:
     return (sites if left else last - sites) * model.dx
 
 
+def _check(model: Model) -> None:
+    if not model.dt:
+        raise InputError("positions are simulated only with dt above 0. Set a small dt.")
+    for name in model.settings():
+        if name not in _HANDLED_KEYS:
+            raise InputError(
+                f"simulate_positions does not handle `{name}`. Leave it out, or use `trajectories`, "
+                "which follows potentials, resets and deaths in one dimension."
+            )
+
+
 def simulate_positions(
     model: Model, n: int, t: float, *, seed: int = DEFAULT_SEED, walls: bool = True
 ) -> np.ndarray:
-    """Positions of n particles at time t, with NaN for those absorbed by then.
+    """Draw the positions of n particles at one time t.
 
-    With `walls=False` nothing absorbs or reflects.
+    Each time is an independent draw: entry i at two times is not one particle, and it can be
+    absorbed at the earlier time and alive at the later one. For paths, use `trajectories`.
+
+    Parameters
+    ----------
+    model : Model
+        A compounded walk or a Lévy flight with ``dt`` above 0. It may have walls and any step law,
+        but no potential, no sphere and no search strategy.
+    n : int
+        The number of particles.
+    t : float
+        The time. It is rounded down to a whole number of ticks.
+    seed : int
+        The seed of the random numbers.
+    walls : bool
+        With False, no wall absorbs or reflects.
+
+    Returns
+    -------
+    numpy.ndarray
+        The positions, with NaN for the particles that have been absorbed by then.
+
+    Examples
+    --------
+    >>> x = simulate_positions(Model(alpha=0.5, x0=1, dt=0.01), 10_000, t=1)
+    >>> float(np.isnan(x).mean().round(1))
+    0.5
     """
-    if not model.dt or model.potential is not None:
-        raise InputError("positions are simulated only with dt above 0 and no potential.")
+    _check(model)
     count, t = read_count(n), scale("t", t, zero=True)
     if ticks_in(t, model.dt) == 0:
         read_seed(seed)
