@@ -17,6 +17,7 @@ from fptsweep.model import FLIGHT, WALK, Model
 from fptsweep.paper import formulas
 from fptsweep.sampling.positions import simulate_positions
 from fptsweep.sampling.simulate import simulate
+from fptsweep.statistics.tail.fit import Z95, TailFit
 from fptsweep.sweep.config.reading import PAPER_SWEEP
 from fptsweep.theory import half_line
 from fptsweep.theory.functions import density, law_of, mean_fpt, survival
@@ -48,6 +49,7 @@ def check_claims(summary: pd.DataFrame, seed: int) -> pd.DataFrame:
         *_means(seed),
         *_interval(),
         *_lattice(),
+        *_universality(seed),
     ]
     table = pd.DataFrame([asdict(claim) for claim in claims])
     table.insert(4, "holds", (table.computed - table.predicted).abs() <= table.tolerance)
@@ -263,3 +265,36 @@ def _lattice() -> Iterator[Claim]:
         "The text starts the walker at x0. The method starts it at the next site up.",
         1.0,
     )
+
+
+def _universality(seed: int) -> Iterator[Claim]:
+    """The remark that neither the law of a tick's steps nor their embedding changes the limit."""
+    pareto = Model(0.6, 1, dt=0.25, steps="pareto")
+    exponent, samples = 1 + 1 / 1.2, simulate(pareto, _PARTICLES // 2, seed=seed, t_max=1e4)
+    at_tick_end = fit_tail(samples.fpt, samples.absorbed, dt=pareto.dt)
+    embedded = fit_tail(samples.fpt_embedded, samples.absorbed)
+    claim = "Pareto steps give the same tail exponent as Sibuya's, 1 + 1/(2α), here at α = 0.6."
+    yield Claim(claim, exponent, at_tick_end.exponent, _margin(at_tick_end), _SIMULATED)
+    yield Claim(
+        "The time embedded in the tick gives that exponent too, as the tick's end does (row above).",
+        exponent,
+        embedded.exponent,
+        _margin(embedded),
+        _SIMULATED,
+    )
+
+    def gap(dt: float) -> float:
+        """The continuum starts at the lattice's site, so that rounding plays no part."""
+        lattice, t = Model(0.6, 1, dt=dt, steps="pareto"), 2.0 ** np.arange(-3, 6)
+        limit = Model(0.6, lattice.start_site * lattice.dx)
+        return float(np.abs(survival(lattice, t) - survival(limit, t)).max())
+
+    coarse, fine = gap(2.0**-16), gap(2.0**-20)
+    claim = "Pareto steps tend to the same continuum law: the greatest gap in the survival"
+    yield Claim(f"{claim}, at α = 0.6 and Δt = 1e-6.", 0, fine, 1e-4, _EXACT)
+    order = math.log2(coarse / fine) / 4
+    yield Claim(f"{claim} falls as Δt^((1 - α)/α), here at α = 0.6.", 2 / 3, order, 0.02, _EXACT)
+
+
+def _margin(fit: TailFit) -> float:
+    return _ERRORS * (fit.high - fit.exponent) / Z95
