@@ -13,10 +13,12 @@ import pandas as pd
 from fptsweep.figures.main_figure import main_candidates
 from fptsweep.figures.plots import convergence, curves, quantities
 from fptsweep.figures.plots.collapse import collapse_plot
+from fptsweep.figures.plots.crossover import crossover_plot
 from fptsweep.figures.plots.far_tails import far_tail_plot
 from fptsweep.figures.plots.leapovers import leapover_plot
 from fptsweep.figures.plots.maps import map_plot
 from fptsweep.figures.plots.potentials import potential_plot
+from fptsweep.figures.plots.trajectories import trajectories_plot
 from fptsweep.figures.toolkit import style
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
@@ -38,7 +40,7 @@ def asked_drawings(data: SweepData) -> dict[str, Drawing]:
         quantities.asked_name(plot): partial(quantities.asked_plot, data, plot)
         for plot in data.sweep.plots
         if plot != PATHS
-    }
+    } | ({PATHS.y: partial(trajectories_plot, data)} if PATHS in data.sweep.plots else {})
 
 
 def drawings(data: SweepData) -> dict[str, Drawing]:
@@ -46,6 +48,7 @@ def drawings(data: SweepData) -> dict[str, Drawing]:
     plots: dict[str, Callable[[SweepData], Iterator[Picture]]] = {
         **{name: partial(quantities.quantity_plot, column=name) for name in quantities.QUANTITIES},
         "far_tail": far_tail_plot,
+        "crossover": crossover_plot,
         "leapover": leapover_plot,
         "potential": potential_plot,
         **{

@@ -1,4 +1,4 @@
-"""The paper's five figures, at the parameters of its captions."""
+"""The paper's five figures, at the parameters of its captions, and a picture of its idea."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fptsweep.errors import InputError, NoExactLawError
+from fptsweep.figures.plots.trajectories import walk_and_flight_paths
 from fptsweep.figures.toolkit import labels, style, traces
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.style import COLUMN, GUIDE, PAGE, PALETTE
@@ -191,6 +192,7 @@ def mean_fpt() -> Figure:
 def draw_paper(curves: pd.DataFrame, seed: int, folder: Path) -> None:
     if PAPER_SWEEP["name"] not in set(curves.sweep):
         raise InputError("the paper's figures need their points. Set `paper_figures: true`.")
+    style.save(walk_and_flight_paths(seed), folder / "walk_and_flight_paths")
     style.save(embedding(seed), folder / "embedding")
     style.save(interval_density(), folder / "interval_density")
     style.save(half_line_laws(), folder / "half_line_laws")

@@ -28,6 +28,7 @@ TABLES = (
 )
 COMPARE_OUTPUTS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
 PAPER_FIGURES = (
+    "walk_and_flight_paths",
     "embedding",
     "interval_density",
     "half_line_laws",
