@@ -101,6 +101,8 @@ def _check(model: Model) -> None:
             f"trajectories are drawn in one dimension only, not with `dimension: {model.dimension}`. "
             "Leave `dimension` out."
         )
+    if model.radius:
+        raise InputError("trajectories are not drawn with `radius`. Measure x from the wall.")
     if not model.dt:
         raise InputError(
             "a trajectory has a row for each tick, and `dt: 0` has no ticks. Set a small dt, such as 0.01."
