@@ -1,11 +1,13 @@
 """What the rest of the package needs to know about the plain motion between the walls."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 
 
@@ -22,6 +24,9 @@ class Nodes:
         with np.errstate(divide="ignore"):
             return cls(value, np.log(value))
 
+    def __getitem__(self, which: np.ndarray | slice) -> "Nodes":
+        return Nodes(self.value[which], self.log[which])
+
 
 class BaseDiffusion(ABC):
     """λ runs over the spectrum of −(f″ − βV′f′), or on a lattice over that of 1 − (one step)."""
@@ -30,23 +35,34 @@ class BaseDiffusion(ABC):
     spectral_gap: float  # the least λ of the spectrum
     isolated: bool  # whether that is an eigenvalue, so that the tail is a pure exponential
     log_shares: np.ndarray  # ln P(exit by the left wall), and by the right
+    # ln λ below which a spectrum with no gap is a plain power of λ, or in the plane of ln λ.
+    log_smooth = math.inf
     delays = np.zeros(2)  # taken off the exit times, wall by wall
 
     @abstractmethod
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
         """ln E[exp(λτ); wall], or ln E[(1 − λ)^(−steps); wall]: one row a wall."""
 
-    def removed(self, nodes: Nodes) -> np.ndarray:
-        """What has been taken off those logarithms, whose rounding they keep."""
-        return np.zeros((2, len(nodes.value)))
+    def log_conditional(self, nodes: Nodes) -> np.ndarray:
+        """The same logarithms, given that the walker leaves by each wall."""
+        with np.errstate(invalid="ignore"):
+            return self.log_transforms(nodes) - self.log_shares[:, None]
+
+    def cancelled(self, nodes: Nodes) -> np.ndarray:
+        """The size of the terms that cancel in `log_conditional`, whose rounding errors it keeps."""
+        return np.repeat(-self.log_shares[:, None], len(nodes.value), axis=1)
 
     def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
         """One of those rows."""
         return self.log_transforms(nodes)[wall]
 
-    @abstractmethod
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
         """G(λ) from the start to each x (a site on a lattice): one row for each x."""
+        raise NoExactLawError("the position density is computed in one dimension only.")
+
+    @property
+    def begin(self) -> float:
+        return self.model.radius or 0.0
 
     @property
     def start(self) -> float:
@@ -58,5 +74,5 @@ class BaseDiffusion(ABC):
 
     @property
     def nearest_exit(self) -> float:
-        distances = (self.start, self.end - self.start)
+        distances = (self.start - self.begin, self.end - self.start)
         return min(d for d, absorbs in zip(distances, self.model.exits, strict=True) if absorbs)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log1p
+from scipy.special import digamma, expit, log1p
 
 from fptsweep.numerics.diffusion.base import Nodes
 
@@ -56,6 +56,56 @@ class Contour:
             nodes = Nodes.at(self.apex + offset)
             stretch *= offset / nodes.value
         return nodes, stretch * step / (1j * math.pi)
+
+
+@dataclass(frozen=True)
+class AxisContour(Contour):
+    """Along the real axis from 0 to the apex, inside a continuous spectrum, and then away from it.
+
+    Above four dimensions the tail comes from an imaginary part of φ that is far below its real
+    part. Only on the real axis do the two stay apart.
+    """
+
+    def nodes(self, low: float, high: float, step: float = 0.0) -> tuple[Nodes, np.ndarray]:
+        step, log_apex = step or self.step, math.log(self.apex)
+        u = step * np.arange(math.floor((low - log_apex) / step), math.ceil(40 / step))
+        log_axis = log_apex - np.logaddexp(0, -u) + 0j
+        ray, weights = super().nodes(log_apex - 40, high, step)
+        nodes = Nodes(np.append(np.exp(log_axis), ray.value), np.append(log_axis, ray.log))
+        return nodes, np.append(expit(-u) * step / (1j * math.pi), weights)
+
+
+@dataclass(frozen=True)
+class PlaneContour(Contour):
+    """A contour from 0 for the open plane, where φ − 1 falls only as 1/ln λ.
+
+    Below u = `knee` it takes steps that are longer by the factor `stretch`. That factor is 1/α,
+    since a mode's decay depends on αu, and φ hardly changes there.
+    """
+
+    knee: float = 0.0
+    stretch: float = 1.0
+
+    def nodes(self, low: float, high: float, step: float = 0.0) -> tuple[Nodes, np.ndarray]:
+        step = step or self.step
+        low = max(low, self.knee + (low - self.knee) / self.stretch)
+        v = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
+        log = v - (self.stretch - 1) * np.logaddexp(0, self.knee - v) + 1j * self.angle
+        weights = (1 + (self.stretch - 1) * expit(self.knee - v)) * step / (1j * math.pi)
+        weights[0] /= 2
+        return Nodes(np.exp(log), log), weights
+
+    def far_end(self, first: complex) -> float:
+        """The rule's sum over all the nodes that it leaves out, from φ − 1 at its first node.
+
+        There φ − 1 = A/(ln(−λ) − B) with real A and B, so the sum is a digamma function.
+        """
+        slope = (1 / first).imag / (self.angle - math.pi) if abs(first) > 1e-300 else 0.0
+        if not slope:
+            return 0.0
+        step = self.step * self.stretch
+        total = digamma(1 - 1 / (first * slope * step)) / slope + first * step / 2
+        return float(total.imag) / math.pi
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,12 @@ class Delayed(BaseDiffusion):
             diffusion.log_shares,
         )
         self.spectral_gap, self.isolated = diffusion.spectral_gap, diffusion.isolated
+        self.log_smooth = diffusion.log_smooth
         # Chernoff's bound: P(τ ≤ t) ≤ E exp(−sτ) · exp(st) for every s.
         lam = -diffusion.spectral_gap * np.geomspace(1e-9, 1e4, 40)
-        with np.errstate(invalid="ignore"):
-            logs = diffusion.log_transforms(Nodes.at(lam)).real - diffusion.log_shares[:, None]
+        if not diffusion.spectral_gap:
+            lam = -np.geomspace(1, 1e18, 56) / diffusion.nearest_exit**2
+        logs = diffusion.log_conditional(Nodes.at(lam)).real
         delays = np.fmax.reduce((logs - LOG_EARLY) / self._per_unit(lam), axis=1, initial=0)
         self.delays = np.floor(delays) if self.model.on_lattice else delays
 
@@ -31,14 +33,20 @@ class Delayed(BaseDiffusion):
         """The log transform of a wait of one unit."""
         return -log1p(-lam) if self.model.on_lattice else lam
 
-    def removed(self, nodes: Nodes) -> np.ndarray:
+    def _removed(self, nodes: Nodes) -> np.ndarray:
         return self.delays[:, None] * self._per_unit(nodes.value)
 
+    def cancelled(self, nodes: Nodes) -> np.ndarray:
+        return np.abs(self._removed(nodes)) + self.undelayed.cancelled(nodes)
+
+    def log_conditional(self, nodes: Nodes) -> np.ndarray:
+        return self.undelayed.log_conditional(nodes) - self._removed(nodes)
+
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
-        return self.undelayed.log_transforms(nodes) - self.removed(nodes)
+        return self.undelayed.log_transforms(nodes) - self._removed(nodes)
 
     def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
-        return self.undelayed.log_transform(nodes, wall) - self.removed(nodes)[wall]
+        return self.undelayed.log_transform(nodes, wall) - self._removed(nodes)[wall]
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
         return self.undelayed.resolvent(x)

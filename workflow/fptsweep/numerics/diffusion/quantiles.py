@@ -13,6 +13,7 @@ from fptsweep.model import Model
 from fptsweep.numerics.diffusion.spectrum import Function, Spectrum, best_of, spectrum_of
 
 _EARLIEST, _LATEST = -23.0, 38.0  # log-odds: 1e-10, and less than the generator resolves
+_LAST_LOG_TIME = 690.0
 _TOLERANCE = 1e-8
 _DENSE = 2**16
 
@@ -26,7 +27,10 @@ class Quantiles:
     delay: float = 0.0
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
-        return self.delay + np.exp(np.interp(np.log(u / (1 - u)), self.log_odds, self.log_times))
+        return self.delay + np.exp(self.log_since_delay(u))
+
+    def log_since_delay(self, u: np.ndarray) -> np.ndarray:
+        return np.interp(np.log(u / (1 - u)), self.log_odds, self.log_times)
 
 
 def exit_quantiles(model: Model) -> dict[int, tuple[float, float, Quantiles]]:
@@ -43,13 +47,30 @@ def exit_quantiles(model: Model) -> dict[int, tuple[float, float, Quantiles]]:
     }
 
 
+def _last_log_time(spectrum: Spectrum) -> float:
+    """A value of ln t by which the log-odds have passed _LATEST, if floats reach that far."""
+    if spectrum.diffusion.spectral_gap:
+        return 9 - spectrum.log_first
+    return _LAST_LOG_TIME if spectrum.in_plane else min(90 - spectrum.log_first, _LAST_LOG_TIME)
+
+
+def _first_log_times(spectrum: Spectrum) -> np.ndarray:
+    """The table's first knots. Few are needed in a tail that has no exponential cut-off."""
+    last = _last_log_time(spectrum)
+    settled = min(9 - spectrum.log_first, last)
+    first = min(2 * math.log(spectrum.diffusion.nearest_exit) - 22, settled - 24)
+    if spectrum.diffusion.spectral_gap:
+        return np.arange(first, last, 0.5)
+    return np.append(np.arange(first, settled, 1.0), np.linspace(settled + 0.5, last + 1, 24))
+
+
 def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
     """Rows: ln t, ln(F/S), its derivative in ln t, and its error."""
-    t = np.exp(log_t)
-    left, left_error = spectrum.integrate(lambda lam, t: np.exp(-t * np.exp(lam)), t)
+    t, slowest = np.exp(log_t), -_last_log_time(spectrum)
+    left, left_error = spectrum.integrate(lambda lam, t: np.exp(-t * np.exp(lam)), t, slowest)
 
     def beside(f: Function) -> np.ndarray:  # the tail's contours are of no use before the tail
-        early = spectrum.rule(next(spectrum.contours()), spectrum.lowest(0.0))
+        early = spectrum.rule(next(spectrum.contours()), spectrum.lowest(slowest))
         return np.array(best_of(iter([early]), f, t))[:, wall]
 
     def rate_term(lam: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -57,7 +78,7 @@ def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
 
     done, done_error = beside(lambda lam, t: -expm1(-t * np.exp(lam)))
     rate, late = beside(rate_term)[0], left[wall] < 1e-3 * spectrum.splitting_probabilities[wall]
-    rate[late] = spectrum.integrate(rate_term, t[late])[0][wall]
+    rate[late] = spectrum.integrate(rate_term, t[late], slowest)[0][wall]
     done, left = np.maximum(done, 1e-300), np.maximum(left[wall], 1e-300)
     with np.errstate(over="ignore", invalid="ignore"):
         error = done_error / done + left_error[wall] / left
@@ -67,9 +88,7 @@ def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=32)
 def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
     """Refine a cubic spline until it meets the law at its midpoints, then sample it densely."""
-    last = 9 - spectrum.log_first
-    first = min(2 * math.log(spectrum.diffusion.nearest_exit) - 22, last - 24)
-    table = _log_odds(spectrum, wall, np.arange(first, last, 0.5))
+    table = _log_odds(spectrum, wall, _first_log_times(spectrum))
     for _ in range(40):  # close in on both ends, past which the values are noise
         late = np.flatnonzero(table[1] > _LATEST)
         end = late[0] + 1 if len(late) else table.shape[1]
@@ -77,7 +96,8 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         table = table[:, begin:end]
         if table.shape[1] < 2:
             raise _too_strong()
-        if table[1, 1] < _EARLIEST + 1 and table[1, -2] > _LATEST - 1:
+        unending = spectrum.in_plane and not len(late)
+        if table[1, 1] < _EARLIEST + 1 and (unending or table[1, -2] > _LATEST - 1):
             break
         table = _merged(
             table, _log_odds(spectrum, wall, (table[0, [0, -2]] + table[0, [1, -1]]) / 2)
@@ -93,11 +113,16 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         table = _merged(table, middles)
         rough = np.isin(table[0, :-1], wrong) | np.isin(table[0, 1:], wrong)
     absolute = table[3] * np.exp(-np.abs(table[1])) * spectrum.splitting_probabilities[wall]
-    if rough.any() or not absolute.max() < 1e-9 or table[1, 0] > -18 or table[1, -1] < 25:
+    cut_short = table[1, 0] > -18 or (table[1, -1] < 25 and not unending)
+    if rough.any() or not absolute.max() < 1e-9 or cut_short:
         raise _too_strong()
     count = table.shape[1]
     log_times = np.interp(np.linspace(0, count - 1, _DENSE), np.arange(count), table[0])
     log_odds = np.maximum.accumulate(CubicHermiteSpline(*table[:3])(log_times))
+    if unending:  # from here on the odds grow linearly in ln t
+        later = log_times[-1] * np.geomspace(1, 100, 2**13)[1:]
+        gain = np.log1p(table[2, -1] * (later - log_times[-1]))
+        log_odds, log_times = np.append(log_odds, log_odds[-1] + gain), np.append(log_times, later)
     return Quantiles(log_odds, log_times, float(spectrum.diffusion.delays[wall]))
 
 

@@ -17,9 +17,16 @@ from scipy.special import expm1, log1p
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import WALK, Model
 from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
-from fptsweep.numerics.diffusion.contour import WIDE, Contour, Quadrature
+from fptsweep.numerics.diffusion.contour import (
+    WIDE,
+    AxisContour,
+    Contour,
+    PlaneContour,
+    Quadrature,
+)
 from fptsweep.numerics.diffusion.delay import Delayed
 from fptsweep.numerics.diffusion.free import FreeDiffusion
+from fptsweep.numerics.diffusion.radial import RadialDiffusion
 from fptsweep.numerics.diffusion.series_expansion import transforms_along
 
 # f(ln λ as a row, arguments as a column)
@@ -38,33 +45,41 @@ class Spectrum:
         self.escape_probability = (
             -math.expm1(diffusion.log_shares[0]) if diffusion.model.escapes else 0.0
         )
-        self._scale = max(diffusion.nearest_exit**-2, 2 * diffusion.spectral_gap)
+        dimension, gap = diffusion.model.dimension, diffusion.spectral_gap
+        self.in_plane = dimension == 2 and not gap
+        # Where an AxisContour leaves the real axis. Any trap empties at a higher rate.
+        self._turn = 0 if gap or dimension < 3 else (dimension - 2) * math.exp(diffusion.log_smooth)
+        self._scale = max(diffusion.nearest_exit**-2, 2 * gap, 2 * self._turn)
+        self._log_smooth = min(diffusion.log_smooth, math.log(self._scale))
         self._rules: dict[tuple[Contour, float], Quadrature] = {}
         self._growths: dict[float, float] = {}
 
     def _log_size(self, lam: np.ndarray) -> np.ndarray:
         """ln φ over its value at 0, for the wall where that is greatest."""
-        return self._above_shares(self.diffusion.log_transforms(Nodes.at(lam)))
+        return self._greatest(self.diffusion.log_conditional(Nodes.at(lam)))
 
-    def _above_shares(self, logs: np.ndarray) -> np.ndarray:
-        seen = self.splitting_probabilities > 0
-        return (logs.real[seen] - self.diffusion.log_shares[seen, None]).max(axis=0, initial=0)
+    def _greatest(self, logs: np.ndarray) -> np.ndarray:
+        return logs.real[self.splitting_probabilities > 0].max(axis=0, initial=0)
 
     @cached_property
     def log_first(self) -> float:
         """ln λ below which φ is flat. Under a strong drift that is far below the spectrum."""
         bottom = self.diffusion.spectral_gap
+        if not bottom:
+            return self._log_smooth
         return math.log(bottom / max(1, self._log_size(np.array([bottom / 2]))[0] / 4))
 
     def _along(self, contour: Contour, nodes: Nodes) -> np.ndarray:
-        if self.diffusion.model.potential is None:
-            return self.diffusion.log_transforms(nodes)
-        return transforms_along(self.diffusion, contour, nodes)
+        if self.diffusion.model.potential is None or not self.diffusion.spectral_gap:
+            return self.diffusion.log_conditional(nodes)
+        with np.errstate(invalid="ignore"):
+            logs = transforms_along(self.diffusion, contour, nodes)
+            return logs - self.diffusion.log_shares[:, None]
 
     def _log_growth(self, contour: Contour) -> float:
         low, high = self.log_first - 4, math.log(self._scale) + 16
         nodes, _ = contour.nodes(low, high, step=0.4)
-        return float(self._above_shares(self._along(contour, nodes)).max())
+        return float(self._greatest(self._along(contour, nodes)).max())
 
     def _too_wide(self, gap: float) -> bool:
         """The trapezoid rule feels φ's growth across its whole strip, not only on the path."""
@@ -101,7 +116,12 @@ class Spectrum:
             first = Contour(0.0, self._gap(_STEEP), self.on_lattice)
         if first.gap < _STEEPEST / 4:
             raise too_strong()
+        if self.in_plane:
+            knee = self._log_smooth - 80 + math.log(alpha)
+            first = PlaneContour(**vars(first), knee=knee, stretch=1 / alpha)
         yield first
+        if self._turn and not self.drifts:
+            yield AxisContour(self._turn, first.gap, False)
         if self.diffusion.spectral_gap and not self._too_wide(self._gap(_STEEPEST_IN_TAIL)):
             yield from self._tail_contours
 
@@ -118,11 +138,14 @@ class Spectrum:
                 top *= 0.7
         return [Contour(part * top, gap, self.on_lattice) for part in fractions]
 
-    def lowest(self, log_slowest: float) -> float:
+    def lowest(self, log_slowest: float, alpha: float = 1.0) -> float:
         """Where a contour can begin, if f is flat below exp(log_slowest)."""
         if self.diffusion.spectral_gap:
             return self.log_first - 44
-        low = min(log_slowest, math.log(self._scale)) - 80  # φ − 1 falls only as √λ
+        if self.in_plane:  # the decay must be flat too, and the steps must have their full length
+            low = min(alpha * log_slowest, alpha * (self._log_smooth - 100) - 40) - 40
+            return 100 * math.floor(low / 100) / alpha
+        low = min(log_slowest, self._log_smooth) - 80  # φ − 1 falls only as √λ
         return max(20 * math.floor(low / 20), -1480)
 
     def rule(self, contour: Contour, low: float) -> Quadrature:
@@ -140,18 +163,27 @@ class Spectrum:
         log_known = -log1p(-nodes.value / poles[:, None]).sum(axis=0)
         weights = np.zeros((2, len(measure) + len(poles)), dtype=complex)
         noise = np.zeros(weights.shape)
-        logs, removed = self._along(contour, nodes), np.abs(self.diffusion.removed(nodes))
+        logs, cancelled = self._along(contour, nodes), self.diffusion.cancelled(nodes)
         for wall in np.flatnonzero(self.splitting_probabilities):
-            share, log_share = self.splitting_probabilities[wall], self.diffusion.log_shares[wall]
-            log = logs[wall] - log_share
+            share, log = self.splitting_probabilities[wall], logs[wall]
             near = log.real > -1
             ours = np.where(near, expm1(log), np.exp(log))
             known = np.where(near, expm1(log_known), np.exp(log_known))
             exact = share * np.array([3.0, -3.0, 1.0])[: len(poles)]
-            weights[wall] = np.append(share * (ours - known) * measure, exact)
-            size = np.abs(ours) + np.abs(known) + np.exp(log.real) * (removed[wall] - log_share)
+            rest = ours - known
+            size = np.abs(ours) + np.abs(known) + np.exp(log.real) * cancelled[wall]
+            if isinstance(contour, AxisContour):  # on the axis the real part adds nothing
+                on_axis = nodes.log.imag == 0
+                rest[on_axis] = 1j * rest[on_axis].imag
+                size[on_axis] = 10 * np.abs(rest[on_axis])
+            weights[wall] = np.append(share * rest * measure, exact)
             noise[wall] = ROUNDING * np.append(share * size * np.abs(measure), np.abs(exact))
-        return Quadrature(np.append(nodes.log, np.log(poles)), weights, noise, len(poles))
+        log_nodes = np.append(nodes.log, np.log(poles))
+        if not isinstance(contour, PlaneContour):
+            return Quadrature(log_nodes, weights, noise, len(poles))
+        slowest = np.array([[contour.far_end(expm1(logs[0, 0]))], [0.0]])  # as one more pole
+        weights, noise = np.hstack([weights, slowest]), np.hstack([noise, ROUNDING * slowest])
+        return Quadrature(np.append(log_nodes, log_nodes[0].real), weights, noise, len(poles) + 1)
 
     def early_rule(self, t: float) -> Quadrature:
         """A contour through the saddle of the diffusion's density at a short time t."""
@@ -166,7 +198,7 @@ class Spectrum:
         self, f: Function, arguments: np.ndarray, log_slowest: float = 0.0, alpha: float = 1.0
     ) -> tuple[np.ndarray, np.ndarray]:
         """∫ f dμ and its error: a row for each wall, a column for each argument."""
-        low = self.lowest(log_slowest)
+        low = self.lowest(log_slowest, alpha)
         rules = (self.rule(contour, low) for contour in self.contours(alpha))
         return best_of(rules, f, arguments, 1e-10 if self.diffusion.model.potential else 1e-13)
 
@@ -222,7 +254,7 @@ def spectrum_of(model: Model) -> Spectrum:
 @lru_cache(maxsize=32)
 def _spectrum(model: Model) -> Spectrum:
     if model.potential is None:
-        return Spectrum(FreeDiffusion(model))
+        return Spectrum((RadialDiffusion if model.dimension > 1 else FreeDiffusion)(model))
     from fptsweep.numerics.diffusion import forced  # only a potential needs the compiler
 
     return Spectrum((forced.ForcedLattice if model.on_lattice else forced.ForcedContinuum)(model))

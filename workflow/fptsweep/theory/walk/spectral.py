@@ -124,7 +124,7 @@ class WalkLaw(Law):
     def mean(self) -> float:
         if self.model.escapes:
             return math.inf
-        if self.model.free_half_line:
+        if not self.spectrum.diffusion.spectral_gap:
             return self._mean_without_gap()
         # 1/λ^α is singular at 0, so only contours that start above it will do.
         low = self.spectrum.lowest(0.0)
@@ -149,7 +149,7 @@ class WalkLaw(Law):
         return self.capped_mean(float(cap))
 
     def _mean_without_gap(self) -> float:
-        if self.model.step_law.final_alpha >= 0.5:
+        if self.tail.moments <= 1:
             return math.inf
         contour = next(self.spectrum.contours())
         rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
