@@ -36,7 +36,7 @@ def derivative(formula: Formula) -> Formula:
             return _product(Formula("sign", (u,)), derivative(u))
         if formula.kind == "sign":
             return _ZERO
-        return _product(_with_x_as(parse(_OUTER[formula.kind]), u), derivative(u))
+        return _product(parse(_OUTER[formula.kind]).with_x_as(u), derivative(u))
     (u, v), (du, dv) = formula.parts, map(derivative, formula.parts)
     match formula.kind:
         case "+" | "-":
@@ -48,12 +48,6 @@ def derivative(formula: Formula) -> Formula:
     lowered = Formula("**", (u, Formula("-", (v, _ONE))))
     by_power = _product(_product(formula, Formula("log", (u,))), dv)
     return _sum("+", _product(_product(v, lowered), du), by_power)
-
-
-def _with_x_as(formula: Formula, inner: Formula) -> Formula:
-    if formula.kind == "x":
-        return inner
-    return Formula(formula.kind, tuple(_with_x_as(p, inner) for p in formula.parts), formula.value)
 
 
 def _sum(sign: str, left: Formula, right: Formula) -> Formula:

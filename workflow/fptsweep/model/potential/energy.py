@@ -1,5 +1,6 @@
 """W = βV as floats can give it: its values, their rounding errors, and its bounds on cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,16 +28,28 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Energy:
+    """The energy W = βV − (d − 1) ln x, in which the distance from the centre diffuses."""
+
     formula: Formula
     beta: float
     patches: tuple[Patch, ...] = ()
+    dimension: int = 1
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
             heights = self.beta * self.formula(x)
         for patch in self.patches:
             heights = np.where(patch.holds(x, x), np.interp(x, patch.x, patch.heights), heights)
-        return heights
+        return self._less_entropy(heights, np.log, x)
+
+    def _less_entropy(
+        self, values: np.ndarray, function: Callable[[np.ndarray], np.ndarray], x: np.ndarray
+    ) -> np.ndarray:
+        """Take off the entropy (d − 1) ln x of a sphere of radius x, or else its derivative."""
+        if self.dimension == 1:
+            return values
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return values - (self.dimension - 1) * function(x)
 
     def _bounds(self, formula: Formula, *cells: np.ndarray, rounding: bool = False) -> Range:
         low, high = enclose(formula, *cells, rounding=rounding)
@@ -49,7 +62,7 @@ class Energy:
         for patch in self.patches:
             inside = patch.holds(left, right)
             low[inside], high[inside] = patch.heights.min(), patch.heights.max()
-        return low, high
+        return self._less_entropy(low, np.log, right), self._less_entropy(high, np.log, left)
 
     def slope_bounds(self, left: np.ndarray, right: np.ndarray) -> Range:
         """Of W′, on the same."""
@@ -57,7 +70,10 @@ class Energy:
         for patch in self.patches:
             inside = patch.holds(left, right)
             low[inside] = high[inside] = patch.slope(left[inside])
-        return low, high
+        return (
+            self._less_entropy(low, np.reciprocal, left),
+            self._less_entropy(high, np.reciprocal, right),
+        )
 
     def slope(self, x: np.ndarray) -> np.ndarray:
         """W′, which is a number even where a part of the derivative overflows."""

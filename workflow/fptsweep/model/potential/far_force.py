@@ -7,6 +7,7 @@ import numpy as np
 from fptsweep.errors import InputError
 from fptsweep.model.potential.energy import Energy
 
+LEVEL = 1e-10  # a force has died out where βV is this close to its limit
 _DAMPING = 50.0  # what lies past the reach changes a result by e^-50
 
 
@@ -35,11 +36,18 @@ def far_slope(energy: Energy, end: float, stretch: float) -> float:
             return float(limit)
     elif size > 3 * abs(first) and (slopes * np.sign(third)).min() > 0.5 * abs(first):
         return math.copysign(math.inf, third)
+    if np.ptp(energy(x)) <= LEVEL + energy.noise(x).max():
+        return 0.0
     raise InputError(
-        f'potential "{energy.formula}": on the half-line the force must grow without bound or tend '
-        "to a constant other than 0, and this one dies out or oscillates. "
-        "Set `length` to add a wall."
+        f'potential "{energy.formula}": with no far wall, V must settle to a constant, or its force '
+        "must tend to a constant other than 0 or grow without bound. This one oscillates, or its "
+        "force dies out too slowly. Set `length` to add a wall."
     )
+
+
+def level_from(heights: np.ndarray, noise: np.ndarray, tolerance: float) -> int:
+    """The index of the point from which βV stays within the tolerance of its last value."""
+    return after_last(np.abs(heights - heights[-1]) > tolerance + noise + noise[-1])
 
 
 def damped_from(grid: np.ndarray, heights: np.ndarray, far: float, x0: float, rate: float) -> int:

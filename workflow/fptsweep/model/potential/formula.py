@@ -81,6 +81,15 @@ class Formula:
     def _bracketed(self, binding: int) -> str:
         return f"({self})" if _BINDING.get(self.kind, 9) < binding else str(self)
 
+    def with_x_as(self, inner: "Formula") -> "Formula":
+        if self.kind == "x":
+            return inner
+        return Formula(self.kind, tuple(part.with_x_as(inner) for part in self.parts), self.value)
+
+    def shifted(self, origin: float) -> "Formula":
+        """The same function, with x measured from the origin."""
+        return self.with_x_as(Formula("+", (Formula("x"), Formula("number", value=origin))))
+
     def nodes(self) -> Iterator["Formula"]:
         yield self
         for part in self.parts:

@@ -1,8 +1,8 @@
 """What a potential does over its whole domain: poles, traps, and where walkers can go."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -30,6 +30,27 @@ class Landscape:
     length: float | None
     scan: Scan
     far_slope: float
+    radius: float = 0.0  # the place of the left wall
+
+    @property
+    def fades(self) -> bool:
+        """Whether there is no far wall, and V settles to a constant."""
+        return self.length is None and self.far_slope == 0
+
+    @cached_property
+    def _plain_heights(self) -> np.ndarray:
+        """βV on the grid, without the entropy of the spheres."""
+        return replace(self.energy, dimension=1)(self.grid)
+
+    @property
+    def far_level(self) -> float:
+        """βV at the end of the grid, which is its limit if the force dies out."""
+        return float(self._plain_heights[-1])
+
+    @property
+    def relief(self) -> float:
+        """The height of the highest point of βV above the lowest."""
+        return float(np.ptp(self._plain_heights))
 
     @property
     def grid(self) -> np.ndarray:
@@ -42,11 +63,13 @@ class Landscape:
     @property
     def cores(self) -> list[float]:
         """The walls at which W is not finite, each by the place where floats give out."""
-        ends = ((self.grid[0], 0.0), (self.grid[-1], self.length or self.grid[-1]))
+        ends = ((self.grid[0], self.radius), (self.grid[-1], self.length or self.grid[-1]))
         return [float(end) for end, wall in ends if end != wall]
 
     def span(self, x0: float, exits: tuple[bool, bool]) -> tuple[float, float]:
         """The stretch outside which nothing bears on a walker from x0."""
+        if self.energy.dimension > 1 and not self.radius:  # W is infinite at the centre of a ball
+            x0 = max(x0, _SLIVER * self.grid[-1])
         return _span(self, x0, exits)
 
     def check(self, begin: float, end: float) -> None:
@@ -80,10 +103,17 @@ class Landscape:
         inner = self.heights[(self.grid > begin) & (self.grid < end)]
         return np.concatenate([self.energy(np.array([begin])), inner, self.energy(np.array([end]))])
 
-    def reach(self, x0: float, rate: float = 0.0) -> float:
-        """The point of the half-line past which W′ can be held constant with no effect."""
+    def reach(self, x0: float, rate: float = 0.0, level: float = far_force.LEVEL) -> float:
+        """The point of the half-line past which the force can be held constant with no effect.
+
+        A force that dies out is taken as 0 from where βV stays within `level` of its limit.
+        """
         if not self.grid[0] <= x0 < self.grid[-1]:
             raise self._out_of_range()
+        if self.fades:
+            last = far_force.level_from(self._plain_heights, self.scan.noise, level)
+            rough = self.scan.rough[1, narrowest(*self.scan.rough)]
+            return float(rough.max(initial=max(self.grid[last], 1.05 * x0)))
         horizon = _horizon(self, x0)
         begin, rough = _edge(self, x0, -1) or self.grid[0], self.scan.rough_within(x0, horizon)
         x0 = rough[1, narrowest(*rough)].max(initial=x0)  # what no point shows may still be felt
@@ -134,6 +164,8 @@ def _edge(landscape: Landscape, x0: float, side: int, sign: int = 1) -> float | 
 
 def _horizon(landscape: Landscape, x0: float) -> float:
     """Where the half-line is too high for a walker to come, or too low for it to come back."""
+    if landscape.fades:
+        return landscape.reach(x0)
     edge = _edge(landscape, x0, 1, 1 if landscape.far_slope > 0 else -1)
     return float(landscape.grid[-1]) if edge is None else edge
 
@@ -155,7 +187,7 @@ def _span(landscape: Landscape, x0: float, exits: tuple[bool, bool]) -> tuple[fl
             raise landscape.energy.not_finite(wall)
         return cut
 
-    begin = end(-1, 0.0, _SLIVER * x0, exits[0])
+    begin = end(-1, landscape.radius, _SLIVER * x0, exits[0])
     return begin, end(1, length, _SLIVER * length, exits[1]) if length else _horizon(landscape, x0)
 
 
@@ -181,15 +213,32 @@ def _noisy(grid: np.ndarray, heights: np.ndarray, noise: np.ndarray) -> np.ndarr
 
 
 @lru_cache(maxsize=64)
-def landscape_of(potential: str, beta: float, length: float | None) -> Landscape:
-    grid = _HALF_LINE if length is None else length * _INTERVAL
-    energy = patched(Energy(parse(potential), beta), grid)
-    grid = _held_by_floats(energy, np.unique(np.hstack([grid, *(p.x for p in energy.patches)])))
+def landscape_of(
+    potential: str, beta: float, length: float | None, radius: float = 0.0, dimension: int = 1
+) -> Landscape:
+    grid = _first_grid(radius, length)
+    plain = patched(Energy(parse(potential), beta), grid)
+    energy = replace(plain, dimension=dimension)
+    grid = np.unique(np.hstack([grid, *(p.x for p in energy.patches)]))
+    grid = _held_by_floats(energy, grid[1:] if dimension > 1 and not radius else grid)
     slope = 0.0
     if length is None:
         grid = _cut_far_end(energy, grid)
-        slope = far_force.far_slope(energy, grid[-1], 10.0 if grid[-1] == _HALF_LINE[-1] else 1.5)
-    return Landscape(energy, length, _finite(energy, scan(energy, grid, fine=False)), slope)
+        slope = far_force.far_slope(plain, grid[-1], 10.0 if grid[-1] >= _HALF_LINE[-1] else 1.5)
+    scanned = _finite(energy, scan(energy, grid, fine=False))
+    return Landscape(energy, length, scanned, slope, radius)
+
+
+def _first_grid(radius: float, length: float | None) -> np.ndarray:
+    """Points from wall to wall that close in on the left one, as far as floats tell them apart."""
+    offsets = _HALF_LINE if length is None else (length - radius) * _INTERVAL
+    if not radius:
+        return offsets
+    grid = radius + offsets[(offsets == 0) | (offsets > 1e-12 * radius)]
+    if length is None:
+        return grid
+    spheres = np.geomspace(radius, length, 2 + int(8 * math.log10(length / radius)))
+    return np.union1d(grid[:-1], spheres)
 
 
 def _held_by_floats(energy: Energy, grid: np.ndarray) -> np.ndarray:

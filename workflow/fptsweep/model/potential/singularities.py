@@ -62,10 +62,10 @@ def _zeros(guard: Formula, grid: np.ndarray) -> np.ndarray:
 
 
 def _patch(energy: Energy, place: float, grid: np.ndarray) -> Patch | None:
-    nearest = max(grid[1], 1e-11 * place)
+    nearest = max(grid[1] - grid[0], 1e-11 * place)
     sides = [
         _approach(energy, place, sign * nearest, room)
-        for sign, room in ((-1, place), (1, min(grid[-1] - place, place or np.inf)))
+        for sign, room in ((-1, place - grid[0]), (1, min(grid[-1] - place, place or np.inf)))
         if room > 0
     ]
     found = [side for side in sides if side]
