@@ -3,20 +3,23 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, expm1
 
 from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
-from fptsweep.model.limits import MAX_SITES
+from fptsweep.model.limits import MAX_SITES, MAX_TRAP_DEPTH
 from fptsweep.numerics.diffusion import mesh
 from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
+from fptsweep.numerics.diffusion.bessel import Argument, k_ratio
 from fptsweep.numerics.diffusion.blocks import BLOCK, block_series
+from fptsweep.numerics.diffusion.free import wave_number
 from fptsweep.numerics.diffusion.riccati import (
     ABSORBING,
+    FREE,
     LANES,
     OPEN,
     REFLECTING,
@@ -36,17 +39,20 @@ class _Sweep:
     tables: tuple[np.ndarray, ...]
     end: int
     last: int
+    free_slopes: Callable[[Nodes], np.ndarray] | None = None  # at a FREE end
 
-    def __call__(self, lam: np.ndarray, marks: np.ndarray) -> tuple[np.ndarray, ...]:
+    def __call__(self, nodes: Nodes, marks: np.ndarray) -> tuple[np.ndarray, ...]:
+        lam = nodes.value
         slopes, logs = np.empty((2, len(marks), len(lam)), dtype=complex)
         nodeless = np.ones(len(lam), dtype=bool)
         lam, marks = np.ascontiguousarray(lam, complex), np.ascontiguousarray(marks, np.int64)
-        self.kernel(lam, *self.tables, self.end, marks, slopes, logs, nodeless)
+        given = self.free_slopes(nodes) if self.free_slopes else lam
+        self.kernel(lam, *self.tables, self.end, given, marks, slopes, logs, nodeless)
         return slopes, logs, nodeless
 
-    def log_gain(self, lam: np.ndarray, start: int) -> np.ndarray:
+    def log_gain(self, lam: Nodes, start: int) -> np.ndarray:
         """ln g(last)/g(start). A fast mode forgets the far end, and needs no sweep from there."""
-        gain, open_ = np.empty(len(lam), dtype=complex), np.arange(len(lam))
+        gain, open_ = np.empty_like(lam.log), np.arange(len(lam.log))
         for run_up in (start // 64, start // 8) if start > _LONG else ():
             skip = (start - run_up) // BLOCK * BLOCK
             tables = [t[skip // (1 if i < 2 else BLOCK) :] for i, t in enumerate(self.tables)]
@@ -56,7 +62,7 @@ class _Sweep:
             )
             mark = np.array([start - skip])
             slope, twin = one(lam[open_], mark)[0][0], other(lam[open_], mark)[0][0]
-            near = (np.abs(slope - twin) < 1e-15 * np.abs(slope)) & (lam[open_].imag > 0)
+            near = (np.abs(slope - twin) < 1e-15 * np.abs(slope)) & (lam.value[open_].imag > 0)
             gain[open_[near]] = one(lam[open_[near]], np.append(mark, one.last))[1][1]
             open_ = open_[~near]
         gain[open_] = self(lam[open_], np.array([start, self.last]))[1][1]
@@ -74,9 +80,11 @@ class _Grid:
 
     def __init__(self, model: Model, x: np.ndarray, start: float) -> None:
         self.model, self.x, self.last = model, x, len(x) - 1
+        self.log_arriving = 0.0  # ln of the share of the walkers that the sweeps describe
         self.start = int(np.searchsorted(x, start))
         left, right = (ABSORBING if absorbs else REFLECTING for absorbs in model.exits)
-        right = OPEN if model.length is None else right
+        if model.length is None:
+            right = FREE if model.fades else OPEN
         if model.on_lattice:
             odds = model.up_log_odds(self.last)
             up, down = expit(odds), expit(-odds)
@@ -84,47 +92,64 @@ class _Grid:
             to_right = _Sweep(sweep_sites, (down, up), left, self.last)
             self.edge = float((math.sqrt(up[-1]) - math.sqrt(down[-1])) ** 2)
         else:
-            widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape.energy, x)
-            if model.length is None:  # a cell of no width sets the drift beyond the end
+            heights = model.landscape.energy(x)
+            if model.fades and model.escapes:
+                heights, self.log_arriving = mesh.given_arrival(
+                    x, heights, model.dimension, self.start
+                )
+            widths, slopes = np.diff(x), mesh.cell_slopes(model.landscape.energy, x, heights)
+            if right == OPEN:  # a cell of no width sets the drift beyond the end
                 widths = np.append(widths, 0.0)
                 slopes = np.append(slopes, model.landscape.energy.slope(x[-1:]))
                 self.last += 1
             to_left = _across_cells(widths[::-1].copy(), slopes[::-1].copy(), right)
             to_right = _across_cells(widths, -slopes, left)
             self.edge = float(slopes[-1] ** 2 / 4)
+        if right == FREE:
+            to_left = replace(to_left, free_slopes=self._free_slopes)
         self.sweeps = (to_left, to_right)
         if model.length is not None:
             self.edge = 1.0 if model.on_lattice else 1e200
 
-    def log_transforms(self, lam: np.ndarray) -> np.ndarray:
-        logs = np.full((2, len(lam)), -np.inf, dtype=complex)
+    def _free_slopes(self, nodes: Nodes) -> np.ndarray:
+        """Of the solution that dies out in the free space past the last node, going inwards."""
+        if self.model.on_lattice:
+            return -expm1(-wave_number(nodes, on_lattice=True))
+        with np.errstate(all="ignore"):
+            ratio = k_ratio(abs(self.model.dimension / 2 - 1), Argument.at(nodes, self.x[-1]))
+        return np.where(np.isfinite(nodes.log), ratio / self.x[-1], 0)
+
+    def log_transforms(self, lam: Nodes) -> np.ndarray:
+        logs = np.full((2, len(lam.log)), -np.inf, dtype=complex)
         for wall in np.flatnonzero(self.model.exits).tolist():
             logs[wall] = self.log_transform(lam, wall)
         return logs
 
-    def log_transform(self, lam: np.ndarray, wall: int) -> np.ndarray:
+    def log_transform(self, lam: Nodes, wall: int) -> np.ndarray:
         return -self.sweeps[wall].log_gain(lam, self.start if wall else self.last - self.start)
 
     @cached_property
     def spectral_gap(self) -> float:
         """The least λ at which the solution gains a zero (Sturm), by bisection in ln λ."""
+        if self.model.fades:
+            return 0.0
         sweep = self.sweeps[self.model.exits.index(True)]
         low, high = -600.0, math.log(self.edge)
         parts = LANES + 1 if self.model.on_lattice else 2
         for _ in range(math.ceil(58 / math.log2(parts))):
             marks = np.linspace(low, high, parts + 1)
-            nodeless = sweep(np.exp(marks[1:-1]), np.array([self.last]))[2]
+            nodeless = sweep(Nodes.at(np.exp(marks[1:-1])), np.array([self.last]))[2]
             below = int(np.append(nodeless, False).argmin())
             low, high = marks[below], marks[below + 1]
         return math.exp(low)
 
     def hides_bottom(self) -> bool:
         """Whether a drift has swept out all that a float can count before that mode shows."""
-        logs = self.log_transforms(np.array([0, self.spectral_gap / 2])).real
+        logs = self.log_transforms(Nodes.at(np.array([0, self.spectral_gap / 2]))).real
         seen = logs[:, 0] > -745
         return bool((logs[seen, 1] - logs[seen, 0] > 5000).all())
 
-    def green(self, lam: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def green(self, lam: Nodes, x: np.ndarray) -> np.ndarray:
         """G(x0, x) = E[exp(λ · time to reach x)] · G(x, x)."""
         wanted = np.searchsorted(self.x, x)
         marks = np.union1d(wanted, self.start)
@@ -161,7 +186,13 @@ class ForcedMedium(BaseDiffusion):
             edge = self._edge(abs(far_slope))
             self.isolated &= self.spectral_gap < 0.99 * edge
             self.spectral_gap = min(self.spectral_gap, edge)
-        self.log_shares = np.minimum(self._grid.log_transforms(np.zeros(1))[:, 0].real, 0.0)
+        at_zero = self._grid.log_transforms(Nodes.at(np.zeros(1)))[:, 0].real
+        self.log_shares = np.minimum(at_zero + self._grid.log_arriving, 0.0)
+        if model.fades:
+            # A trap of depth W empties at a rate of order exp(−W). Where all walkers come back to
+            # it, the far tail begins only at about the square of that rate.
+            depth = min(model.landscape.relief, MAX_TRAP_DEPTH) * (1 if model.escapes else 2)
+            self.log_smooth = -2 * math.log(self._grid.x[-1]) - depth
 
     @abstractmethod
     def _build(self, x: np.ndarray) -> _Grid:
@@ -175,14 +206,24 @@ class ForcedMedium(BaseDiffusion):
         """Where the continuous spectrum of a constant force begins."""
 
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
-        return self._grid.log_transforms(nodes.value)
+        return self._grid.log_transforms(nodes) + self._grid.log_arriving
+
+    def log_conditional(self, nodes: Nodes) -> np.ndarray:
+        if self.model.fades:
+            return self._grid.log_transforms(nodes)
+        return super().log_conditional(nodes)
+
+    def cancelled(self, nodes: Nodes) -> np.ndarray:
+        return super().cancelled(nodes) + self._grid.log_arriving
 
     def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
-        return self._grid.log_transform(nodes.value, wall)
+        return self._grid.log_transform(nodes, wall) + self._grid.log_arriving
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
+        if self.model.dimension > 1:
+            return super().resolvent(x)
         grid = self._build(x)
-        return lambda nodes: grid.green(nodes.value, x)
+        return lambda nodes: grid.green(nodes, x)
 
 
 def _last_site(model: Model, x: np.ndarray, rate: float) -> int:
@@ -221,12 +262,16 @@ class ForcedContinuum(ForcedMedium):
         """Halve all cells until that no longer changes a set of probes: the error falls as h⁴."""
         model, edges = self.model, self._edges(self.model, x, self._rate)
         end, first = edges[-1], edges
-        probes = -np.append(0, np.geomspace(1e-3 / end**2, 1e2 / self.nearest_exit**2, 12))
+        slowest, fastest, count = 1e-3 / end**2, 1e2 / self.nearest_exit**2, 12
+        if model.fades or model.dimension > 1:  # one probe to a decade, however many there are
+            count = max(count, int(math.log10(fastest / slowest)))
+        probes = Nodes.at(-np.append(0, np.geomspace(slowest, fastest, count)))
         before, change = None, math.inf
         while len(edges) <= mesh.MAX_CELLS:
             grid = _Grid(model, mesh.halved(edges), model.x0)
             logs = np.maximum(grid.log_transforms(probes).real.ravel(), -30)
-            now = np.concatenate([[math.log(grid.spectral_gap)], np.log(1e-6 + np.abs(logs)), logs])
+            log_gap = math.log(grid.spectral_gap or 1)
+            now = np.concatenate([[log_gap, grid.log_arriving], np.log(1e-6 + np.abs(logs)), logs])
             if len(x):
                 now = np.append(now, np.log(grid.green(probes[1:], x).real / end + 1e-12))
             if before is not None:

@@ -1,6 +1,7 @@
 """A potential as a broken line, on which the diffusion has an exact solution."""
 
 import numpy as np
+from scipy.special import exprel, logsumexp
 
 from fptsweep.model import Model
 from fptsweep.model.potential.energy import Energy
@@ -18,7 +19,11 @@ def halved(edges: np.ndarray) -> np.ndarray:
 
 def first_edges(model: Model, begin: float, end: float, x: np.ndarray) -> np.ndarray:
     widening = end * 0.7 ** np.arange(1 if model.length else 24)
-    return np.unique(np.concatenate([[begin, model.x0], widening[widening > begin], x]))
+    if model.fades or model.dimension > 1:  # equal cells cannot follow a power of x
+        inner = max(begin, 1e-3 * model.x0)
+        widening = np.geomspace(inner, end, 2 + int(3 * np.log(end / inner)))
+    start = max(model.x0, begin)
+    return np.unique(np.concatenate([[begin, start], widening[widening > begin], x]))
 
 
 def edges_of(model: Model, x: np.ndarray, rate: float) -> np.ndarray:
@@ -84,14 +89,36 @@ def flaws(
     return bend > _BEND * (1 + np.abs(rise)) + 1e-14 * np.abs(nodes[2]), hidden
 
 
-def cell_slopes(energy: Energy, nodes: np.ndarray) -> np.ndarray:
+def _with_simpsons_middles(heights: np.ndarray) -> np.ndarray:
+    moved = heights.copy()
+    moved[1::2] += (heights[1::2] - (heights[:-2:2] + heights[2::2]) / 2) / 3
+    return moved
+
+
+def given_arrival(
+    nodes: np.ndarray, heights: np.ndarray, dimension: int, start: int
+) -> tuple[np.ndarray, float]:
+    """The energy felt by the walkers that ever reach the sphere, and ln of their share.
+
+    This is Doob's transform W − 2 ln h, where h is the integral of exp(W) out to infinity. Past the
+    last node W is that of free space.
+    """
+    line = _with_simpsons_middles(heights)
+    with np.errstate(divide="ignore"):
+        parts = np.log(np.diff(nodes) * exprel(-np.abs(np.diff(line))))
+    parts += np.maximum(line[:-1], line[1:])
+    beyond = line[-1] + np.log(nodes[-1] / (dimension - 2))
+    log_h = np.logaddexp.accumulate(np.append(parts, beyond)[::-1])[::-1]
+    return heights - 2 * log_h, -float(np.logaddexp(0, logsumexp(parts[:start]) - log_h[start]))
+
+
+def cell_slopes(energy: Energy, nodes: np.ndarray, heights: np.ndarray) -> np.ndarray:
     """βV′ for the half-cells between `nodes`, every second of which is a cell's middle.
 
     The middle is moved so that the broken line has Simpson's integral. That is the
     commutator-free Magnus method of fourth order, and it needs no derivative of V.
     """
-    heights, widths = energy(nodes), np.diff(nodes)
-    heights[1::2] += (heights[1::2] - (heights[:-2:2] + heights[2::2]) / 2) / 3
+    heights, widths = _with_simpsons_middles(heights), np.diff(nodes)
     slopes = np.divide(np.diff(heights), widths, out=np.zeros_like(widths), where=widths > 0)
     if not (np.abs(slopes) < 1e150).all():
         raise energy.not_finite(nodes[:-1][~(np.abs(slopes) < 1e150)][0])

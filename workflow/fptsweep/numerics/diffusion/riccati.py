@@ -13,10 +13,12 @@ import numpy as np
 from fptsweep.numerics.diffusion.blocks import BLOCK, TERMS
 from fptsweep.numerics.jit import inline, kernel
 
-ABSORBING, REFLECTING, OPEN = 0, 1, 2
+# The end at which a sweep begins. Past an OPEN one the force stays as it is. Past a FREE one there
+# is no force, and the caller gives the slope, since λ itself may have underflowed.
+ABSORBING, REFLECTING, OPEN, FREE = range(4)
 _INVERSE_FACTORIALS = tuple(1 / math.factorial(n) for n in range(12))
 LANES = 32  # values of λ that cross the sites together, so that the loop is vectorised
-_RESULTS = "i8, i8[::1], c16[:, ::1], c16[:, ::1], b1[::1]"
+_RESULTS = "i8, c16[::1], i8[::1], c16[:, ::1], c16[:, ::1], b1[::1]"
 
 
 @inline
@@ -104,6 +106,7 @@ def sweep_cells(
     series: np.ndarray,
     limits: np.ndarray,
     end: int,
+    free_slopes: np.ndarray,
     marks: np.ndarray,
     slopes: np.ndarray,
     logs: np.ndarray,
@@ -112,6 +115,7 @@ def sweep_cells(
     """g″ + b g′ = −λ g, solved exactly in cells of constant drift b."""
     for n, lam in enumerate(lams):
         slope = _roots(lam, drifts[0])[0] if end == OPEN else complex(1e100 * (end == ABSORBING))
+        slope = free_slopes[n] if end == FREE else slope
         log, excess, mark, wave = 0j, 0j, 0, math.sqrt(abs(lam))
         # For real λ a block must be too short for two zeros of g.
         cell, size = 0, abs(lam) * (8 if lam.imag == 0 and lam.real > 0 else 1)
@@ -186,6 +190,7 @@ def sweep_sites(
     back: np.ndarray,
     onward: np.ndarray,
     end: int,
+    free_slopes: np.ndarray,
     marks: np.ndarray,
     slopes: np.ndarray,
     logs: np.ndarray,
@@ -202,6 +207,7 @@ def sweep_sites(
         for n in range(LANES):
             lam = lams[first + min(n, count - 1)]
             rise = _open_drop(lam, back[0], onward[0]) if end == OPEN else 0j + (end == ABSORBING)
+            rise = free_slopes[first + min(n, count - 1)] if end == FREE else rise
             _put(state, _LAM + n, lam)
             _put(state, _G + n, 1 + 0j)
             _put(state, _RISE + n, rise)
