@@ -36,6 +36,16 @@ def tabled(point: Point) -> Cost:
     return _stepping(point, 6)
 
 
+def radial(point: Point) -> Cost:
+    """In a ball a flight lives as long as its limit does. Outside a sphere many live to the end."""
+    model, ticks = point.model, float(point.ticks)
+    if model.length is not None:
+        reach = (model.length**2 - model.x0**2) ** model.alpha / model.dimension**model.alpha
+        life = reach / (model.diffusivity * model.dt)
+        ticks = min(1 + life + math.sqrt(life), ticks)
+    return Cost(30 + (25 + 2 * model.dimension) * ticks, law_seconds=0.4)
+
+
 def _stepping(point: Point, jump: float) -> Cost:
     """`jump` is the nanoseconds that a free tick takes."""
     model = point.model
