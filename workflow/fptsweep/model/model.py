@@ -2,20 +2,25 @@
 
 import math
 from dataclasses import MISSING, dataclass, replace
+from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from fptsweep.errors import InputError
 from fptsweep.model import limits
+from fptsweep.model.geometry import check_domain
 from fptsweep.model.keys import DEFAULTS, FIELDS, MODIFIERS, Settings, modifier_named, read_field
 from fptsweep.model.kinds import kind_of
 from fptsweep.model.kinds.kind import WALK, Kind
+from fptsweep.model.potential.formula import parse
 from fptsweep.model.potential.landscape import CEILING, Landscape, landscape_of, trap_depth
 from fptsweep.model.steps import StepLaw, check_steps, step_law
 
 WALLS = ("left", "right")
 _SITE_TOLERANCE = 1e-9  # 2/Δx can come out as 8.000000000000002
+_LATTICE_LEVEL = 1e-7  # a lattice ends where a force that dies out has only this much of βV left
 
 
 @dataclass(frozen=True)
@@ -80,15 +85,13 @@ class Model(Settings):
         for name in FIELDS:
             object.__setattr__(self, name, read_field(name, getattr(self, name)))
         check_steps(self)
-        for name in ("dimension", "radius"):
-            if getattr(self, name) != DEFAULTS[name]:
-                raise InputError(f"`{name}` is not built yet. Leave it out.")
-        self._check_domain()
+        check_domain(self)
         self.kind.check(self)
-        self._check_potential()
-        if self.on_lattice:
-            self._check_lattice()
-        self._check_traps()
+        if not self.wall_is_moved:  # or else `from_wall` has been checked
+            self._check_potential()
+            if self.on_lattice:
+                self._check_lattice()
+            self._check_traps()
         for name in self.modified_by:
             modifier_named(name).check(self)
 
@@ -122,17 +125,31 @@ class Model(Settings):
 
     @property
     def free_half_line(self) -> bool:
-        return self.length is None and self.potential is None
+        return self.length is None and self.potential is None and self.radius is None
+
+    @property
+    def wall_is_moved(self) -> bool:
+        """Whether `radius` is set in one dimension, where it only moves the left wall."""
+        return self.dimension == 1 and self.radius is not None
+
+    @property
+    def from_wall(self) -> "Model":
+        """The same model with x measured from the left wall, if `radius` has moved that wall."""
+        return _from_wall(self) if self.wall_is_moved else self
 
     @property
     def exits(self) -> tuple[bool, bool]:
         """Whether there is an absorbing wall on the left, and on the right."""
-        return self.left == "absorbing", self.length is not None and self.right == "absorbing"
+        has_left = self.dimension == 1 or self.radius is not None
+        has_right = self.length is not None
+        return has_left and self.left == "absorbing", has_right and self.right == "absorbing"
 
     @property
     def landscape(self) -> Landscape:
         assert self.potential is not None
-        return landscape_of(self.potential, self.beta, self.length)
+        return landscape_of(
+            self.potential, self.beta, self.length, self.radius or 0.0, self.dimension
+        )
 
     @property
     def span(self) -> tuple[float, float]:
@@ -141,12 +158,23 @@ class Model(Settings):
 
     @property
     def escapes(self) -> bool:
-        """Whether a force carries some walkers off for ever."""
-        return self.potential is not None and self.landscape.far_slope < 0
+        """Whether some particles never arrive, since a force carries them off or space is open."""
+        if self.length is not None:
+            return False
+        if self.potential is not None and not self.fades:
+            return self.landscape.far_slope < 0
+        return self.dimension > (2 if self.process == WALK else max(2 * self.alpha, 1))
+
+    @property
+    def fades(self) -> bool:
+        """Whether there is no far wall, and a force that dies out."""
+        return self.potential is not None and self.landscape.fades
 
     @property
     def shared_table(self) -> str | None:
         """What the sampler takes from the theory, and so what their agreement cannot check."""
+        if self.wall_is_moved:
+            return self.from_wall.shared_table
         if self.dt or self.free_half_line:
             return None
         if self.process == WALK:
@@ -155,7 +183,14 @@ class Model(Settings):
 
     @property
     def time_scale(self) -> float:
-        return self.x0 ** (2 * self.alpha) / self.diffusivity
+        """The time in which a particle spreads from the start to the left wall.
+
+        In more than one dimension it is the time to the nearest wall that absorbs.
+        """
+        distances = self.x0 - (self.radius or 0.0), (self.length or math.inf) - self.x0
+        if self.dimension > 1:
+            return min(compress(distances, self.exits)) ** (2 * self.alpha) / self.diffusivity
+        return distances[0] ** (2 * self.alpha) / self.diffusivity
 
     @property
     def dx(self) -> float:
@@ -168,8 +203,12 @@ class Model(Settings):
         return math.log(2) / 2 + log_scale / (2 * self.alpha)
 
     def site(self, x: float) -> float:
-        """The first site at or past x. It is a float, since it can pass 2^63."""
-        return max(1.0, float(math.ceil(x / self.dx - _SITE_TOLERANCE)))
+        """The first site at or past x, counted from the left wall. It can pass 2^63."""
+        return max(1.0, float(math.ceil((x - (self.radius or 0.0)) / self.dx - _SITE_TOLERANCE)))
+
+    def place(self, site: float) -> float:
+        """The x of a lattice site."""
+        return (self.radius or 0.0) + site * self.dx
 
     @property
     def start_site(self) -> float:
@@ -193,8 +232,8 @@ class Model(Settings):
             np.inf,
             -math.copysign(np.inf, self.landscape.far_slope),
         )
-        if self.length is not None:
-            odds[last] = 0.0  # a reflecting end stays with probability ½
+        if self.length is not None or self.fades:
+            odds[last] = 0.0  # a reflecting end stays with probability ½, and so does free space
         return np.clip(odds, -200, 200)
 
     def _site_energies(self, last: int) -> np.ndarray:
@@ -204,6 +243,7 @@ class Model(Settings):
         )
         energy = self.landscape.energy(x)
         beyond = math.copysign(np.inf, self.landscape.far_slope)
+        beyond = self.landscape.far_level if self.fades else beyond
         energy[x < grid[0]], energy[(x > grid[-1]) & ~np.isfinite(energy)] = np.inf, beyond
         if np.isnan(energy).any():
             raise self.landscape.energy.not_finite(x[np.isnan(energy)][0])
@@ -214,7 +254,7 @@ class Model(Settings):
         if self.length is not None:
             return int(self.last_site)
         start = max(self.start_site * self.dx, beyond)
-        return int(self.site(self.landscape.reach(start, rate))) + 4
+        return int(self.site(self.landscape.reach(start, rate, _LATTICE_LEVEL))) + 4
 
     def settings(self) -> dict[str, Any]:
         """The fields that are not at their defaults."""
@@ -224,18 +264,6 @@ class Model(Settings):
             if getattr(self, name) != DEFAULTS.get(name, MISSING)
         }
 
-    def _check_domain(self) -> None:
-        if self.length is None:
-            if "reflecting" in (self.left, self.right):
-                raise InputError("a reflecting wall needs an interval. Set `length`.")
-        elif not any(self.exits):
-            raise InputError("both walls reflect, so nothing is absorbed. Make one absorbing.")
-        elif self.x0 > self.length or (self.x0 == self.length and self.exits[1]):
-            raise InputError(
-                f"x0 = {self.x0:g} is not inside the interval of length {self.length:g}. "
-                "Lower x0 or raise `length`."
-            )
-
     def _check_potential(self) -> None:
         if self.potential is None:
             return
@@ -243,6 +271,11 @@ class Model(Settings):
         if self.process != WALK:  # a flight can land anywhere
             if landscape.cores:
                 raise landscape.energy.not_finite(landscape.cores[0])
+            if self.fades:
+                raise InputError(
+                    f'the force of potential "{self.potential}" dies out, and with no far wall '
+                    "that is built for the walk only. Set `length`, or use `process: compounded`."
+                )
             landscape.check(0.0, landscape.grid[-1])
             return
         begin, end = self.span
@@ -276,8 +309,9 @@ class Model(Settings):
                 "Bring dt nearer to 1/diffusivity, or use `dt: 0`."
             )
         if not self.free_half_line and (sites := self.sites_in_reach()) > limits.MAX_SITES:
+            why = " to reach where the force has died out" * self.fades
             raise InputError(
-                f"dt = {self.dt:g} needs a lattice of {sites:.3g} sites at alpha = {self.alpha:g}, "
+                f"dt = {self.dt:g} needs a lattice of {sites:.3g} sites at alpha = {self.alpha:g}{why}, "
                 f"and the limit is {limits.MAX_SITES:,}. Raise dt, or use `dt: 0`."
             )
         if self.exits[1] and self.start_site >= self.last_site:
@@ -285,3 +319,15 @@ class Model(Settings):
                 f"x0 = {self.x0:g} rounds onto the absorbing wall at {self.length:g}, since sites "
                 f"are {self.dx:.3g} apart. Use a smaller dt."
             )
+
+
+@lru_cache(maxsize=4096)
+def _from_wall(model: Model) -> Model:
+    radius = model.radius or 0.0
+    return replace(
+        model,
+        x0=model.x0 - radius,
+        length=model.length and model.length - radius,
+        potential=model.potential and str(parse(model.potential).shifted(radius)),
+        radius=None,
+    )

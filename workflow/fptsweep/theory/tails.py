@@ -11,6 +11,8 @@ from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.kinds.kind import named
 from fptsweep.numerics.stable.far_field import force_prevails, has_exponential_tail
 
+_IN_THE_PLANE = "not a power law: in the open plane the survival falls as 1/ln t"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tail:
@@ -59,10 +61,15 @@ def tail_of(model: Model) -> Tail:
 
 
 def walk_tail(model: Model) -> Tail:
-    if model.free_half_line:
-        return PowerLaw(moments=1 / (2 * model.step_law.final_alpha))
-    cause = "" if model.length else "the force cuts the tail off exponentially"
-    return Exponential(escapes=model.escapes, cause=cause)
+    """With no far wall and no force far out, the dimension and α alone set the form."""
+    if model.length is not None:
+        return Exponential()
+    if model.potential is not None and not model.fades:
+        return Exponential(escapes=model.escapes, cause="the force cuts the tail off exponentially")
+    if model.dimension == 2:
+        return Other(moments=0.0, status=_IN_THE_PLANE)
+    moments = abs(model.dimension - 2) / (2 * model.step_law.final_alpha)
+    return PowerLaw(escapes=model.escapes, moments=moments)
 
 
 def flight_tail(model: Model) -> Tail:
@@ -75,6 +82,17 @@ def flight_tail(model: Model) -> Tail:
         status = "not a power law: the force cuts the tail off exponentially"
     moments = math.inf if force_prevails(model) else SPARRE_ANDERSEN - 1
     return Other(escapes=model.escapes, moments=moments, status=status)
+
+
+def radial_flight_tail(model: Model) -> Tail:
+    """Outside a sphere the late arrivals follow the free density, which falls as t^(−d/2α)."""
+    if model.length is not None:
+        return Exponential()
+    moments = model.dimension / (2 * model.alpha) - 1
+    status = "not fitted: no exact law shows where this flight's tail begins"
+    return Other(
+        escapes=model.escapes, moments=moments, status=status if moments else _IN_THE_PLANE
+    )
 
 
 def arrival_tail(model: Model) -> Tail:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from fptsweep.errors import InputError
 from fptsweep.model.kinds.kind import FLIGHT, Kind
+from fptsweep.model.kinds.moved_wall import with_moved_wall
 from fptsweep.model.limits import LAST_ARRIVAL
 
 if TYPE_CHECKING:
@@ -35,6 +36,11 @@ def _check(model: "Model") -> None:
 
 
 def _check_stepwise(model: "Model") -> None:
+    if model.dimension > 1:
+        raise InputError(
+            "`sampler: stepwise` records leapovers in one dimension only. Use `sampler: auto`, "
+            "which follows a flight in more dimensions jump by jump too."
+        )
     if not model.dt or model.target == "point":
         raise InputError(
             "`sampler: stepwise` follows a flight jump by jump until it passes a wall, and so needs "
@@ -58,6 +64,31 @@ def _check_arrival(model: "Model") -> None:
             "and `potential`, or use `target: wall`."
         )
     _check(model)
+
+
+def _check_radial(model: "Model") -> None:
+    where = f"a Lévy flight in {model.dimension} dimensions"
+    if model.target == "point":
+        raise InputError(f"{where} never arrives at a point. Use `target: wall`, with a `radius`.")
+    all_absorb = "reflecting" not in (model.left, model.right)
+    if model.potential is not None or (model.radius and not all_absorb):
+        raise InputError(
+            f"{where} is built with absorbing walls and no potential only. Leave out `potential` "
+            "and any reflecting wall, or use `process: compounded` with `dt: 0`."
+        )
+    if model.dt:
+        return
+    if model.radius is not None:
+        raise InputError(
+            f"{where} has no exact sampler for `dt: 0` with a target sphere. "
+            "Set a small dt, such as 0.01."
+        )
+    assert model.length is not None
+    if model.length - model.x0 < 0.999 * NEAREST_START * model.length:
+        raise InputError(
+            f"x0 = {model.x0:.12g} is within {NEAREST_START:g} lengths of the wall, too near for a "
+            "Lévy flight's modes at `dt: 0`. Move it inwards, or set dt above 0."
+        )
 
 
 HALF_LINE_FLIGHT = Kind(
@@ -110,7 +141,24 @@ STEPWISE_FLIGHT = replace(
     columns=("leapover",),
 )
 
-KINDS = (
+BALL_FLIGHT = replace(
+    INTERVAL_FLIGHT,
+    covers=lambda model: model.dimension > 1 and not model.dt,
+    check=_check_radial,
+    sampler="flight.interval:ball_flight",
+    law="flight.ball:ball_law",
+    tail="tails:radial_flight_tail",
+    revision=1,
+)
+RADIAL_FLIGHT = replace(
+    BALL_FLIGHT,
+    covers=lambda model: model.dimension > 1,
+    sampler="flight.radial:radial_flight",
+    cost="flight.cost:radial",
+    law="flight.ball:no_stepped_law",
+)
+
+_ON_A_LINE = (
     ARRIVING_FLIGHT,
     HALF_LINE_FLIGHT,
     INTERVAL_FLIGHT,
@@ -118,3 +166,4 @@ KINDS = (
     TABLED_FLIGHT,
     STEPWISE_FLIGHT,
 )
+KINDS = (*map(with_moved_wall, _ON_A_LINE), BALL_FLIGHT, RADIAL_FLIGHT, *_ON_A_LINE)
