@@ -47,7 +47,7 @@ from fptsweep.model.potential.formula import parse
         ({"potential": "1/0"}, "not finite"),
         *(
             ({"potential": v}, "Set `length`")
-            for v in ("cos(x)", "x+sin(x)/2", "sqrt(x)", "exp(-x)", "log(1+x)")
+            for v in ("cos(x)", "x+sin(x)/2", "sqrt(x)", "(1+x)^-0.1", "log(1+x)")
         ),
         ({"potential": "(x-100)^2"}, "barrier of"),
     ],

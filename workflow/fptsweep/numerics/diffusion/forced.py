@@ -113,11 +113,13 @@ class _Grid:
 
     def _free_slopes(self, nodes: Nodes) -> np.ndarray:
         """Of the solution that dies out in the free space past the last node, going inwards."""
-        if self.model.on_lattice:
-            return -expm1(-wave_number(nodes, on_lattice=True))
-        with np.errstate(all="ignore"):
-            ratio = k_ratio(abs(self.model.dimension / 2 - 1), Argument.at(nodes, self.x[-1]))
-        return np.where(np.isfinite(nodes.log), ratio / self.x[-1], 0)
+        order, end = abs(self.model.dimension / 2 - 1), self.x[-1]
+        with np.errstate(all="ignore"):  # λ = 0 has no logarithm, and its solution is constant
+            if self.model.on_lattice:
+                slopes = -expm1(-wave_number(nodes, on_lattice=True))
+            else:
+                slopes = k_ratio(order, Argument.at(nodes, end)) / end
+        return np.where(np.isfinite(nodes.log), slopes, 0)
 
     def log_transforms(self, lam: Nodes) -> np.ndarray:
         logs = np.full((2, len(lam.log)), -np.inf, dtype=complex)
