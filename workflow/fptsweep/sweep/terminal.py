@@ -90,10 +90,10 @@ def moved_by_lattice(study: Study) -> Iterator[str]:
 
 
 def _largest_move(model: Model) -> tuple[float, str]:
-    start = model.start_site * model.dx
+    start = model.place(model.start_site)
     moves = [(start / model.x0 - 1, f"x0 = {model.x0:g} becomes {start:.3g}")]
     if model.length is not None:
-        end = model.last_site * model.dx
+        end = model.place(model.last_site)
         moves.append((end / model.length - 1, f"length = {model.length:g} becomes {end:.3g}"))
         if model.exits[1]:  # a start near that wall can move far, as seen from there
             gap = model.length - model.x0

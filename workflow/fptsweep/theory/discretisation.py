@@ -60,8 +60,8 @@ def continuum_of(model: Model, *, at_sites: bool = False, **changes: Any) -> Mod
     """The same model with `dt: 0`, and with x0 and L as given or where the lattice puts them."""
     changes |= {name: DEFAULTS[name] for name in _ONLY_WITH_TICKS}
     if at_sites:
-        length = None if model.length is None else model.last_site * model.dx
-        changes |= {"x0": model.start_site * model.dx, "length": length}
+        length = None if model.length is None else model.place(model.last_site)
+        changes |= {"x0": model.place(model.start_site), "length": length}
     return replace(model, **changes)
 
 

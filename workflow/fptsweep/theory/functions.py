@@ -230,7 +230,8 @@ def position_density(model: Model, x: ArrayLike, t: ArrayLike) -> np.ndarray:
     law = law_of(model)
     if not isinstance(law, WalkLaw):
         raise NoExactLawError("the position density is computed for the compounded walk only.")
-    places, clock = np.broadcast_arrays(as_array("x", x), _clock(model, t))
+    from_wall = as_array("x", x) - (model.radius or 0.0)
+    places, clock = np.broadcast_arrays(from_wall, _clock(model, t))
     if not (np.isfinite(clock).all() and (model.dt or (clock > 0).all())):
         raise InputError("t must be finite and greater than 0: at 0 the density is a point mass.")
     if not places.size:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 
 
@@ -58,7 +57,7 @@ class BaseDiffusion(ABC):
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
         """G(λ) from the start to each x (a site on a lattice): one row for each x."""
-        raise NoExactLawError("the position density is computed in one dimension only.")
+        raise NotImplementedError("only a diffusion in one dimension has a resolvent here")
 
     @property
     def begin(self) -> float:

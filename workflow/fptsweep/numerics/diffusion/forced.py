@@ -222,8 +222,6 @@ class ForcedMedium(BaseDiffusion):
         return self._grid.log_transform(nodes, wall) + self._grid.log_arriving
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:
-        if self.model.dimension > 1:
-            return super().resolvent(x)
         grid = self._build(x)
         return lambda nodes: grid.green(nodes, x)
 

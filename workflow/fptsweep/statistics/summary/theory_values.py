@@ -138,6 +138,6 @@ class TheoryValues:
             cells["continuum_gap"] = continuum_gap(model, ticks)
         if model.on_lattice:
             cells["continuum_gap_lattice"] = continuum_gap(model, ticks, at_sites=True)
-            cells["x0_lattice"] = model.start_site * model.dx
-            cells["length_lattice"] = model.last_site * model.dx if model.length else math.nan
+            cells["x0_lattice"] = model.place(model.start_site)
+            cells["length_lattice"] = model.place(model.last_site) if model.length else math.nan
         return cells

@@ -12,7 +12,7 @@ from fptsweep.model import FLIGHT, Model
 
 def leapover_limit(model: Model, lengths: ArrayLike) -> np.ndarray:
     """P(leapover > length) at either wall, or NaN with a potential or a reflecting wall."""
-    lengths, alpha = np.asarray(lengths, dtype=float), model.alpha
+    model, lengths, alpha = model.from_wall, np.asarray(lengths, dtype=float), model.alpha
     if model.process != FLIGHT or alpha == 1:  # the path is continuous
         return np.zeros(lengths.shape)
     if model.potential is not None or "reflecting" in (model.left, model.right) or not model.x0:

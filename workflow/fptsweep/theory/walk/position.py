@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import expm1
 
+from fptsweep.errors import NoExactLawError
 from fptsweep.model.potential.landscape import CEILING
 from fptsweep.numerics.diffusion.contour import Contour, Quadrature
 from fptsweep.numerics.diffusion.spectrum import ROUNDING, best_of, checked
@@ -17,6 +18,8 @@ _CHUNK = 512
 def walk_positions(law: WalkLaw, x: np.ndarray, t: np.ndarray) -> np.ndarray:
     """ρ for each x (rows) and t (columns). On a lattice it is the nearest site's mass over Δx."""
     model, diffusion = law.model, law.spectrum.diffusion
+    if model.dimension > 1:
+        raise NoExactLawError("the position density is computed in one dimension only.")
     places = np.round(x / model.dx) if model.dt else x
     left, right = model.exits
     inside = (places > 0 if left else places >= 0) & np.isfinite(places)
