@@ -15,6 +15,8 @@ from fptsweep.sampling.samples import Sampler
 from fptsweep.theory.law import NEGLIGIBLE, Law
 from fptsweep.theory.tails import Tail
 
+LONGEST_LIFE = 40.0  # in mean lives; a uniform number of 52 bits gives no longer exponential time
+
 
 class Modifier(ABC):
     """The file modifiers/<key>.py holds one as MODIFIER, and a field of `Settings` registers it.
