@@ -198,6 +198,9 @@ class Settings:
         tex="a",
         axis_order=2.5,
     )
+    reset_rate: float | None = field(default=None, metadata=_MODIFIER)
+    reset_period: float | None = field(default=None, metadata=_MODIFIER)
+    death_rate: float | None = field(default=None, metadata=_MODIFIER)
     searchers: int = field(default=1, metadata=_MODIFIER)
 
 

@@ -12,6 +12,7 @@ MAX_FORMULA_LENGTH = 500
 MAX_FORMULA_DEPTH = 50
 MAX_SEED = 2**63 - 1
 MAX_PARTICLES = 10**13
+MAX_ATTEMPTS = 10**9  # for one particle under resetting, which then takes about a minute
 MAX_ROWS = 100_000
 MAX_SHARDS = 2_000_000
 MAX_JOBS = 200_000
