@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from fptsweep.errors import NoExactLawError
+from fptsweep.errors import InputError, NoExactLawError
 from fptsweep.model import Model, values
 from fptsweep.model.keys import Key
+from fptsweep.model.kinds.kind import named
 from fptsweep.model.point import Point
 from fptsweep.modifiers.modifier import ModifiedLaw, Modifier
 from fptsweep.sampling.cost import Cost
@@ -16,7 +17,7 @@ from fptsweep.sampling.samples import ALIVE, Sampler, Samples, scattered
 from fptsweep.theory.law import Law
 from fptsweep.theory.tails import Exponential, Tail
 
-_MOST_DRAWN = 1000
+_MOST_DRAWN = 1000  # a larger team is drawn from its law, at a cost that does not grow with N
 _BATCH = 4096  # when there are few teams, several searchers of each are drawn at once
 
 
@@ -106,12 +107,16 @@ def _draw_each(
     return best
 
 
+def _law_of(model: Model) -> Law:
+    return named("theory", "functions:law_of")(model)  # reading a config need not load it
+
+
 class Searchers(Modifier):
     key = Key(
         "The number N of independent searchers. The time is then that of the first to arrive, and "
         "a particle is one team.",
         "number of searchers",
-        partial(values.whole, least=1, most=_MOST_DRAWN),
+        partial(values.whole, least=1, most=10**12),
         int,
         symbol="searchers",
         tex=r"N_\mathrm{s}",
@@ -130,9 +135,30 @@ class Searchers(Modifier):
         return FirstOfMany(inner, model)
 
     def sampler(self, inner: Sampler, point: Point) -> Sampler:
-        return partial(_draw_each, inner, point.model.searchers)
+        if point.model.searchers <= _MOST_DRAWN:
+            return partial(_draw_each, inner, point.model.searchers)
+        return named("modifiers", "inversion:inverted")(_law_of(point.model), point.last_clock)
+
+    def check_sampling(self, point: Point) -> None:
+        if point.model.searchers <= _MOST_DRAWN:
+            return super().check_sampling(point)
+        try:
+            _law_of(point.model)
+        except NoExactLawError as error:
+            raise InputError(
+                f"more than {_MOST_DRAWN:,} searchers are drawn from their exact law, but {error} "
+                f"Up to {_MOST_DRAWN:,} searchers need no law."
+            ) from None
+
+    def caveat(self, model: Model) -> str:
+        return (model.searchers > _MOST_DRAWN) * (
+            f"The samples of more than {_MOST_DRAWN:,} searchers are drawn from the exact law "
+            "itself, so this checks little. A row with fewer searchers does check it."
+        )
 
     def cost(self, inner: Cost, point: Point) -> Cost:
+        if point.model.searchers > _MOST_DRAWN:
+            return replace(inner, nanoseconds=300, setup_seconds=inner.law_seconds + 0.3)
         return replace(inner, nanoseconds=point.model.searchers * (inner.nanoseconds + 5))
 
 
