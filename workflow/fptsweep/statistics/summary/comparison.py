@@ -15,6 +15,7 @@ from fptsweep.statistics.summary.curves import curves, error_scatter, exact_curv
 from fptsweep.statistics.summary.goodness import Goodness
 from fptsweep.statistics.summary.point_estimates import PointEstimates
 from fptsweep.statistics.summary.theory_values import Cells, TheoryValues
+from fptsweep.statistics.summary.time_step import time_step_notes
 from fptsweep.statistics.tail.reported import Reported, advice, reported
 from fptsweep.statistics.tail.tally_fit import life_table, restored
 from fptsweep.theory.tails import PowerLaw
@@ -47,6 +48,7 @@ def _theory_alone(theory: TheoryValues) -> Findings:
     reason = "Theory alone: nothing was simulated."
     if theory.why_no_law:
         reason = f"Nothing was simulated, and {theory.why_no_law}"
+    reason = " ".join([reason, *time_step_notes(theory.model, theory.cells, 0)])
     return theory.cells | {"reason": reason}, exact_curves(theory.point, theory.known_law)
 
 
@@ -62,7 +64,9 @@ def _findings(theory: TheoryValues, tally: Tally, fit: Cells) -> Findings:
     events = histogram.absorbed + tally.late.arrivals.total
     answer, reason = _verdict(theory, test, events, tail)
     row = theory.cells | tail.cells | sample.cells
-    notes = advice(theory, tail, histogram.particles)
+    row["measured_gap"] = np.abs(lines["survival"] - lines["survival_continuum"]).max()
+    notes = time_step_notes(model, row, histogram.particles)
+    notes += advice(theory, tail, histogram.particles)
     if row["mean_status"] == means.RARE_PATHS:
         notes.append(
             "The mean has no interval, because much of it comes from slow paths that are too rare "
@@ -75,7 +79,6 @@ def _findings(theory: TheoryValues, tally: Tally, fit: Cells) -> Findings:
         "detectable_gap": test.gap,
         "sampling_error": np.abs(lines["survival"] - lines["survival_theory"]).max(),
         "sampling_error_scatter": error_scatter(lines) if events >= 30 else math.nan,
-        "measured_gap": np.abs(lines["survival"] - lines["survival_continuum"]).max(),
         "verdict": answer,
         "reason": " ".join([reason, *notes]),
     }, lines

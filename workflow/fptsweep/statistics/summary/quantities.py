@@ -145,6 +145,13 @@ QUANTITIES = {
     "continuum_gap_lattice": Quantity(
         "The same, with the limit taken at `x0_lattice` and `length_lattice`."
     ),
+    "continuum_status": Quantity(
+        "How that limit was found: `exact`, `estimated` from a finer `dt`, or `unknown`.", type=TEXT
+    ),
+    **{
+        f"{name}_continuum": Quantity(f"The limit of `{name}_theory` as `dt` goes to 0.")
+        for name in ("absorbed_fraction", "left_share", "decay_rate", "mean")
+    },
     "measured_gap": Quantity(
         "The greatest difference between the measured survival and that limit.",
         "measured gap to the continuum",

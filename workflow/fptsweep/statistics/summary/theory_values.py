@@ -14,8 +14,8 @@ from fptsweep.statistics.binning.tally import LARGEST
 from fptsweep.statistics.summary import means
 from fptsweep.statistics.summary.columns import ESTIMATES, RESULT_COLUMNS
 from fptsweep.statistics.summary.quantities import NUMBER, QUANTITIES
+from fptsweep.statistics.summary.time_step import time_step_cells
 from fptsweep.statistics.tail.reachability import conflicting_rate
-from fptsweep.theory.discretisation import continuum_gap
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
 from fptsweep.theory.tails import PowerLaw, Tail, tail_of
@@ -124,7 +124,7 @@ class TheoryValues:
     @cached_property
     def cells(self) -> Cells:
         """A row with every cell that needs no sample, and the others empty."""
-        model, ticks = self.model, self.point.ticks if self.model.dt else 0
+        model = self.model
         cells = {
             name: math.nan if kind == NUMBER else None for name, kind in RESULT_COLUMNS.items()
         }
@@ -134,10 +134,8 @@ class TheoryValues:
             cells["mean_cap"] = self.cap(self.median) * self.unit
         if model.free_half_line and not model.modified_by:
             cells["exponent_sparre_andersen"] = SPARRE_ANDERSEN
-        if self.known_law and model.dt:
-            cells["continuum_gap"] = continuum_gap(model, ticks)
+        cells |= time_step_cells(self.point, has_law=bool(self.known_law))
         if model.on_lattice:
-            cells["continuum_gap_lattice"] = continuum_gap(model, ticks, at_sites=True)
             cells["x0_lattice"] = model.place(model.start_site)
             cells["length_lattice"] = model.place(model.last_site) if model.length else math.nan
         return cells

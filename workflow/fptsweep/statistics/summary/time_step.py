@@ -79,11 +79,11 @@ def time_step_notes(model: Model, row: Mapping[str, Any], particles: int) -> lis
     if math.isnan(gap):
         return ["The error of the time step is not known here. Try a smaller dt, and compare."]
     shifts = [sentence for name in _LIMITS if (sentence := _shift(row, name, particles))]
-    facts = [f"The survival is up to {about}{gap:.2g} from its continuum limit.", *shifts[-1:]]
-    if not particles:
+    facts = shifts[-1:]
+    if gap > noise:
+        facts.insert(0, f"The survival is up to {about}{gap:.2g} from its continuum limit.")
+    if not particles or not facts:
         return facts
-    if gap <= noise and not shifts:
-        return []
     cause = "time step and the cut-off move" if _has_cutoff(model) else "time step moves"
     return [f"Warning: the {cause} the result by more than the noise.", *facts, _cure(model)]
 
@@ -104,7 +104,8 @@ def _shift(row: Mapping[str, Any], name: str, particles: int) -> str:
     digits = max(3, 2 + math.floor(math.log10(max(stepped, limit) / abs(stepped - limit))))
     about = "about " if row["continuum_status"] == ESTIMATED else ""
     return (
-        f"`{name}` is {stepped:.{digits}g} at this dt, and {about}{limit:.{digits}g} in the limit."
+        f"`{name}` is {stepped:.{digits}g} at this dt, "
+        f"and {about}{limit:.{digits}g} in the continuum limit."
     )
 
 
