@@ -77,6 +77,10 @@ class Point:
     def name(self) -> str:
         model = self.model
         words = [model.process, f"alpha{model.alpha:g}", f"x{model.x0:g}", f"dt{model.dt:g}"]
+        if model.dimension > 1:
+            words.append(f"d{model.dimension}")
+        if model.radius is not None:
+            words.append(f"a{model.radius:g}")
         if model.length is not None:
             words.append(f"L{model.length:g}")
         if model.potential is not None:
