@@ -92,7 +92,7 @@ def _not_checked(model: Model) -> list[str]:
         return []
     return [
         f"Sampler and theory share one table, of {model.shared_table}, so this does not check "
-        "that table. A row with dt above 0 does."
+        "that table." + " A row with dt above 0 does." * (model.dimension == 1)
     ]
 
 

@@ -150,7 +150,7 @@ QUANTITIES = {
     ),
     **{
         f"{name}_continuum": Quantity(f"The limit of `{name}_theory` as `dt` goes to 0.")
-        for name in ("absorbed_fraction", "left_share", "decay_rate", "mean")
+        for name in ("absorbed_fraction", "left_share", "escaped_share", "decay_rate", "mean")
     },
     "measured_gap": Quantity(
         "The greatest difference between the measured survival and that limit.",

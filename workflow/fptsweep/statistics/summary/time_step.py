@@ -16,6 +16,7 @@ from fptsweep.theory.discretisation import (
     continuum_of,
     starts_on_the_wall,
 )
+from fptsweep.theory.flight.ball import escape_in_the_limit
 from fptsweep.theory.law import Law
 
 EXACT, ESTIMATED, UNKNOWN = "exact", "estimated", "unknown"
@@ -32,10 +33,11 @@ def _absorbed_by_wall(law: Law, end: float) -> np.ndarray:
 _LIMITS: dict[str, Callable[[Law, float], float]] = {
     "absorbed_fraction": lambda law, end: _absorbed_by_wall(law, end).sum(),
     "left_share": lambda law, end: _absorbed_by_wall(law, end)[0],
+    "escaped_share": lambda law, end: law.escaped_share() if law.tail.escapes else math.nan,
     "decay_rate": lambda law, end: law.decay_rate,
     "mean": lambda law, end: law.mean(),
 }
-_SHARES = ("absorbed_fraction", "left_share")  # which an extrapolation must not take above 1
+_SHARES = ("absorbed_fraction", "left_share", "escaped_share")  # which must not pass 1
 
 
 def time_step_cells(point: Point, *, has_law: bool) -> dict[str, Any]:
@@ -48,7 +50,7 @@ def time_step_cells(point: Point, *, has_law: bool) -> dict[str, Any]:
     if model.on_lattice:
         cells["continuum_gap_lattice"] = continuum_gap(model, ticks, at_sites=True)
     if not (limit := continuum_limit(model, ticks)):
-        return cells
+        return cells | {"escaped_share_continuum": escape_in_the_limit(model)}
     cells["continuum_status"] = ESTIMATED if limit.refinement else EXACT
     if has_law:
         cells["continuum_gap"] = continuum_gap(model, ticks)
@@ -76,6 +78,10 @@ def time_step_notes(model: Model, row: Mapping[str, Any], particles: int) -> lis
     about = "about " if row["continuum_status"] == ESTIMATED else ""
     if math.isnan(gap):  # without a stepped law, only the samples can show the gap
         gap, noise, about = row["measured_gap"], _MEASURED_NOISE * noise, "about "
+    if math.isnan(gap) and (escaped := row["escaped_share_continuum"]) >= 0:
+        return [
+            f"As dt goes to 0 and t_max grows, the share that arrives tends to {1 - escaped:.4g}."
+        ]
     if math.isnan(gap):
         return ["The error of the time step is not known here. Try a smaller dt, and compare."]
     shifts = [sentence for name in _LIMITS if (sentence := _shift(row, name, particles))]
