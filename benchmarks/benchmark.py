@@ -109,6 +109,27 @@ def kernels() -> None:
             )
 
 
+def continuum() -> None:
+    """The continuum walk is so fast that the memory for its results takes much of its time."""
+    point = Point.of(KERNELS["continuum walk"])
+    sampler, particles, horizon = sampler_of(point), np.arange(2**14), np.full(2**14, np.inf)
+
+    def kernel_alone(count: int) -> None:
+        for _ in range(count // len(particles)):
+            sampler(particles, np.uint64(1), horizon)
+
+    alone, table, memory, base = best_times(
+        (kernel_alone, 2**22),
+        (partial(simulate, point.model), 2**24),
+        (lambda count: np.ones(18 * count, dtype=np.int8), 2**24),  # a table's bytes
+        numpy_twin(point.model, 10**6),
+    )
+    print(f"\nThe continuum walk, in ns a particle. NumPy takes {base:.0f}.")
+    print(f"{'The kernel':28}{alone:8.1f}{base / alone:8.1f}×")
+    print(f"{'With its table':28}{table:8.1f}{base / table:8.1f}×")
+    print(f"{'Filling so much new memory':28}{memory:8.1f}")
+
+
 def with_sites(model: Model, sites: int) -> Model:
     assert model.length
     return replace(model, dt=model.dt * (model.length / model.dx / sites) ** (2 * model.alpha))
@@ -294,7 +315,8 @@ def peers() -> None:
 
 
 SECTIONS = {
-    part.__name__: part for part in (kernels, lattice, estimates, other_parameters, growth, peers)
+    part.__name__: part
+    for part in (kernels, continuum, lattice, estimates, other_parameters, growth, peers)
 }
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import pytest
 from llvmlite import binding
 
 from fptsweep.numerics.random import elementary, step_counts
-from fptsweep.numerics.random.philox import philox, to_uniform
+from fptsweep.numerics.random.philox import philox, to_uniform, uniforms
 from fptsweep.sampling.flight import half_line, stepped
 from fptsweep.sampling.walk import continuum
 from fptsweep.sampling.walk.clock import last_tick
@@ -77,6 +77,24 @@ def test_elementary_functions_are_within_three_units_in_the_last_place(name):
     assert list(y) == [function(value) for value in x]  # vector lanes and scalars agree
     with mpmath.workdps(30):
         assert max(abs(exact(a) - b) / math.ulp(b) for a, b in zip(x, y, strict=True)) <= 3
+
+
+def test_interleaved_loops_give_the_bits_of_one_particle_at_a_time():
+    """The count leaves a last batch that fills neither four vectors nor one."""
+    key, particles, alpha = np.uint64(7), np.arange(5, 5 + 512 + 43), 0.3
+
+    def times(particles):
+        values = np.empty(len(particles))
+        continuum.half_line_times(key, particles, 2.0, values)
+        continuum.run_on_clock(key, particles, alpha, 1.0, values)
+        return values
+
+    assert list(times(particles)) == [times(np.array([one]))[0] for one in particles]
+    (a, b), (u, v) = (np.transpose([uniforms(key, i, draw) for i in particles]) for draw in (0, 1))
+    tau, angle = -1 / np.log(a) / np.sin(np.pi * b / 2) ** 2, np.pi * u
+    spread = (-np.log(v) / np.sin((1 - alpha) * angle)) ** (1 - alpha)
+    kanter = np.sin(angle) * spread * (tau / np.sin(alpha * angle)) ** alpha
+    assert times(particles) == pytest.approx(kanter, rel=1e-11)
 
 
 def test_exp_saturates():

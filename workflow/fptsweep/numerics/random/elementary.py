@@ -8,7 +8,7 @@ import math
 from fptsweep.numerics.jit import inline
 from fptsweep.numerics.random.intrinsics import as_bits, as_float, multiply_add
 
-_LN2_HIGH = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)  # times an exponent, it is exact
+_LN2_HIGH = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)  # its product with k is exact
 _LN2_LOW = -4.2009150726810846e-11  # ln 2 − _LN2_HIGH
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROUNDER_BITS = 0x4338000000000000
@@ -21,7 +21,7 @@ _SIN = tuple((-1) ** n * math.pi ** (2 * n + 1) / math.factorial(2 * n + 1) for 
 
 @inline
 def _polynomial(x: float, terms: tuple[float, ...]) -> float:
-    """Horner's rule on the even and the odd terms side by side, which halves the wait."""
+    """Horner's rule on the even and the odd terms side by side, which halves its latency."""
     square, even, odd = x * x, terms[-2], terms[-1]
     for n in range(len(terms) - 4, -1, -2):
         even, odd = multiply_add(even, square, terms[n]), multiply_add(odd, square, terms[n + 1])
@@ -55,5 +55,5 @@ def exp(x: float) -> float:
 @inline
 def sin_pi(x: float) -> float:
     """sin(πx) for x in [0, 1]."""
-    x = x if x < 0.5 else 1 - x
+    x = x if x < 1 - x else 1 - x
     return multiply_add(x, math.pi, x * x * x * _polynomial(x * x, _SIN))

@@ -1,13 +1,15 @@
 """Philox4x32-10 (Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3").
 
-The key is the point's. The counter is the particle's number and the draw's, so a particle's
-values depend on nothing else. Draws for different purposes lie in different lanes.
+The generator maps a key and a counter to random bits, and has no state. The key belongs to the
+point, and the counter is made of the particle's number and the draw's. So a particle's values depend
+on nothing else. Draws for different purposes use different lanes, which are ranges of draw numbers.
 """
 
 import numpy as np
 from numpy import uint64
 
 from fptsweep.numerics.jit import inline
+from fptsweep.numerics.random.interleaving import interleaved
 from fptsweep.numerics.random.intrinsics import as_float
 
 LANE = 1 << 56
@@ -23,7 +25,7 @@ def philox(key: uint64, particle: int, draw: int) -> tuple[uint64, uint64]:
     a, b = uint64(draw) & _LOW, uint64(draw) >> _HALF
     c, d = uint64(particle) & _LOW, uint64(particle) >> _HALF
     k0, k1 = uint64(key) & _LOW, uint64(key) >> _HALF
-    for _ in range(10):  # high halves are masked only where they would matter
+    for _ in range(10):  # a word's high half is masked off only where it would matter
         first, second = _MULTIPLIERS[0] * (a & _LOW), _MULTIPLIERS[1] * (c & _LOW)
         a, b, c, d = (second >> _HALF) ^ b ^ k0, second, (first >> _HALF) ^ d ^ k1, first
         k0, k1 = k0 + _KEY_STEPS[0], k1 + _KEY_STEPS[1]
@@ -42,9 +44,17 @@ def uniforms(key: uint64, particle: int, draw: int) -> tuple[float, float]:
     return to_uniform(first), to_uniform(second)
 
 
+@interleaved
+def draw_uniforms(
+    i: int, key: uint64, particles: np.ndarray, draw: int, u: np.ndarray, v: np.ndarray
+) -> None:
+    """Two uniform variates for each particle, from its draw of this number."""
+    u[i], v[i] = uniforms(key, particles[i], draw)
+
+
 @inline
 def open_stream(stream: np.ndarray, key: uint64, particle: int, lane: int) -> None:
-    """A stream is three words, for draws whose number is not known ahead."""
+    """Start a stream of draws in a lane. Its three words are the key, the particle and the draw."""
     stream[0], stream[1], stream[2] = key, particle, lane * LANE
 
 

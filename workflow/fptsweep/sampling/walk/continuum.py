@@ -6,50 +6,53 @@ from numpy import uint64
 from fptsweep.model.point import Point
 from fptsweep.numerics.diffusion.quantiles import exit_quantiles
 from fptsweep.numerics.jit import kernel
-from fptsweep.numerics.random.elementary import sin_pi
-from fptsweep.numerics.random.philox import uniforms
-from fptsweep.numerics.random.stable_variates import BATCH, clock_times, take_logs
+from fptsweep.numerics.random.elementary import log, sin_pi
+from fptsweep.numerics.random.interleaving import interleaved
+from fptsweep.numerics.random.philox import draw_uniforms
+from fptsweep.numerics.random.stable_variates import BATCH, clock_times
 from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
+
+
+@interleaved
+def _brownian_times(i: int, x0: float, tau: np.ndarray, v: np.ndarray) -> None:
+    sine = sin_pi(v[i] / 2)
+    tau[i] = x0 * x0 / (-4 * log(tau[i]) * sine * sine)
 
 
 @kernel("void(u8, i8[::1], i8, f8[::1], f8[::1])")
 def fill_uniforms(
     key: uint64, particles: np.ndarray, draw: int, u: np.ndarray, v: np.ndarray
 ) -> None:
-    for i in range(len(u)):
-        u[i], v[i] = uniforms(key, particles[i], draw)
+    """Two uniform variates for each particle, from its draw of this number."""
+    draw_uniforms(len(u), key, particles, draw, u, v)
 
 
 @kernel("void(u8, i8[::1], f8, f8[::1])")
 def half_line_times(key: uint64, particles: np.ndarray, x0: float, tau: np.ndarray) -> None:
-    """τ = x0²/2Z², with Z² = 2E sin²(πv/2)."""
+    """The diffusion's time τ = x0²/2Z², with the normal Z from Z² = −2 ln u sin²(πv/2)."""
     v = np.empty(BATCH)
     for begin in range(0, len(tau), BATCH):
         part = tau[begin : begin + BATCH]
-        for i in range(len(part)):
-            part[i], v[i] = uniforms(key, particles[uint64(begin + i)], 0)
-        take_logs(part, len(part))
-        for i in range(len(part)):
-            sine = sin_pi(v[i] / 2)
-            part[i] = x0 * x0 / (-4 * part[i] * sine * sine)
+        draw_uniforms(len(part), key, particles[begin:], 0, part, v)
+        _brownian_times(len(part), x0, part, v)
 
 
 @kernel("void(u8, i8[::1], f8, f8, f8[::1])")
 def run_on_clock(
     key: uint64, particles: np.ndarray, alpha: float, speed: float, time: np.ndarray
 ) -> None:
-    """Replace each τ in `time` by T."""
+    """Replace each diffusion time τ in `time` by the walk's time T. `speed` is D."""
     u, v = np.empty(BATCH), np.empty(BATCH)
     for begin in range(0, len(time), BATCH):
         part = time[begin : begin + BATCH]
-        for i in range(len(part)):
-            u[i], v[i] = uniforms(key, particles[uint64(begin + i)], 1)
+        draw_uniforms(len(part), key, particles[begin:], 1, u, v)
         clock_times(alpha, part, u, v, len(part))
         for i in range(len(part)):
             part[i] *= 1 / speed
 
 
 def continuum_walk(point: Point) -> Sampler:
+    """τ has a closed form on the free half-line, and elsewhere comes from a table of quantiles."""
     model = point.model
     exits = None if model.free_half_line else exit_quantiles(model)
 
