@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from fptsweep.errors import InputError, shown, suggestion
 from fptsweep.figures.plots import curves, quantities
-from fptsweep.figures.toolkit import labels, marks, series, style, traces
+from fptsweep.figures.toolkit import curve_scales, labels, marks, series, style, traces
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.quantity_axes import QuantityAxes
 from fptsweep.figures.toolkit.series import Arrangement
@@ -137,16 +137,18 @@ def _draw_quantity(
 
 
 def _draw_curves(axes: Axes, data: SweepData, arranged: Arrangement, name: str) -> list[Line2D]:
-    log_time = curves.is_log_time(arranged.rows) or axes.get_xscale() == "log"
+    scale = curve_scales.time_scale(arranged.rows)
+    if scale == curve_scales.LINEAR and axes.get_xscale() == "log":
+        scale = curve_scales.LOG
     drawn = [
-        (one, traces.trace_of(data, one.rows.iloc[0], log_time))
+        (one, traces.trace_of(data, one.rows.iloc[0], scale))
         for one in arranged.series(arranged.rows)
     ]
     earlier = [axes.get_xlim(), axes.get_ylim()] if axes.has_data() else [(), ()]
-    used = curves.draw_curves(axes, name, drawn, log_time)
+    used = curves.draw_curves(axes, name, drawn, scale)
     extents = [trace.extent(name) for _, trace in drawn]
-    traces.hold_times(axes, extents, log_time, ticks=False)
-    traces.hold_values(axes, extents, ticks=False)
+    curve_scales.hold_times(axes, extents, scale, ticks=False)
+    curve_scales.hold_values(axes, extents, curve_scales.value_scale(name, scale), ticks=False)
     for which, ends in zip("xy", earlier, strict=True):  # what was there before stays in view
         ends = [*getattr(axes, f"get_{which}lim")(), *(end for end in ends if end > 0)]
         axes.set(**{f"{which}lim": (min(ends), max(ends))})

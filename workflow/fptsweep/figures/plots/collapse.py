@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from fptsweep.figures.toolkit import labels, series, style, traces
+from fptsweep.figures.toolkit import curve_scales, labels, series, style, traces
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
@@ -49,10 +49,10 @@ def collapse_plot(data: SweepData) -> Iterator[Picture]:
             trace.draw(axes, "survival", line, dots, some, unit)
             t, values = trace.extent("survival")
             extents.append((t / unit, values))
-        traces.hold_times(axes, extents)
+        curve_scales.hold_times(axes, extents)
         axes.set_title(LOOKS[look].name)
         everything += extents
-    traces.hold_values(grid[0, 0], everything)
+    curve_scales.hold_values(grid[0, 0], everything)
     series.name_axes(grid, r"scaled time $Dt/x_0^{2\alpha}$", "survival $S$")
     by_alpha = [
         style.swatch(labels.clause("alpha", alpha, tex=True), colour)

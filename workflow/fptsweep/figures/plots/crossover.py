@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from fptsweep.figures.toolkit import series, style, traces
+from fptsweep.figures.toolkit import curve_scales, series, style, traces
 from fptsweep.figures.toolkit.style import GUIDE, Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.statistics.tail.fit import Z95
@@ -81,8 +81,8 @@ def crossover_plot(data: SweepData) -> Iterator[Picture]:
         bottom.plot(*_local_exponents(*curve.lines["survival"]), **line)
         style.with_errors(bottom, *_measured_exponents(curve.bins), **dots)
     extents = [curve.extent("survival") for curve in curves]
-    traces.hold_times(top, extents)
-    traces.hold_values(top, extents)
+    curve_scales.hold_times(top, extents)
+    curve_scales.hold_values(top, extents)
     early = 1 + 0.5 / arranged.rows.alpha.unique()
     keys = []
     for (label, dashes), exponents in zip(_GUIDES.items(), (early, [1.5]), strict=True):

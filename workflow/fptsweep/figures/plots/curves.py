@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fptsweep.figures.toolkit import marks, series, style, traces
+from fptsweep.figures.toolkit import curve_scales, marks, series, style, traces
 from fptsweep.figures.toolkit.exact_lines import Curve
 from fptsweep.figures.toolkit.looks import ARRIVAL
 from fptsweep.figures.toolkit.marks import Mark
 from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import Picture
-from fptsweep.figures.toolkit.sweep_data import SweepData, has_slow_tail, is_far_tail
+from fptsweep.figures.toolkit.sweep_data import SweepData, finite_moments, is_far_tail
 from fptsweep.figures.toolkit.traces import Trace
 
 _SERIES_A_PAGE, _MOST_PAGES, _MOST_THEORY_PAGES = 8, 12, 3
@@ -27,7 +27,7 @@ def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
     points, far = data.points, is_far_tail(data.points)
     points = points if far.all() else points[~far]  # those have a figure of their own
     points = points[(points.particles > 0) | points.absorbed_fraction_theory.notna()]
-    kinds = [kind for _, kind in points.groupby(has_slow_tail(points))]
+    kinds = [kind for _, kind in points.groupby(finite_moments(points) < np.inf)]
     pages = [page for kind in kinds for page in _pages(kind, data.keys)]
     most = _MOST_PAGES if points.particles.any() else _MOST_THEORY_PAGES
     pages = kinds if len(pages) > most else pages
@@ -48,12 +48,6 @@ def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
             yield pd.concat(parts[first : first + _SERIES_A_PAGE])
         if number > _MOST_PAGES:
             return
-
-
-def is_log_time(rows: pd.DataFrame) -> bool:
-    """An exponential tail is straight against t, but only while the points share one time scale."""
-    medians = rows.median_theory.fillna(rows["median"])
-    return bool(has_slow_tail(rows).any() or medians.max() > 30 * medians.min())
 
 
 def _factors(arranged: Arrangement) -> np.ndarray:
@@ -80,7 +74,7 @@ def draw_curves(
     axes: Axes,
     name: str,
     drawn: Sequence[tuple[Series, Trace]],
-    log_time: bool,
+    scale: str,
     staggered: bool = True,
 ) -> set[Mark]:
     """Draw each series' survival or density. If `staggered`, their symbols stand at different
@@ -88,9 +82,7 @@ def draw_curves(
     used: set[Mark] = set()
     for number, (one, trace) in enumerate(drawn):
         dots = one.look.points(one.colour) | {"markersize": style.size(0.8)}
-        pick = traces.spaced(
-            24 if len(drawn) < 3 else 14, staggered * number / len(drawn), log_time
-        )
+        pick = traces.spaced(24 if len(drawn) < 3 else 14, staggered * number / len(drawn), scale)
         used |= trace.draw(axes, name, one.look.curve(one.colour), dots, pick)
     return used
 
@@ -109,18 +101,18 @@ def _draw_column(
     data: SweepData,
     drawn_series: list[Series],
     factors: np.ndarray,
+    scale: str,
     used: set[Mark],
 ) -> dict[str, list[Curve]]:
     """Adds to `used` the marks that it draws. Returns what each kind of panel must hold."""
-    log_time = is_log_time(pd.concat(one.rows for one in drawn_series))
     drawn = [
-        (one, traces.trace_of(data, one.rows.iloc[0], log_time).scaled(factors[one.place]))
+        (one, traces.trace_of(data, one.rows.iloc[0], scale).scaled(factors[one.place]))
         for one in drawn_series
     ]
     for axes, name in zip(panels, LABELS, strict=False):
-        used |= draw_curves(axes, name, drawn, log_time, staggered=factors.min() == 1)
+        used |= draw_curves(axes, name, drawn, scale, staggered=factors.min() == 1)
     extents = {name: [trace.extent(name) for _, trace in drawn] for name in LABELS}
-    traces.hold_times(panels[0], extents["survival"] + extents["density"], log_time)
+    curve_scales.hold_times(panels[0], extents["survival"] + extents["density"], scale)
     if len(panels) > 2:
         _draw_residuals(panels[2], drawn)
     if not any(len(t) for t, _ in extents["density"]):
@@ -149,14 +141,16 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
         sharey="row" if alike else "none",
         height_ratios=heights,
     )
+    scales = [curve_scales.time_scale(part) for part in columns]
     extents = [
-        _draw_column(panels, data, arranged.series(part), factors, used)
-        for panels, part in zip(grid.T, columns, strict=True)
+        _draw_column(panels, data, arranged.series(part), factors, scale, used)
+        for panels, part, scale in zip(grid.T, columns, scales, strict=True)
     ]
+    widest = curve_scales.time_scale(rows)
     for panels, (quantity, label) in zip(grid, LABELS.items(), strict=False):
         own = [found[quantity] for found in extents]
         for axes, held in zip(panels, [[*chain(*own)]] if alike else own, strict=False):
-            traces.hold_values(axes, held)
+            curve_scales.hold_values(axes, held, curve_scales.value_scale(quantity, widest))
         panels[0].set_ylabel(label + ", shifted" * shifted)
     if measured:
         reach = max(4.0, *np.abs([axes.get_ylim() for axes in grid[2]]).flat)
@@ -174,6 +168,11 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
     style.legend(figure, arranged.colour_key(), looks, marks.legend_entries(used))
     caption = _caption(arranged, arranged.settings(keys, *varied), measured)
     shift = " The top curve is in place, and each other one is 10 times lower than the one before."
+    if widest == curve_scales.DOUBLE_LOG:
+        caption += (
+            " In the open plane the survival falls as 1/ln t, so the scales of the time and the "
+            "density are logarithmic twice over."
+        )
     yield Picture(name, figure, caption + marks.explained(used) + shift * shifted)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from matplotlib.ticker import MaxNLocator
 
-from fptsweep.figures.toolkit import series, style, traces
+from fptsweep.figures.toolkit import curve_scales, series, style, traces
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, is_far_tail
 
@@ -38,8 +38,8 @@ def far_tail_plot(data: SweepData) -> Iterator[Picture]:
     low, high = bottom.get_ylim()
     bottom.set_ylim(max(low, _WIDEST_RATIO[0]), min(high, _WIDEST_RATIO[1]))
     bottom.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    traces.hold_times(top, extents)
-    traces.hold_values(top, extents)
+    curve_scales.hold_times(top, extents)
+    curve_scales.hold_values(top, extents)
     top.set_ylabel("survival $S(t)$")
     bottom.set(xlabel="time $t$", ylabel="sampled / exact")
     figure.align_ylabels()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fptsweep.figures.toolkit import series, style, traces
+from fptsweep.figures.toolkit import curve_scales, series, style, traces
 from fptsweep.figures.toolkit.exact_lines import Curve
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData, has_column
@@ -48,8 +48,8 @@ def leapover_plot(data: SweepData) -> Iterator[Picture]:
             style.with_errors(axes, lengths[chosen], *band[chosen].T, **one.look.points(one.colour))
             extents.append((lengths, bins.shown.to_numpy()))
             limits |= bool((limit > 0).any())
-    traces.hold_times(grid[0, 0], extents)
-    traces.hold_values(grid[0, 0], extents)
+    curve_scales.hold_times(grid[0, 0], extents)
+    curve_scales.hold_values(grid[0, 0], extents)
     series.name_axes(grid, r"leapover $\ell$", r"share that lands beyond $\ell$")
     style.head(figure, arranged.settings(data.keys, tex=True))
     looks = arranged.look_key(lines=r"exact limit $\Delta t \to 0$" * limits)

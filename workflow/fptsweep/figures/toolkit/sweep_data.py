@@ -141,9 +141,9 @@ def has_column(rows: pd.DataFrame, name: str) -> pd.Series:
     return rows["_point"].map(lambda point: name in point.model.kind.columns).astype(bool)
 
 
-def has_slow_tail(rows: pd.DataFrame) -> pd.Series:
-    """Whether each row's tail is a power law or slower, so that its times span many decades."""
-    return rows["_point"].map(lambda point: tail_of(point.model).moments < np.inf).astype(bool)
+def finite_moments(rows: pd.DataFrame) -> pd.Series:
+    """The order below which each row's moments are finite. It is infinite for a fast tail."""
+    return rows["_point"].map(lambda point: tail_of(point.model).moments).astype(float)
 
 
 def is_far_tail(rows: pd.DataFrame) -> pd.Series:

@@ -1,7 +1,6 @@
 """One point's survival and density: measured in bins, and exact at times that no sample decides."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -12,6 +11,7 @@ from matplotlib.axes import Axes
 
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import exact_lines, style
+from fptsweep.figures.toolkit.curve_scales import LINEAR, LOG, evenly, to_place
 from fptsweep.figures.toolkit.exact_lines import Curve
 from fptsweep.figures.toolkit.marks import WIDE_BIN, Mark
 from fptsweep.figures.toolkit.sweep_data import SweepData
@@ -26,6 +26,8 @@ _MOST_PERIODS, _NODES_IN_PERIOD = 40, 10  # for a density that jumps after each 
 _THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
 _FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
 _VISIBLE_DIFFERENCE = 0.1  # relative, between a bin's exact mean and the line at its middle
+
+Pick = Callable[[np.ndarray], np.ndarray]  # gives the indices of the times that get a symbol
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Trace:
         return self.bins["t" if name == "survival" else "middle"].to_numpy()
 
     def draw(
-        self, axes: Axes, name: str, line: dict, dots: dict, pick: Any, unit: float = 1.0
+        self, axes: Axes, name: str, line: dict, dots: dict, pick: Pick, unit: float = 1.0
     ) -> set[Mark]:
         """`pick` chooses, from their times, the bins that get a symbol. Times are divided by `unit`."""
         t, values = self.lines[name]
@@ -89,11 +91,11 @@ def draw_wide_bins(axes: Axes, bins: pd.DataFrame, density: Curve, colour: Any) 
     return {WIDE_BIN}
 
 
-def spaced(count: int, phase: float, log: bool = True) -> Any:
-    """Picks about `count` evenly spaced times. Curves that coincide take different phases."""
+def spaced(count: int, phase: float, scale: str = LOG) -> Pick:
+    """Pick about `count` evenly spaced times. Give curves that coincide different phases."""
 
     def some(t: np.ndarray) -> np.ndarray:
-        u = np.log(t) if log else t
+        u = to_place(t, scale)
         if len(u) <= count:
             return np.arange(len(u))
         wanted = u[0] + (u[-1] - u[0]) * (np.arange(count) + phase) / (count - 1 + phase)
@@ -102,13 +104,14 @@ def spaced(count: int, phase: float, log: bool = True) -> Any:
     return some
 
 
-def trace_of(data: SweepData, row: pd.Series, log_time: bool = True) -> Trace:
+def trace_of(data: SweepData, row: pd.Series, scale: str = LOG) -> Trace:
+    """One row's curves, for an axis of time with this scale."""
     point, far = row["_point"], "entry" in row["_point"].model.kind.columns
-    bins = _prepared(data.lines("curves", row), point.model.dt, log_time, far)
+    bins = _prepared(data.lines("curves", row), point.model.dt, scale != LINEAR, far)
     lines: Mapping[str, Curve] = {}
     if bins.survival_theory.notna().any() and exact_lines.cost(point) <= data.slowest_curve:
         depth = _FAR_DEPTH if far else 0.2 / row["particles"] if row["particles"] else _THEORY_DEPTH
-        lines = _law_lines(Point(point.model, point.t_max, 0), depth, log_time)
+        lines = _law_lines(Point(point.model, point.t_max, 0), depth, scale)
     return Trace(
         bins,
         lines
@@ -144,16 +147,16 @@ def _prepared(bins: pd.DataFrame, dt: float, log_time: bool, far: bool) -> pd.Da
 
 
 @lru_cache(maxsize=128)
-def _law_lines(point: Point, depth: float, log_time: bool) -> dict[str, Curve]:
+def _law_lines(point: Point, depth: float, scale: str) -> dict[str, Curve]:
     """The exact curves, between the times before and after which only a share `depth` arrives.
     There are none if the law cannot be solved at those times."""
     try:
         law = law_of(point.model)
         last = law.time_when_left(depth, min(point.last_clock, LAST_ARRIVAL))
         first = min(law.time_when_left(1 - max(depth, 1e-6), last), last / 100)
-        clock = np.geomspace(first, last, _NODES)
-        if not log_time:
-            clock = np.union1d(clock[::4], np.linspace(first, last, _NODES))
+        clock = evenly(first, last, _NODES, scale)
+        if scale == LINEAR:
+            clock = np.union1d(clock, evenly(first, last, _NODES // 4, LOG))
         if 0 < law.period < last < _MOST_PERIODS * law.period:
             within = np.linspace(1e-6, 1 - 1e-6, _NODES_IN_PERIOD)
             clock = np.union1d(
@@ -182,30 +185,3 @@ def lines_at(law: Law, clock: np.ndarray) -> dict[str, Curve]:
         "survival": (ends * model.dt, survival),
         "density": ((ends - step / 2) * model.dt, density),
     }
-
-
-def hold_values(axes: Axes, extents: list[Curve], *, ticks: bool = True) -> None:
-    """Set a logarithmic y axis around the values, and not around the lines, which run on."""
-    values = np.concatenate([values for _, values in extents])
-    if len(values):
-        axes.set(yscale="log", ylim=_around(values))
-        if ticks:
-            style.log_ticks(axes.yaxis)
-
-
-def hold_times(
-    axes: Axes, extents: list[Curve], log_time: bool = True, *, ticks: bool = True
-) -> None:
-    t = np.concatenate([t for t, _ in extents])
-    if len(t) and log_time:
-        axes.set(xscale="log", xlim=_around(t))
-        if ticks:
-            style.log_ticks(axes.xaxis)
-    elif len(t):
-        axes.set_xlim(0, 1.04 * t.max())
-
-
-def _around(values: np.ndarray) -> tuple[float, float]:
-    low, high = math.log10(values.min()), math.log10(values.max())
-    room = max(0.04 * (high - low), 0.12)
-    return 10 ** max(low - room, -307), 10 ** min(high + room, 308)
