@@ -7,6 +7,7 @@ from matplotlib.transforms import Bbox
 
 import fptsweep
 from fptsweep.figures.gallery import drawings
+from fptsweep.figures.main_figure import main_candidates
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.sweep.config.reading import read_study
 from fptsweep.sweep.jobs.compare import compare_part
@@ -52,6 +53,12 @@ def _compared(sweeps, folder):
 
 def pictures_of(data):
     return {picture.name: picture for drawing in drawings(data).values() for picture in drawing()}
+
+
+def main_picture_of(data):
+    possible = drawings(data)
+    names = (name for name in main_candidates(data) if name in possible)
+    return next(picture for name in names for picture in possible[name]())
 
 
 def _lines(drawn, panel):

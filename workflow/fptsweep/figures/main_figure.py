@@ -19,7 +19,7 @@ def main_candidates(data: SweepData) -> Iterator[str]:
         yield "far_tail"
     if has_column(points, "leapover").all():
         yield "leapover"
-    if groups := series.by_breadth(points, data.keys):
+    if groups := series.by_breadth(points, data.axis_keys):
         yield from _against(data, groups[0][0])
     elif data.tables["summary"].particles.nunique() > 2:
         yield "convergence_particles"
@@ -33,6 +33,7 @@ def _against(data: SweepData, x: str) -> Iterator[str]:
     if x == "dt":
         yield "convergence_dt"
     suits = {
+        "absorbed_fraction": True,
         "escaped_share": True,
         "exponent": alphas == values and points.exponent.notna().mean() > 0.5,
         "left_share": x == "x0",

@@ -55,10 +55,11 @@ def plot(
     else:
         y = data.column(y)
         rows = _with_values(rows, y, data.sweep.name)
-        free = [key for key in data.keys if key not in colour_keys]
+        keys = data.keys if x or colour_keys else data.axis_keys
+        free = [key for key in keys if key not in colour_keys]
         x = data.column(x) if x else quantities.default_axis(rows, free)
-        along = series.tied_to(rows, data.keys, x)
-        arranged = series.arrange_in_one_panel(rows, data.keys, along, colour_keys)
+        along = series.tied_to(rows, keys, x)
+        arranged = series.arrange_in_one_panel(rows, keys, along, colour_keys)
         axes = ax or _new_axes()
         entries = _draw_quantity(axes, data, _with_unused_colours(arranged, axes), y, x)
     _add_legend(axes, entries)

@@ -66,6 +66,7 @@ def time_step_plot(data: SweepData) -> Iterator[Picture]:
     bound = [Line2D([], [], label="noise, 95% bound", **_bound())] * len(noise)
     style.legend(figure, arranged.colour_key(starts=False), looks, dashes, bound)
     orders = data.tables["convergence_dt"].order.dropna()
+    ends = dict.fromkeys(f"{order:.2f}" for order in (orders.min(), orders.max()))
     yield Picture(
         "convergence_dt",
         figure,
@@ -74,7 +75,7 @@ def time_step_plot(data: SweepData) -> Iterator[Picture]:
         + f" Dashes are {source}." * bool(source)
         + " The limit is extrapolated from the exact law at a finer Δt." * ("estimated" in source)
         + " They jump as x₀ and L round to sites. Lines are without that rounding." * bool(sites)
-        + (f" Orders in Δt: {orders.min():.2f} to {orders.max():.2f}." if len(orders) else "")
+        + f" The order in Δt is {' to '.join(ends)}." * (len(orders) > 0)
         + arranged.note,
     )
 

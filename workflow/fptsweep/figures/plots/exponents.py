@@ -34,11 +34,15 @@ def _side_by_side(rows: pd.DataFrame) -> pd.Series:
 
 
 def _draw_laws(axes: Axes, rows: pd.DataFrame, named: bool) -> list[Line2D]:
-    """The walk's exponent and the flight's are always drawn, since their contrast is the point.
-    Returns the legend's entries, which name the processes if `named`."""
+    """Draw the exact exponents, and return the legend's entries. These name the processes if `named`.
+
+    On the free half-line the walk's and the flight's are both drawn, since their contrast is the
+    point. Elsewhere the process that is absent may have another exponent, or none.
+    """
+    contrast = [WALK, FLIGHT] * all(p.model.from_wall.free_half_line for p in rows["_point"])
     least, entries = max(0.9 * rows.alpha.min(), rows.alpha.min() - 0.04), []
     for name, look in LOOKS.items():
-        if name in (WALK, FLIGHT, *rows["_look"]):
+        if name in (*contrast, *rows["_look"]):
             alpha = np.geomspace(max(least, look.least_alpha), 1, 80)
             axes.plot(alpha, [look.exponent(one) for one in alpha], **look.curve())
             formula = "$" + look.formula.replace("α", r"\alpha").replace("−", "-") + "$"

@@ -17,7 +17,7 @@ def potential_plot(data: SweepData) -> Iterator[Picture]:
     rows = data.points[data.points.potential.notna()]
     if rows.empty:
         return
-    keys = ["potential", *data.parameters, "beta", "length"]
+    keys = ["potential", *data.parameters, "beta", "radius", "length"]
     arranged = series.arrange(rows.assign(_look=WALK), keys)
     figure, panels, grid = arranged.grid()
     reach = max(1.5 * rows.x0.max(), rows.length.fillna(0).max()) or 1.0
@@ -25,7 +25,7 @@ def potential_plot(data: SweepData) -> Iterator[Picture]:
         for one in arranged.series(part):
             model, colour = one.rows["_point"].iloc[0].model, one.look.curve(one.colour)["color"]
             formula, starts = parse(model.potential), one.rows.x0.unique()
-            x = np.linspace(0, model.length or reach, 400)
+            x = np.linspace(model.radius or 0, model.length or reach, 400)
             axes.plot(x, np.clip(model.beta * formula(x), -1e100, 1e100), color=colour)
             heights = np.clip(model.beta * formula(starts), -1e100, 1e100)
             axes.plot(starts, heights, color=colour, markersize=style.size(1.2), **_START)

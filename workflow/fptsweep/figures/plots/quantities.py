@@ -1,6 +1,7 @@
 """A sweep's figures of one quantity against one key: those that its rows suggest, and its `plots`."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.text import counted, digest
+from fptsweep.theory.tails import tail_of
 
 _STATUS = {"exponent": "fit_status", "decay_rate": "decay_status", "mean": "mean_status"}
 _LONGEST_NAME = 120
@@ -27,9 +29,20 @@ def _two_exits(rows: pd.DataFrame) -> pd.Series:
     return rows["_point"].map(lambda point: all(point.model.exits)).astype(bool)
 
 
+def _has_infinite_mean(rows: pd.DataFrame) -> pd.Series:
+    tails = (tail_of(point.model) for point in rows["_point"])
+    return pd.Series([tail.escapes or tail.moments <= 1 for tail in tails], rows.index)
+
+
 def _all_leave(rows: pd.DataFrame) -> bool:
     """Then one wall's share is the rest of the other's."""
     return not (rows[["absorbed_fraction", "absorbed_fraction_theory"]] < 1 - 1e-4).any(axis=None)
+
+
+def _may_miss_the_target(rows: pd.DataFrame) -> bool:
+    """Whether some searchers die, or wander off in more than one dimension."""
+    models = (point.model for point in rows["_point"])
+    return any(model.death_rate or (model.dimension > 1 and model.escapes) for model in models)
 
 
 # The rows for which each quantity has a meaning.
@@ -43,6 +56,7 @@ _MEANING: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
     "left_mean": lambda rows: _has(rows, "left_mean"),
     "right_mean": lambda rows: _has(rows, "right_mean"),
     "escaped_share": lambda rows: _has(rows, "escaped_share"),
+    "absorbed_fraction": lambda rows: pd.Series(_may_miss_the_target(rows), rows.index),
 }
 QUANTITIES = tuple(_MEANING)  # those that get a figure without being asked for
 _FITTED = ("exponent", "decay_rate")  # a fit is worth seeing even at a single point
@@ -63,13 +77,16 @@ def quantity_plot(data: SweepData, column: str) -> Iterator[Picture]:
     rows = rows_with(data, column)
     if rows.empty:
         return
-    x, measured = default_axis(rows, data.keys), rows.particles.any()
+    x, measured = default_axis(rows, data.axis_keys), rows.particles.any()
     # Where the exact exponent depends on α alone, another axis would show nothing but the fits.
     usual = column == "exponent" and has_usual_exponent(rows).all()
     if usual and (x == "alpha" or not (measured and series.is_numeric(rows[x]))):
         yield exponent_against_alpha(rows, data.keys)
     elif len(rows) > 1 or column in _FITTED:
-        picture, used = _picture(data, rows, Plot(column, x), column)
+        picture, used = _picture(rows, data.axis_keys, Plot(column, x), column)
+        if column == "mean" and (infinite := int(_has_infinite_mean(data.points).sum())):
+            note = f" The mean is infinite at {counted(infinite, 'further point')}."
+            picture = replace(picture, caption=picture.caption + note)
         has_a_line = EXACT_LINE in used or (LIMIT in used and x != "dt")
         if rows[column].notna().any() or not measured or column in _FITTED or has_a_line:
             yield picture
@@ -82,15 +99,19 @@ def asked_name(plot: Plot) -> str:
 
 def asked_plot(data: SweepData, plot: Plot) -> Iterator[Picture]:
     rows = data.rows(apart=(plot.x, *plot.by))
-    yield _picture(data, rows, data.resolved(plot), asked_name(plot))[0]
+    yield _picture(rows, data.keys, data.resolved(plot), asked_name(plot))[0]
 
 
 def _picture(
-    data: SweepData, rows: pd.DataFrame, plot: Plot, name: str
+    rows: pd.DataFrame, keys: list[str], plot: Plot, name: str
 ) -> tuple[Picture, set[Mark]]:
-    keys = data.keys
     along = series.tied_to(rows, keys, plot.x)
     arranged = series.arrange(rows, keys, along, plot.by)
+    declared = labels.QUANTITIES.get(plot.y.removesuffix("_theory"))
+    is_cut_short = np.isfinite(rows.t_max).any() and not _all_leave(rows)
+    ends = ["t_max"] * bool(declared and declared.by_end_time and is_cut_short)
+    if ends and series.count(rows, ends) > 1 and series.goes_with_look(rows, "t_max"):
+        arranged = replace(arranged, look_keys=list(dict.fromkeys(arranged.look_keys + ends)))
     drawing = QuantityAxes.of(arranged, plot.y, plot.x)
     figure, panels, grid = arranged.grid()
     used = drawing.draw(panels)
@@ -99,8 +120,6 @@ def _picture(
             where = f": see {_STATUS[plot.y]}" if plot.y in _STATUS else " in the summary"
             style.remark(axes, f"no point has a value{where}", "xy" * (len(panels) == 1))
     _finish_axes(grid, drawing)
-    declared = labels.QUANTITIES.get(drawing.quantity)
-    ends = ["t_max"] * bool(declared and declared.by_end_time and not _all_leave(rows))
 
     def settings(tex: bool) -> list[str]:
         ties = [labels.tie(rows, key, plot.x, tex=tex) for key in along if key != plot.x]
@@ -114,7 +133,11 @@ def _picture(
 def _finish_axes(grid: np.ndarray, drawing: QuantityAxes) -> None:
     x, y = drawing.x, drawing.y
     low, high = grid[0, 0].get_ylim()
-    if y.kind == "linear" and drawing.quantity.endswith("_share") and high - low > 0.6:
+    if (
+        y.kind == "linear"
+        and drawing.quantity.endswith(("_share", "_fraction"))
+        and high - low > 0.6
+    ):
         grid[0, 0].set_ylim(-0.02, 1.02)
     for axes in grid.flat:
         x.set_ticks(axes, "x")

@@ -25,6 +25,7 @@ from fptsweep.sampling.cost import cost_of
 from fptsweep.statistics.summary.theory_values import TheoryValues
 from fptsweep.sweep.config.parameters import written_in
 from fptsweep.theory.discretisation import continuum_of
+from fptsweep.theory.flight.ball import escape_in_the_limit
 
 Curve = tuple[np.ndarray, np.ndarray]
 
@@ -37,6 +38,10 @@ _MOST_NODES = 48  # added to one line
 _DENSE = 16  # swept values that need no more between them
 _FEWEST_NODES = 7  # with fewer, a spline can predict a midpoint by symmetry alone
 _TOLERANCE = 4e-3  # of the axis, for a node's distance from the spline through the others
+_FROM_ESCAPE: dict[str, Callable[[float], float]] = {
+    "escaped_share": lambda escape: escape,
+    "absorbed_fraction": lambda escape: 1 - escape,
+}
 _NUMBERS = [name for name in FIELDS if KEYS[name].type is not str]
 _WORDS = [name for name in FIELDS if KEYS[name].type is str and KEYS[name].sets_law]
 
@@ -94,8 +99,8 @@ class Path:
         return all(p.t_max == _point(p.model, None).t_max for p in self.rows["_point"])
 
     def is_defined(self, column: str) -> bool:
-        """Whether there are points between the rows. A key that is tied to `x` must follow it
-        along a straight line, and a few whole numbers have nothing between them."""
+        """Whether there are points between the rows. A key that is tied to `x` must follow it along
+        a straight line or as a power, and must not be confined to a few whole numbers."""
         if (self.rows[_WORDS].nunique(dropna=False) > 1).any():
             return False
         x = self.rows[self.x].to_numpy(float)
@@ -103,11 +108,30 @@ class Path:
             own = self.rows[key].to_numpy(float)
             if key == "t_max" and not QUANTITIES[column].by_end_time:
                 continue
-            if not np.isfinite(own).all() or (series.is_whole(key) and np.ptp(own) < _DENSE):
-                return False
-            if not np.allclose(own, np.interp(x, x[[0, -1]], own[[0, -1]]), rtol=1e-9, atol=0):
+            few = key != self.x and series.is_whole(key) and np.ptp(own) < _DENSE
+            if few or not np.isfinite(own).all() or not (_is_linear(x, own) or _is_power(x, own)):
                 return False
         return True
+
+    def is_late_limit(self, column: str) -> bool:
+        """Whether the limit's only exact value is the chance of ever arriving, as for a flight
+        outside a sphere."""
+        known = (math.isfinite(escape_in_the_limit(point.model)) for point in self.rows["_point"])
+        return self.limit and column in _FROM_ESCAPE and all(known)
+
+    def values(self, column: str) -> Callable[[float], float]:
+        """The function that gives the exact value at any value of `x`, or NaN."""
+        late = self.is_late_limit(column)
+        at = replace(self, limit=self.limit and not late).points()
+
+        def value(place: float) -> float:
+            with suppress(InputError):
+                if late:
+                    return _FROM_ESCAPE[column](escape_in_the_limit(at(place).model))
+                return exact_value(column, at(place))
+            return math.nan
+
+        return value
 
     def has_steps(self, column: str, y: Transform, span: float) -> bool:
         """Whether the exact value jumps on the way, as sites and ticks make it do."""
@@ -136,7 +160,7 @@ class Path:
         end = None if self._ends_by_default() else first["t_max"]
 
         def at(place: float) -> Point:
-            now = {key: float(np.interp(place, x, own)) for key, own in moving.items()}
+            now = {key: _between(place, x, own) for key, own in moving.items()}
             fields: dict[str, Any] = {"sampler": "auto"} | {
                 key: round(now[key]) if series.is_whole(key) else now[key]
                 for key in _NUMBERS
@@ -151,6 +175,24 @@ class Path:
             return _point(model, None if pd.isna(t_max) else t_max)
 
         return at
+
+
+def _is_linear(x: np.ndarray, y: np.ndarray) -> bool:
+    return np.allclose(y, np.interp(x, x[[0, -1]], y[[0, -1]]), rtol=1e-9, atol=0)
+
+
+def _is_power(x: np.ndarray, y: np.ndarray) -> bool:
+    if min(x.min(), y.min()) <= 0:
+        return False
+    u, v = np.log(x), np.log(y)
+    return np.allclose(v, np.interp(u, u[[0, -1]], v[[0, -1]]), rtol=0, atol=1e-9)
+
+
+def _between(place: float, x: np.ndarray, y: np.ndarray) -> float:
+    """The value of a tied key at a place between the swept values of `x`."""
+    if _is_linear(x, y) or not _is_power(x, y):
+        return float(np.interp(place, x, y))
+    return math.exp(np.interp(math.log(place), np.log(x), np.log(y)))
 
 
 def _point(model: Model, t_max: float | None) -> Point:
@@ -177,12 +219,12 @@ def line(
     """A spline on the figure's own scales, through exact values. Each gap between swept values is
     halved until the spline predicts its midpoint. None if that cannot be afforded or solved."""
     across, up = scales
-    swept, at = path.rows[path.x].to_numpy(float), path.points()
+    swept, value = path.rows[path.x].to_numpy(float), path.values(column)
+    if series.is_whole(path.x) and np.ptp(swept) < _DENSE:
+        return _through_whole_numbers(np.arange(swept[0], swept[-1] + 1), value, allowance)
 
     def solved(u: np.ndarray) -> np.ndarray:
-        return up.transform(
-            np.array([_solved(column, at, x) for x in across.inverted().transform(u)])
-        )
+        return up.transform(np.array([value(x) for x in across.inverted().transform(u)]))
 
     u = across.transform(swept)
     if path.limit:
@@ -216,8 +258,11 @@ def line(
     return across.inverted().transform(fine), up.inverted().transform(spline(fine))
 
 
-def _solved(column: str, at: Callable[[float], Point], x: float) -> float:
-    try:
-        return exact_value(column, at(x))
-    except InputError:
-        return math.nan
+def _through_whole_numbers(
+    x: np.ndarray, value: Callable[[float], float], allowance: int
+) -> Curve | None:
+    """Straight pieces that join the exact values at all these whole numbers."""
+    if len(x) > allowance:
+        return None
+    y = np.array([value(place) for place in x])
+    return (x, y) if np.isfinite(y).all() else None

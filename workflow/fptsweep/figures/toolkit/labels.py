@@ -1,7 +1,8 @@
 """Words for keys and columns: typeset for a figure, and plain for a caption or the page."""
 
 import textwrap
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.figures.toolkit.typeset import short, tex_formula, tex_name, tex_number
 from fptsweep.model import DEFAULTS, FIELDS
-from fptsweep.model.keys import KEYS
+from fptsweep.model.keys import KEYS as MODEL_KEYS
+from fptsweep.model.keys import Key
 from fptsweep.statistics.summary import quantities
 from fptsweep.statistics.summary.quantities import Quantity
 
@@ -22,6 +24,15 @@ QUANTITIES = quantities.QUANTITIES | {
         by_end_time=True,
     )
 }
+# The sweep's keys, and two that put random and sharp resets on one axis.
+RESET_INTERVAL, RESET_KIND = "reset_interval", "reset_kind"
+KEYS: Mapping[str, Key] = ChainMap(
+    {
+        RESET_INTERVAL: Key("1/r or P.", "mean time between resets", axis_order=0),
+        RESET_KIND: Key("`random` or `sharp`.", "resets", type=str),
+    },
+    MODEL_KEYS,  # type: ignore[arg-type]
+)
 _UNSET = {"length": "∞", "potential": "0"}  # the value that an empty cell stands for
 _LONGEST_FORMULA = 48
 _LEAST_SHIFT = 1e-3  # of a start, below which no figure could show it
@@ -135,7 +146,7 @@ def source_of_gap(rows: pd.DataFrame) -> str:
 def moved_start(rows: pd.DataFrame) -> str:
     """Where the lattice puts these rows' start, if that is not x0."""
     moved = rows[rows.x0_lattice.notna()]
-    shift = (moved.x0_lattice / moved.x0 - 1).max()
+    shift = ((moved.x0_lattice - moved.x0) / (moved.x0 - moved.radius.fillna(0))).max()
     if not shift > _LEAST_SHIFT:
         return ""
     name = "start" if len(moved) == len(rows) else "lattice start"

@@ -26,12 +26,23 @@ def _star(colour: Any) -> dict[str, Any]:
     return {"color": colour, "linestyle": "none", "zorder": 3} | look
 
 
+def _dotted(colour: Any) -> dict[str, Any]:
+    return {"color": colour, "linestyle": ":", "linewidth": style.width(0.9)}
+
+
 EXACT_LINE = Mark("exact", "Lines are exact.", lambda colour: {"color": colour})
 EXACT_POINT = Mark("exact at that point", "A dash is the exact value at its point.", style.dash)
 LIMIT = Mark(
     r"limit $\Delta t \to 0$",
-    "Sites and ticks make the exact value jump from point to point, about the dotted limit Δt → 0.",
-    lambda colour: {"color": colour, "linestyle": ":", "linewidth": style.width(0.9)},
+    "A dotted line is the exact limit Δt → 0. It stands in where sites and ticks make the exact "
+    "value jump from point to point, or where that value is not known.",
+    _dotted,
+)
+LATE_LIMIT = Mark(
+    r"flight's limit $\Delta t \to 0$, $t_\mathrm{max} \to \infty$",
+    "A stepped flight has no exact law here. Its dotted line is exact as Δt → 0 and with no end "
+    "time. The symbols miss the flights that leap over the target or arrive after the end time.",
+    _dotted,
 )
 NO_INTERVAL = Mark(
     "no interval",
@@ -51,7 +62,7 @@ WIDE_BIN = Mark(
         "markeredgewidth": style.width(0.6),
     },
 )
-_IN_ORDER = (EXACT_LINE, EXACT_POINT, LIMIT, NO_INTERVAL, OPTIMUM, WIDE_BIN)
+_IN_ORDER = (EXACT_LINE, EXACT_POINT, LIMIT, LATE_LIMIT, NO_INTERVAL, OPTIMUM, WIDE_BIN)
 
 
 def legend_entries(marks: Collection[Mark]) -> list[Line2D]:

@@ -1,7 +1,7 @@
 """Draw one column of the summary against one key: estimates with their intervals, over exact lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from fptsweep.figures.toolkit.looks import LOOKS, Look
 from fptsweep.figures.toolkit.marks import (
     EXACT_LINE,
     EXACT_POINT,
+    LATE_LIMIT,
     LIMIT,
     NO_INTERVAL,
     OPTIMUM,
@@ -30,6 +31,13 @@ def _numbers(rows: pd.DataFrame, name: str) -> pd.Series:
     return rows[name].astype(float) if name in rows else pd.Series(np.nan, rows.index)
 
 
+def _values(rows: pd.DataFrame, column: str) -> pd.Series:
+    """The exact values, and the measured ones where there are none."""
+    values = _numbers(rows, column.removesuffix("_theory") + "_theory")
+    is_numeric = pd.api.types.is_numeric_dtype(rows[column])
+    return values.fillna(_numbers(rows, column)) if is_numeric else values
+
+
 @dataclass(frozen=True)
 class QuantityAxes:
     """The series to draw, and the scales of the two axes."""
@@ -41,11 +49,8 @@ class QuantityAxes:
     @classmethod
     def of(cls, arranged: Arrangement, y: str, x: str) -> "QuantityAxes":
         rows = arranged.rows
-        values = _numbers(rows, y.removesuffix("_theory") + "_theory")
-        if pd.api.types.is_numeric_dtype(rows[y]):
-            values = values.fillna(_numbers(rows, y))
         across = scales.for_key(rows, x)
-        return cls(arranged, across, scales.for_quantity(rows, y, values, across))
+        return cls(arranged, across, scales.for_quantity(rows, y, _values(rows, y), across))
 
     @property
     def quantity(self) -> str:
@@ -131,14 +136,20 @@ class QuantityAxes:
 
     def _draw_exact(self, placed: list[tuple[Axes, Series]]) -> set[Mark]:
         """Draw a line where the exact value changes smoothly, and otherwise mark it at each point."""
-        values, first = self.exact(self.arranged.rows).dropna().to_numpy(), placed[0][0]
-        if not len(values):
+        values, first = _values(self.arranged.rows, self.y.column).dropna().to_numpy(), placed[0][0]
+        if (
+            self.quantity not in exact_lines.WITH_LINES
+            and self.exact(self.arranged.rows).isna().all()
+        ):
             return set()
         transforms = first.xaxis.get_transform(), first.yaxis.get_transform()
         heights = transforms[1].transform(values)
-        span = max(np.ptp(heights), 1e-3 * np.abs(heights).max(), 1e-12)
+        span = max(np.ptp(heights), 1e-3 * np.abs(heights).max(), 1e-12) if len(values) else 1.0
         known = [one.rows[self.exact(one.rows).notna()] for _, one in placed]
-        paths = [self._path(rows, transforms[1], span) for rows in known]
+        paths = [
+            self._path(rows if len(rows) else one.rows, transforms[1], span)
+            for (_, one), rows in zip(placed, known, strict=True)
+        ]
         allowances = iter(exact_lines.allowances([path for path in paths if path], self.quantity))
         used = set()
         for (axes, one), rows, path in zip(placed, known, paths, strict=True):
@@ -148,11 +159,13 @@ class QuantityAxes:
             curve = one.look.curve(one.colour)
             colour = curve["color"]
             if path and line:
-                options = self._limit(one.look, colour) if path.limit else curve
+                kind, options = EXACT_LINE, curve
+                if path.is_late_limit(self.quantity):
+                    kind, options = LATE_LIMIT, LATE_LIMIT.options(colour)
+                elif path.limit:
+                    kind, options = LIMIT, self._limit(one.look, colour)
                 axes.plot(*line, **options, zorder=1.5)
-                used |= {LIMIT if path.limit else EXACT_LINE} | self._mark_optimum(
-                    axes, path, colour
-                )
+                used |= {kind} | self._mark_optimum(axes, path, colour)
             if len(rows) and not (path and line and not path.limit):
                 mark = one.look.points if self.symbols_for_exact else EXACT_POINT.options
                 axes.plot(self._places(one, rows), self.exact(rows), **mark(colour), zorder=1.6)
@@ -166,13 +179,15 @@ class QuantityAxes:
         path = exact_lines.Path(rows.sort_values(x), x)
         if not rows[x].is_unique or not path.is_defined(quantity):
             return None
+        if self.exact(rows).isna().all():  # a stepped model with no law may have a limit with one
+            return replace(path, limit=True) if x != "dt" and rows["dt"].all() else None
         if not path.has_steps(quantity, y, span):
             return path
         same = arranged.rows["_look"] == rows["_look"].iloc[0]
         limit_is_a_series = (
             x != "dt" and "dt" in arranged.colour_keys and 0 in set(arranged.rows["dt"][same])
         )
-        return None if limit_is_a_series else exact_lines.Path(path.rows, x, limit=True)
+        return None if limit_is_a_series else replace(path, limit=True)
 
     def _mark_optimum(self, axes: Axes, path: exact_lines.Path, colour: object) -> set[Mark]:
         """The best α, which is known for the continuum walk on the free half-line."""

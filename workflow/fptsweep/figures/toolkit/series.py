@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fptsweep.figures.toolkit import labels, style
+from fptsweep.figures.toolkit.labels import KEYS
 from fptsweep.figures.toolkit.looks import LOOKS, Look
 from fptsweep.figures.toolkit.style import GUIDE, PALETTE
-from fptsweep.model.keys import KEYS
 
 Item = TypeVar("Item")
 Group = list[str]  # keys that change together
@@ -57,12 +57,14 @@ def varying(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     return found
 
 
+def goes_with_look(rows: pd.DataFrame, key: str) -> bool:
+    """Whether the key has one value for each process."""
+    return count(rows, ["_look", key]) == count(rows, ["_look"])
+
+
 def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     """The varying keys that change with the process alone, such as a flight's own time step."""
-    looks = count(rows, ["_look"])
-    if looks == 1:
-        return []
-    return [key for key in varying(rows, keys) if count(rows, ["_look", key]) == looks]
+    return [key for key in varying(rows, keys) if goes_with_look(rows, key)]
 
 
 def groups(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
@@ -188,6 +190,9 @@ class Arrangement:
             text = ", ".join(self.look_name(part))
             text += labels.moved_start(part) if starts and not self.colour_keys else ""
             dots, curve, measured = look.points(colour), look.curve(colour), part.particles.any()
+            if lines == "exact" and measured and part.absorbed_fraction_theory.isna().all():
+                found.append(Line2D([], [], label=text, **dots))  # it has no law, and so no line
+                continue
             if measured and lines and len(parts) == 1:
                 return [Line2D([], [], label=text, **dots), Line2D([], [], label=lines, **curve)]
             if measured or exact_symbols:

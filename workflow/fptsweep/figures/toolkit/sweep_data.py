@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.figures.toolkit.exact_lines import affordable
-from fptsweep.figures.toolkit.labels import parameter_column
+from fptsweep.figures.toolkit.labels import RESET_INTERVAL, RESET_KIND, parameter_column
 from fptsweep.figures.toolkit.looks import look_of
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
@@ -44,6 +44,14 @@ class SweepData:
         model = [name for name in FIELDS if name != "process"]
         return [*model, *self.parameters, "t_max", "seed", "particles"]
 
+    @cached_property
+    def axis_keys(self) -> list[str]:
+        """The keys among which a default x axis is chosen. Random and sharp resets share one."""
+        if self.points[RESET_KIND].nunique() < 2:
+            return self.keys
+        others = [key for key in self.keys if key not in ("reset_rate", "reset_period")]
+        return [RESET_INTERVAL, RESET_KIND, *others]
+
     def column(self, name: str) -> str:
         """The column that a user means by this name. A parameter goes before a key."""
         return parameter_column(name) if name in self.sweep.parameters else name
@@ -75,7 +83,7 @@ class SweepData:
         same += ["seed"] * ("seed" in apart) + ["_each"] * ("particles" in apart)
         largest = rows.sort_values("particles", ascending=False, kind="stable")
         rows = largest.drop_duplicates(same).sort_index().drop(columns="_each")
-        return _with_right_share(rows).assign(_rank=_potential_ranks(rows))
+        return _with_right_share(_with_resets(rows)).assign(_rank=_potential_ranks(rows))
 
     def _with_points(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A key's or a result's column can be missing, since a parameter has taken its name or an
@@ -104,6 +112,16 @@ class SweepData:
         if name not in self._indices:
             self._indices[name] = self.tables[name].groupby(["samples", "particles"]).indices
         return self._indices[name]
+
+
+def _with_resets(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the kind of resets and the time between them. A rate that only some rows have is 0 in the
+    others, so that it can be an axis."""
+    random, sharp = rows.reset_rate.notna(), rows.reset_period.notna()
+    kind = pd.Series(None, rows.index, object).mask(random, "random").mask(sharp, "sharp")
+    added = {RESET_KIND: kind, RESET_INTERVAL: rows.reset_period.fillna(1 / rows.reset_rate)}
+    rates = ["death_rate"] + ["reset_rate"] * (not sharp.any())
+    return rows.assign(**added, **{key: rows[key].fillna(0) for key in rates if rows[key].any()})
 
 
 def _with_right_share(rows: pd.DataFrame) -> pd.DataFrame:
