@@ -8,22 +8,24 @@ import math
 
 import numpy as np
 
+from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 from fptsweep.numerics.diffusion.base import Nodes
 from fptsweep.numerics.diffusion.spectrum import spectrum_of
 
 
 def _log_coefficient(model: Model) -> float:
-    """ln C, from the imaginary part of the diffusion's transform on the real axis."""
+    """Find ln C from the imaginary part of the diffusion's transform on the real axis."""
     diffusion, power = spectrum_of(model).diffusion, abs(model.dimension / 2 - 1)
     log_lam = np.array([diffusion.log_smooth - 25 / min(power, 1)], dtype=complex)
     phase = diffusion.log_conditional(Nodes(np.exp(log_lam), log_lam))[0, 0].imag
-    log_phase = math.log(phase / math.pi) if phase > 1e-300 else -math.inf
-    return float(log_phase + diffusion.log_shares[0] - power * log_lam[0].real)
+    if not phase > 1e-300:
+        raise NoExactLawError("the amplitude of this tail is lost in rounding. Lower beta.")
+    return float(math.log(phase / math.pi) + diffusion.log_shares[0] - power * log_lam[0].real)
 
 
 def log_amplitude_outside_sphere(model: Model) -> float:
-    """For three or more dimensions."""
+    """The logarithm of the amplitude in three or more dimensions."""
     moments = (model.dimension / 2 - 1) / model.alpha
     log_clock = math.lgamma(moments) - math.log(model.alpha) - moments * math.log(model.diffusivity)
     return _log_coefficient(model) + log_clock
