@@ -11,7 +11,7 @@ from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.kinds.kind import named
 from fptsweep.numerics.stable.far_field import force_prevails, has_exponential_tail
 
-_IN_THE_PLANE = "not a power law: in the open plane the survival falls as 1/ln t"
+_IN_THE_PLANE = "not a power law: in the open plane the tail has factors of 1/ln t"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -95,7 +95,7 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         begin = np.flatnonzero(table[1, :end] < _EARLIEST).max(initial=0)
         table = table[:, begin:end]
         if table.shape[1] < 2:
-            raise _too_strong()
+            raise _too_strong(spectrum)
         unending = spectrum.in_plane and not len(late)
         if table[1, 1] < _EARLIEST + 1 and (unending or table[1, -2] > _LATEST - 1):
             break
@@ -104,7 +104,7 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
         )
     table = table[:, 1:-1]
     if table.shape[1] < 2 or not np.isfinite(table).all():
-        raise _too_strong()
+        raise _too_strong(spectrum)
     rough = np.ones(table.shape[1] - 1, dtype=bool)
     while rough.any() and table.shape[1] < 20_000:
         middles = _log_odds(spectrum, wall, ((table[0, :-1] + table[0, 1:]) / 2)[rough])
@@ -115,7 +115,7 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
     absolute = table[3] * np.exp(-np.abs(table[1])) * spectrum.splitting_probabilities[wall]
     cut_short = table[1, 0] > -18 or (table[1, -1] < 25 and not unending)
     if rough.any() or not absolute.max() < 1e-9 or cut_short:
-        raise _too_strong()
+        raise _too_strong(spectrum)
     count = table.shape[1]
     log_times = np.interp(np.linspace(0, count - 1, _DENSE), np.arange(count), table[0])
     log_odds = np.maximum.accumulate(CubicHermiteSpline(*table[:3])(log_times))
@@ -126,10 +126,10 @@ def _tabulate(spectrum: Spectrum, wall: int) -> Quantiles:
     return Quantiles(log_odds, log_times, float(spectrum.diffusion.delays[wall]))
 
 
-def _too_strong() -> NoExactLawError:
+def _too_strong(spectrum: Spectrum) -> NoExactLawError:
+    lattice = ", or set dt above 0" if spectrum.diffusion.model.dimension == 1 else ""
     return NoExactLawError(
-        "the force is too strong for the continuum to be sampled accurately. "
-        "Lower beta, or set dt above 0."
+        f"the force is too strong for the continuum to be sampled accurately. Lower beta{lattice}."
     )
 
 

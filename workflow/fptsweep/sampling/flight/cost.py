@@ -43,7 +43,7 @@ def radial(point: Point) -> Cost:
         reach = (model.length**2 - model.x0**2) ** model.alpha / model.dimension**model.alpha
         life = reach / (model.diffusivity * model.dt)
         ticks = min(1 + life + math.sqrt(life), ticks)
-    return Cost(30 + (25 + 2 * model.dimension) * ticks, law_seconds=0.4)
+    return Cost(30 + 18 * ticks, law_seconds=0.4)
 
 
 def _stepping(point: Point, jump: float) -> Cost:
