@@ -33,6 +33,7 @@ test-slurm: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/benchmark.py
 	$(BIN)/python benchmarks/benchmark_flights.py
+	$(BIN)/python benchmarks/benchmark_space.py
 
 bench-pipeline: $(READY)
 	$(BIN)/python benchmarks/benchmark_pipeline.py

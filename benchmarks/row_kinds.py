@@ -63,6 +63,35 @@ KINDS: dict[str, list[dict]] = {
     "`target: point`": [
         {"alpha": a, "x0": 1, "process": "levy", "target": "point"} for a in (0.55, 0.7, 0.9)
     ],
+    "Outside a sphere": [
+        {"alpha": a, "x0": 2, "dimension": d, "radius": 1}
+        for a, d in ((0.4, 3), (0.8, 3), (0.9, 4))
+    ],
+    "Open plane": [{"alpha": a, "x0": 2, "dimension": 2, "radius": 1} for a in (0.3, 0.9)],
+    "Ball and shell": [
+        {"alpha": 0.5, "x0": 0, "dimension": 3, "length": 1},
+        {"alpha": 0.45, "x0": 1, "dimension": 2, "radius": 0.2, "length": 3},
+        {
+            "alpha": 0.7,
+            "x0": 0.6,
+            "dimension": 3,
+            "radius": 0.01,
+            "length": 1,
+            "right": "reflecting",
+        },
+    ],
+    "Radial force": [
+        {"alpha": 0.7, "x0": 2, "dimension": 3, "radius": 1, "potential": "-2/x"},
+        {"alpha": 0.6, "dimension": 2, "radius": 1, **_WELL},
+    ],
+    "Flight in a ball": [
+        {"alpha": a, "x0": 0.5, "process": "levy", "dimension": d, "length": 1}
+        for a, d in ((0.5, 2), (0.75, 3))
+    ],
+    "Fading force": [
+        {"alpha": 0.6, "x0": 1, "potential": "3*exp(-2*(x-2)^2)"},
+        {"alpha": 0.8, "x0": 3, "potential": "-2*exp(-x)", "dt": 0.125},
+    ],
 }
 
 
