@@ -16,7 +16,7 @@ from fptsweep.model.point import Point
 from fptsweep.numerics.jit import kernel
 from fptsweep.numerics.random.elementary import exp, log
 from fptsweep.numerics.random.intrinsics import as_bits
-from fptsweep.numerics.random.philox import uniforms
+from fptsweep.numerics.random.philox import draw_uniforms
 from fptsweep.numerics.random.stable_variates import BATCH, jump_sizes
 from fptsweep.sampling.samples import ALIVE, LEFT, Sampler, Samples
 
@@ -39,7 +39,7 @@ def stepped_passages(
     the pieces so far are then a stick-breaking of n. Their sum only grows with n, so the first n
     at which it reaches the depth has the law of the first-passage tick.
     """
-    who = np.empty(BATCH, np.int64)
+    who, ids = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     opened, left, jump = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     u, v, gap, sign = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     for begin in range(0, len(time), BATCH):
@@ -48,9 +48,9 @@ def stepped_passages(
             who[i], opened[i], left[i] = begin + i, 1.0, depth
         while count:
             for i in range(count):
-                u[i], v[i] = uniforms(key, particles[uint64(who[i])], draw)
-            for i in range(count):
-                gap[i], sign[i] = uniforms(key, particles[uint64(who[i])], draw + 1)
+                ids[i] = particles[uint64(who[i])]
+            draw_uniforms(count, key, ids, draw, u, v)
+            draw_uniforms(count, key, ids, draw + 1, gap, sign)
             for i in range(count):
                 gap[i] = np.floor(opened[i] / gap[i]) + 1 - opened[i]
                 jump[i] = gap[i]
@@ -83,7 +83,7 @@ def continuum_passages(
     Half the pieces jump upwards and add nothing. A run of them leaves a share min(1, 2u)² of
     the stick, so only the others are drawn.
     """
-    who = np.empty(BATCH, np.int64)
+    who, ids = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
     stick, descent = np.empty(BATCH), np.empty(BATCH)
     u, v, piece = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH)
     margin = NEGLECTED_BITS * max(2 * alpha, 1.0)
@@ -93,11 +93,13 @@ def continuum_passages(
             who[i], stick[i], descent[i] = begin + i, 1.0, 1e-300
         while count:
             for i in range(count):
-                skip, cut = uniforms(key, particles[uint64(who[i])], draw)
+                ids[i] = particles[uint64(who[i])]
+            draw_uniforms(count, key, ids, draw, u, v)
+            for i in range(count):
+                skip, cut = u[i], v[i]
                 rest = stick[i] * (4 * skip * skip if skip < 0.5 else 1.0)
                 piece[i], stick[i] = rest * cut + 1e-300, rest * (1 - cut)
-            for i in range(count):
-                u[i], v[i] = uniforms(key, particles[uint64(who[i])], draw + 1)
+            draw_uniforms(count, key, ids, draw + 1, u, v)
             jump_sizes(alpha, piece, u, v, count)
             for i in range(count):  # is the stick negligible beside W^(2α)? Compare exponents.
                 descent[i] += piece[i]
