@@ -1,5 +1,7 @@
 """The package's structure, and its cache of compiled code."""
 
+import ast
+import graphlib
 import os
 import re
 import shutil
@@ -24,14 +26,43 @@ LAYERS = [
     "figures",
     "report",
     "measured",
+    "paper.claims",  # which tests the paper with every other part
 ]
 
 
+def imports_by_module():
+    """The package's modules that each one imports, at its top or inside a function."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    found = {}
+    for name, path in paths.items():
+        source = re.sub(r"(?m)^if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text())
+        found[name] = {
+            target if target in paths else target.rpartition(".")[0]
+            for node in ast.walk(ast.parse(source))
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("fptsweep.")
+            for alias in node.names
+            for target in [f"{node.module.removeprefix('fptsweep.')}.{alias.name}"]
+        }
+    return found
+
+
 def test_imports_go_one_way():
-    for place, layer in enumerate(LAYERS):
-        banned = set(LAYERS[place + 1 :]) | ({"sampling"} if layer == "theory" else set())
-        for path in (PACKAGE / layer).rglob("*.py"):
-            assert not banned & set(re.findall(r"from fptsweep\.(\w+)", path.read_text())), path
+    def layer(module):
+        return max(
+            (i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")),
+            default=None,
+        )
+
+    imports = imports_by_module()
+    assert "theory.law" in imports["theory.functions"]
+    for module, targets in imports.items():
+        for target in targets:
+            assert not (module.startswith("theory") and target.startswith("sampling")), module
+            assert layer(module) is None or (layer(target) or 0) <= layer(module), (module, target)
+    graphlib.TopologicalSorter(imports).prepare()  # which names any cycle
     assert not [
         path
         for path in PACKAGE.rglob("*.py")
