@@ -39,10 +39,14 @@ class FirstOfMany(ModifiedLaw):
         self.escape_probability, arrival = math.exp(log_escape), -math.expm1(log_escape)
         self.splitting_probabilities = np.array([arrival, 0.0])  # the walls' shares need the sum
         self.splitting_probabilities = arrival * self.shares_after(np.zeros(1))[:, 0]
-        if not inner.escape_probability:
-            self.decay_rate = count * inner.decay_rate
-        elif log_escape > -70:  # the last to arrive is then one whose companions never do
-            self.decay_rate = inner.decay_rate
+        if inner.escape_probability:
+            if log_escape > -70:  # the last to arrive is then one whose companions never do
+                self.decay_rate = inner.decay_rate
+        elif inner.decay_rate > 0:  # a large team has always arrived before the slowest mode shows
+            slowest = max(round(1 / (inner.decay_rate * self.unit)), 1)
+            slowest = slowest if model.dt else 1 / inner.decay_rate
+            if self.survival(np.array([float(slowest)]))[0] > 1e-60:
+                self.decay_rate = count * inner.decay_rate
 
     def escaped_share(self) -> float:
         self.inner.escaped_share()
@@ -125,11 +129,9 @@ class Searchers(Modifier):
     )
 
     def tail(self, inner: Tail, model: Model) -> Tail:
-        if not inner.escapes:
-            return replace(inner, moments=model.searchers * inner.moments)
-        if isinstance(inner, Exponential) and not inner.cause:
-            return replace(inner, cause="the tail falls exponentially")
-        return inner
+        if isinstance(inner, Exponential):
+            return replace(inner, cause=inner.cause or "the tail falls exponentially")
+        return inner if inner.escapes else replace(inner, moments=model.searchers * inner.moments)
 
     def law(self, inner: Law, model: Model) -> Law:
         return FirstOfMany(inner, model)
