@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         survival,
     )
     from fptsweep.theory.half_line import optimal_alpha, survival_bounds, tail_amplitude
+    from fptsweep.theory.optimum import optimum
 
 # Loaded on first use, so that `fptsweep --help` and a dry run import no compiler.
 _HOMES = {
@@ -39,6 +40,7 @@ _HOMES = {
     "optimal_alpha": "theory.half_line",
     "survival_bounds": "theory.half_line",
     "tail_amplitude": "theory.half_line",
+    "optimum": "theory.optimum",
     "cdf": "theory.functions",
     "quantile": "theory.functions",
     "density": "theory.functions",
@@ -61,6 +63,7 @@ __all__ = [
     "load",
     "mean_fpt",
     "optimal_alpha",
+    "optimum",
     "position_density",
     "quantile",
     "simulate",
