@@ -8,6 +8,7 @@ import pandas as pd
 from fptsweep.model.keys import KEYS, OPTIONAL
 from fptsweep.statistics.summary import convergence
 from fptsweep.sweep.config.study import Row, Sweep, name_of
+from fptsweep.sweep.jobs.optima import optima
 from fptsweep.sweep.jobs.overview import overview
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import files
@@ -22,7 +23,7 @@ _PARAMETER = "parameter "
 def gather_tables(
     sweeps: Sequence[Sweep], parts: Mapping[str, list[str]], layout: Layout
 ) -> dict[str, pd.DataFrame]:
-    """Every table, for these sweeps. `parts` names the parts of each sweep's folder."""
+    """Every table but `optima`, for these sweeps. `parts` names the parts of each sweep's folder."""
     names = list(dict.fromkeys(name for sweep in sweeps for name in sweep.parameters))
     parameters = [_PARAMETER + name for name in names]
     rows = [row for sweep in sweeps for row in sweep.rows]
@@ -112,7 +113,9 @@ def _in_all(pooled: pd.DataFrame) -> pd.DataFrame:
 
 def write_tables(plan: Plan, layout: Layout) -> None:
     folder = layout.root / "tables"
-    for name, table in gather_tables(plan.study.sweeps, plan.parts_of, layout).items():
+    tables = gather_tables(plan.study.sweeps, plan.parts_of, layout)
+    tables["optima"] = optima(plan.study.sweeps, tables["summary"])
+    for name, table in tables.items():
         write_table(table, folder / name)
     if not plan.study.paper_figures:
         for path in folder.glob("paper_claims.*"):

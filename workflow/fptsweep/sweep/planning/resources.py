@@ -61,7 +61,9 @@ def _tally(plan: Plan, batch: str) -> Request:
 def _part(plan: Plan, part: str) -> Request:
     units = planned(plan.parts, part)
     seconds = 0.05 * len(plan.batches_for(part)) + 8 * sum(unit.seconds for unit in units)
-    return Request(seconds, 800 + 2 * max(cost_of(unit.point, sampled=False).megabytes for unit in units))
+    return Request(
+        seconds, 800 + 2 * max(cost_of(unit.point, sampled=False).megabytes for unit in units)
+    )
 
 
 def _rows(plan: Plan) -> Request:

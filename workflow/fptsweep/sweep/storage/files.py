@@ -25,6 +25,7 @@ TABLES = (
     "pooled_curves",
     "leapovers",
     "pooled_leapovers",
+    "optima",
 )
 COMPARE_OUTPUTS = ("rows", "curves", "leapovers")  # what the compare rule writes for each part
 PAPER_FIGURES = (
