@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import integrate, special
+from scipy import integrate, special, stats
 
 from fptsweep import InputError, Model, cdf, density, mean_fpt, simulate, survival
 from fptsweep.theory.tails import tail_of
-from rows import row_of
+from rows import assert_agrees, row_of
 
 EVERY_KIND = [
     {"alpha": 0.6, "x0": 1},
@@ -31,12 +31,7 @@ def test_a_teams_row_agrees_with_the_power_of_one_searchers_survival(keys):
     one, team = Model(**keys), Model(**keys, searchers=5)
     t = np.array([0.125, 0.5, 1, 3])
     assert survival(team, t) == pytest.approx(survival(one, t) ** 5, rel=2e-6)
-    row = row_of(team)
-    assert row.verdict == "agrees", row.reason
-    for name in ("left_share", "median", "capped_mean", "mean", "left_mean", "right_mean"):
-        if math.isfinite(row[f"{name}_low"]):
-            width = row[f"{name}_high"] - row[f"{name}_low"]
-            assert abs(row[name] - row[f"{name}_theory"]) <= 1.25 * width + 1e-9, name
+    assert_agrees(row_of(team))
 
 
 def test_one_searcher_more_is_noticed():
@@ -45,10 +40,28 @@ def test_one_searcher_more_is_noticed():
 
 
 def test_the_mean_of_brownian_searchers_is_the_integral_of_a_power_of_erf():
-    for count in (3, 1000):
+    for count in (3, 1000, 10**12):
         # With z = 1/(2√t), the mean is the integral of erf(z)^N/(2z³).
-        mean = integrate.quad(lambda z, n=count: special.erf(z) ** n / (2 * z**3), 0, np.inf)[0]
+        def integrand(z, n=count):
+            return math.exp(n * math.log1p(-special.erfc(z))) / (2 * z**3)
+
+        mean = integrate.quad(integrand, 0, 8, points=range(1, 8))[0] + 1 / (4 * 8**2)
         assert mean_fpt(Model(1, 1, searchers=count)) == pytest.approx(mean, rel=1e-7)
+
+
+@pytest.mark.parametrize("keys", [{}, {"length": 2}], ids=str)
+def test_a_billion_walkers_arrive_at_their_first_rate_and_the_row_says_it_checks_little(keys):
+    team = Model(0.7, 1, searchers=10**9, **keys)
+    first_rate = density(team.inner, 0)  # the mean tends to 1/(N ψ(0+)), as Lawley found
+    assert mean_fpt(team) == pytest.approx(1 / (1e9 * first_rate), rel=1e-6)
+    assert_agrees(row := row_of(team))
+    assert "checks little" in row.reason
+
+
+@pytest.mark.parametrize("keys", [{"x0": 1}, {"x0": 30, "dt": 0.125, "length": 70}], ids=str)
+def test_a_team_drawn_from_its_law_is_like_one_drawn_searcher_by_searcher(keys):
+    inverted, drawn = (simulate(Model(0.9, searchers=n, **keys), 2000) for n in (1001, 1000))
+    assert stats.ks_2samp(inverted.fpt, drawn.fpt).pvalue > 1e-5
 
 
 def test_three_flights_have_a_finite_mean_and_two_do_not():

@@ -1,5 +1,7 @@
 """Summary rows for the tests of the statistics."""
 
+import math
+
 import pandas as pd
 from scipy import stats
 
@@ -17,3 +19,19 @@ def covers_enough(covered, rate):
 def row_of(model, n=20_000, t_max=None, drawn_from=None):
     tally = trials.tally_of(model, simulate(drawn_from or model, n, t_max=t_max))
     return pd.Series(trials.row_of(Comparison(Point.of(model, t_max)), tally))
+
+
+def assert_agrees(row):
+    """The verdict, and each estimate within 4.9 standard errors of its exact value."""
+    assert row.verdict == "agrees", row.reason
+    for name in (
+        "left_share",
+        "escaped_share",
+        "median",
+        "capped_mean",
+        "mean",
+        "left_mean",
+        "right_mean",
+    ):
+        if math.isfinite(width := row[f"{name}_high"] - row[f"{name}_low"]):
+            assert abs(row[name] - row[f"{name}_theory"]) <= 1.25 * width + 1e-9, name
