@@ -50,6 +50,11 @@ class Likelihood:
     def conditioned(self) -> bool:
         return math.isfinite(self.limit)
 
+    @property
+    def unit(self) -> float:
+        """The time that one unit of `times` stands for."""
+        return self.rows.dt or 1.0
+
     @cached_property
     def attainable(self) -> float:
         """A log-likelihood that the true law would exceed: a perfect fit's, less 1 a row."""
@@ -82,26 +87,52 @@ class Likelihood:
     def score(self, row_hazards: np.ndarray) -> np.ndarray:
         return log_likelihood(self.rows, row_hazards).sum(axis=-1)
 
+    def deviance_residuals(self, hazard: np.ndarray) -> np.ndarray:
+        """A signed residual for each row. Their squares add up to a constant less twice the score."""
+        rows, row_hazards = self.rows, self.row_hazards(hazard)
+        perfect = sum(xlogy(n, n / rows.at_risk) for n in (rows.events, rows.at_risk - rows.events))
+        deviance = 2 * np.maximum(perfect - log_likelihood(rows, row_hazards), 0)
+        return np.sign(rows.events + rows.at_risk * np.expm1(-row_hazards)) * np.sqrt(deviance)
+
     def derivatives(self, row_hazards: np.ndarray, change: np.ndarray) -> tuple[np.ndarray, ...]:
         """The score's slope and Fisher's information, along that change of the rows' hazards."""
         rows, chance = self.rows, -np.expm1(-row_hazards)
         slope = (rows.events / chance - rows.at_risk) * change
         return slope.sum(axis=-1), (rows.at_risk * (1 / chance - 1) * change**2).sum(axis=-1)
 
-    def p(self, hazard: np.ndarray) -> float:
-        """χ² of observed less expected events, in about twenty stretches of time."""
+    def p(self, hazard: np.ndarray, parameters: int = 2) -> float:
+        """The p-value of a χ² test of the fit, for a law with that many fitted parameters."""
+        _, observed, expected, variance = self._cells(hazard)
+        statistic = ((observed - expected) ** 2 / variance).sum()
+        return float(chdtrc(max(len(observed) - parameters, 1), statistic))
+
+    def worst_misfit(self, hazard: np.ndarray) -> tuple[float, float, float, float]:
+        """The start, end, observed events and expected events of the cell that adds most to χ²."""
+        firsts, observed, expected, variance = self._cells(hazard)
+        worst = int(((observed - expected) ** 2 / variance).argmax())
+        low, high = self.rows.low[firsts], np.maximum.reduceat(self.rows.high, firsts)
+        return low[worst] * self.unit, high[worst] * self.unit, observed[worst], expected[worst]
+
+    def _cells(self, hazard: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Gather the rows into about twenty cells, which are smallest in the tail, where laws differ.
+
+        Each cell has its first row, its observed and expected events, and their variance.
+        """
         rows = self.rows
         chance = -np.expm1(-self.row_hazards(hazard))
-        excess, variance = rows.events - rows.at_risk * chance, rows.at_risk * chance * (1 - chance)
+        expected = rows.at_risk * chance
+        variance = expected * (1 - chance)
         starts, needed, gathered, largest = [], 10.0, 0.0, max(10.0, variance.sum() / 15)
-        for row in range(len(variance) - 1, -1, -1):  # small cells in the tail, where laws differ
+        for row in range(len(variance) - 1, -1, -1):
             gathered += variance[row]
             if gathered >= needed:
                 starts.append(row)
                 gathered, needed = 0.0, min(2 * needed, largest)
-        cells = [0, *reversed(starts[:-1])]
-        statistic = np.add.reduceat(excess, cells) ** 2 / (np.add.reduceat(variance, cells) + 1e-9)
-        return float(chdtrc(max(len(cells) - 2, 1), statistic.sum()))
+        firsts = np.array([0, *reversed(starts[:-1])])
+        observed, expected, variance = np.add.reduceat(
+            [rows.events, expected, variance], firsts, axis=1
+        )
+        return firsts, observed, expected, variance + 1e-9
 
 
 def _row(low: float, high: float, at_risk: float, events: float, dt: float) -> LifeTable:

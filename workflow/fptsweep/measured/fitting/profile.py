@@ -29,6 +29,7 @@ class Family:
     hazards: Callable[[np.ndarray], Hazards]
     reach: float = 60.0
     least: Callable[[np.ndarray], np.ndarray] = lambda shapes: np.full(len(shapes), -np.inf)
+    log_medians: np.ndarray | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,11 @@ class Maximum:
 def maximise(family: Family, data: Likelihood) -> Maximum:
     """The gaps around the likeliest shapes are split until the interval holds several."""
     shapes = family.shapes
-    scores, logs = _maximise_over_scale(
-        family, data, shapes, np.full(len(shapes), data.log_typical)
-    )
+    starts = np.full(len(shapes), data.log_typical) - family.log_medians
+    scores, logs = maximise_over_scale(family, data, shapes, starts)
 
     def add(more: np.ndarray) -> tuple[np.ndarray, ...]:
-        found = _maximise_over_scale(family, data, more, np.interp(more, shapes, logs))
+        found = maximise_over_scale(family, data, more, np.interp(more, shapes, logs))
         merged = np.hstack([[shapes, scores, logs], [more, *found]])
         return tuple(merged[:, np.unique(merged[0], return_index=True)[1]])
 
@@ -91,7 +91,7 @@ def maximise(family: Family, data: Likelihood) -> Maximum:
 
 
 @np.errstate(all="ignore")
-def _maximise_over_scale(
+def maximise_over_scale(
     family: Family, data: Likelihood, shapes: np.ndarray, starts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each shape's greatest log-likelihood and ln of its scale, by Fisher scoring."""
