@@ -1,7 +1,9 @@
 """Users' passage times, checked, and taken out of whatever holds them in Python."""
 
 import datetime
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +14,7 @@ from fptsweep.errors import InputError
 from fptsweep.model import values
 from fptsweep.statistics.binning.tally import LARGEST
 
+GEOMETRY_FLAGS = "--x0, --length, --left, --right and --potential"
 _DURATIONS = (datetime.timedelta, np.timedelta64)
 _FEWEST_TO_JUDGE = 20
 
@@ -26,6 +29,11 @@ class PassageTimes:
     times: np.ndarray
     absorbed: np.ndarray | None = None
     entry: np.ndarray | None = None
+
+    def rows(self, chosen: np.ndarray) -> "PassageTimes":
+        """The particles that a mask or an array of indices chooses."""
+        absorbed, entry = (None if a is None else a[chosen] for a in (self.absorbed, self.entry))
+        return PassageTimes(self.times[chosen], absorbed, entry)
 
     def check(self, place: Callable[[int], str], *, cut_off: bool) -> None:
         """`place` names a row, and `cut_off` is whether the end of the observation is known."""
@@ -78,8 +86,18 @@ class PassageTimes:
 
 
 def with_argument_names(message: str) -> str:
-    """With arguments in place of the command's flags."""
-    return message.replace("--cut-off", "cut_off").replace("--dt", "dt")
+    """The message with the Python functions' arguments in place of the command's flags."""
+    message = message.replace(GEOMETRY_FLAGS, "`geometry`").replace("--x0", 'its key "x0"')
+    return re.sub(r"--(cut-off|dt|dead-time|delay)\b", lambda m: m[1].replace("-", "_"), message)
+
+
+@contextmanager
+def argument_names() -> Iterator[None]:
+    """Put the arguments in place of the flags in a refusal raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(with_argument_names(str(error))) from None
 
 
 def time_span(name: str, value: Any, *, zero: bool = False) -> float:
@@ -111,10 +129,8 @@ def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) 
     passages = PassageTimes(
         numbers["fpt"], None if flags is None else flags == 1, numbers.get("entry")
     )
-    try:
+    with argument_names():
         passages.check(lambda row: f"fpt[{rows[row]}]", cut_off=cut_off)
-    except InputError as error:
-        raise InputError(with_argument_names(str(error))) from None
     return passages
 
 

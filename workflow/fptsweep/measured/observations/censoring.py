@@ -15,9 +15,9 @@ from fptsweep.measured.observations.ticks import completed_ticks
 
 _SAME = 1e-5  # relative, between a cut-off and the same time printed to six digits
 _PILE_CHANCE = 1e-3
-_ABRUPT_CHANCE = 3e-4
 _LAST = 10  # arrivals that show how the data end
 _SURE_PILE = 10
+_NOTABLE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,13 @@ class Censoring:
             else particles.clock < self.table_limit
         )
         return particles.only(particles.absorbed & early)
+
+    @property
+    def hides_the_tail(self) -> bool:
+        """Whether the observation is known to have ended before a notable share of particles arrived."""
+        if self.survivors_listed:
+            return bool(np.mean(~self.particles.absorbed) > _NOTABLE_SHARE)
+        return self.certain
 
     def with_empty_rows(self, count: int) -> "Censoring":
         """Rows with nothing in them may be the particles that never came, if no others are."""
@@ -186,21 +193,3 @@ def _cut_off_warnings(particles: Particles, end: float) -> tuple[str, ...]:
     return (
         f"No particle arrived after t = {last[-1] * particles.unit:.6g}. Check --cut-off and its unit.",
     )
-
-
-def ends_abruptly(particles: Particles, *, power_law: bool) -> bool:
-    """Whether the last arrivals lie closer together than the tail before them allows.
-
-    Over a threshold, the excess of ln t is exponential for a power law, and that of t for a light
-    tail. With its mean θ, the last j + 1 lie within r with the chance (1 − exp(−r/θ))^j.
-    """
-    clock = particles.clock
-    count = max(_LAST, int((clock == clock.max(initial=0)).sum()))
-    size = min(10 * count, len(clock) // 2)
-    if size < 4 * count:
-        return False
-    last = np.sort(np.partition(clock, -size)[-size:])
-    scale = np.log if power_law else np.asarray
-    mean = np.mean(scale(last) - scale(last[0]))
-    spread = scale(last[-1] + bool(particles.dt)) - scale(last[-count])
-    return bool(mean > 0 and (-math.expm1(-spread / mean)) ** (count - 1) < _ABRUPT_CHANCE)

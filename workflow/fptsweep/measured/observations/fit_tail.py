@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from fptsweep.measured.observations.abrupt import ends_abruptly
 from fptsweep.measured.observations.arrays import (
     PassageTimes,
     passages_from_arrays,
     time_span,
     with_argument_names,
 )
-from fptsweep.measured.observations.censoring import Censoring, censoring_of, ends_abruptly
+from fptsweep.measured.observations.censoring import Censoring, censoring_of
 from fptsweep.measured.observations.particles import Particles
 from fptsweep.measured.observations.ticks import choose_tick
 from fptsweep.measured.observations.truncated import fit_truncated

@@ -37,6 +37,11 @@ class Particles:
     def unit(self) -> float:
         return self.dt or 1.0
 
+    @property
+    def staggered_entry(self) -> bool:
+        """Whether the particles came under observation at different times."""
+        return bool(len(self.entry) and np.ptp(self.entry))
+
     def only(self, rows: np.ndarray) -> "Particles":
         return Particles(self.clock[rows], self.absorbed[rows], self.entry[rows], self.dt)
 
@@ -46,8 +51,9 @@ class Particles:
         return replace(self, clock=clock, absorbed=self.absorbed & ~rows)
 
     def with_survivors(self, count: int, at: float) -> "Particles":
-        """With that many more particles, watched from the start and last seen at that clock."""
-        more = ((self.clock, at), (self.absorbed, False), (self.entry, 0.0))
+        """Add that many particles, which entered with the first and were last seen at that clock."""
+        entry = self.entry.min() if len(self.entry) else 0.0
+        more = ((self.clock, at), (self.absorbed, False), (self.entry, entry))
         clock, absorbed, entry = (np.append(old, np.full(count, new)) for old, new in more)
         return Particles(clock, absorbed, entry, self.dt)
 
