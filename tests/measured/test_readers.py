@@ -18,8 +18,9 @@ from hypothesis import strategies as st
 
 from fptsweep import InputError, Model
 from fptsweep.measured.readers import binary
-from fptsweep.measured.readers.columns import ReadOptions, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions
 from fptsweep.measured.readers.delimited import read_table
+from fptsweep.measured.readers.extraction import measurements_of
 from fptsweep.measured.readers.reading import read_measurements
 from studies import ROOT
 
@@ -223,7 +224,7 @@ def test_flags_that_could_mean_the_opposite_are_refused(read):
     ],
 )
 def test_a_particle_that_never_came_needs_the_cut_off(read, content):
-    times = read(content, cut_off=True).passages.times
+    times = read(content, cut_off=5).passages.times
     assert np.isfinite(times).tolist() == FLAGS and times[2] == 3
     with pytest.raises(InputError, match=r"(line|row) 3: .* --cut-off") as refusal:
         read(content)
@@ -313,7 +314,7 @@ def test_the_size_limit_is_of_the_unpacked_file(read, monkeypatch, name):
     st.lists(st.sampled_from([*'\n\n\n,; \t"#(012', "fpt", "absorbed", "0.5", "nan"]), max_size=25)
 )
 def test_any_text_gives_times_or_a_refusal(pieces):
-    options = ReadOptions(cut_off=True)
+    options = ReadOptions(cut_off=5)
     try:
         times = measurements_of(read_table("".join(pieces), options), options).passages.times
     except InputError:
@@ -341,7 +342,10 @@ def test_own_samples_say_what_they_are(read):
     with pytest.raises(InputError, match="their own entries"):
         read(tail, entry="other")
     assert "point" in read(own_samples({"process": "levy", "target": "point"})).no_law_reason
-    assert "second wall" in read(own_samples({"length": 3})).warnings[0]
+    assert read(own_samples({"length": 3})).geometry["length"] == 3
+    assert "reset_rate" in read(own_samples({"reset_rate": 2})).no_law_reason
+    assert "force" in read(own_samples({"process": "levy", "potential": "x"})).no_law_reason
+    assert read(own_samples({"process": "levy", "dt": 1, "x0": 0})).geometry == {}
     jumps = own_samples(
         {"process": "levy", "dt": 0.25, "sampler": "stepwise"}, leapover=[1, None, 2]
     )

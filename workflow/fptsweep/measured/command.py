@@ -61,7 +61,7 @@ def fit(options: argparse.Namespace) -> None:
         absorbed_value=options.absorbed_value,
         decimal={"point": ".", "comma": ","}.get(options.decimal),
         sheet=options.sheet,
-        cut_off=cut_off is not None,
+        cut_off=cut_off,
     )
     with located(str(options.file)):
         found = Assessment.of(read_measurements(options.file, wanted), dt, cut_off)

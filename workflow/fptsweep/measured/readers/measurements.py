@@ -1,16 +1,20 @@
 """Users' times, with what their file says about them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
 
 from fptsweep.measured.observations.arrays import PassageTimes
 
 
 @dataclass(frozen=True)
 class Measurements:
-    """`columns` names the source of the "time", "absorbed" and "entry" values.
+    """`columns` names the column that was read for each role, and `unused_columns` the others.
 
-    `empty_rows` counts the rows that may each be a particle that never came. `dt` is the tick of
-    fptsweep's own samples, and `lawless` says why no half-line law is to be fitted to them.
+    `empty_rows` counts the rows that may each be a particle that never arrived. `groups` has each
+    particle's value in the column of `--by`. Only fptsweep's own samples bring a tick `dt`, the keys
+    of their `geometry`, and perhaps a `no_law_reason` why no law can be fitted to them.
     """
 
     passages: PassageTimes
@@ -18,5 +22,15 @@ class Measurements:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     empty_rows: int = 0
+    unused_columns: tuple[str | int, ...] = ()
+    groups: pd.Categorical | None = None
     dt: float | None = None
+    geometry: dict[str, Any] = field(default_factory=dict)
     no_law_reason: str | None = None
+
+    def by_group(self) -> dict[str, "Measurements"]:
+        assert self.groups is not None
+        return {
+            label: replace(self, passages=self.passages.rows(self.groups == label), groups=None)
+            for label in self.groups.categories
+        }

@@ -6,8 +6,9 @@ from pathlib import Path
 from fptsweep.errors import InputError
 from fptsweep.measured.readers import binary
 from fptsweep.measured.readers.cells import Table
-from fptsweep.measured.readers.columns import ReadOptions, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions
 from fptsweep.measured.readers.delimited import read_table
+from fptsweep.measured.readers.extraction import measurements_of
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.measured.readers.samples import read_folder, read_parquet
 from fptsweep.text import decoded

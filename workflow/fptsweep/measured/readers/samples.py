@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fptsweep.errors import InputError, shown
+from fptsweep.measured.geometry import GEOMETRY_KEYS, Geometry
 from fptsweep.measured.readers.cells import Column, Table
-from fptsweep.measured.readers.columns import ReadOptions, measurements_of
+from fptsweep.measured.readers.columns import ReadOptions
+from fptsweep.measured.readers.extraction import measurements_of
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, Model
+from fptsweep.model.model import DEFAULTS
 from fptsweep.sweep.storage.shards import metadata_of, opened, stored_shards
+
+_KEYS_OF_THE_LAWS = (*GEOMETRY_KEYS, "alpha", "process", "dt", "diffusivity", "sampler", "target")
 
 
 def read_folder(folder: Path, options: ReadOptions) -> Measurements:
@@ -71,15 +76,22 @@ def _own_samples(table: Table, options: ReadOptions, shards: list[dict[str, Any]
         if options.entry not in (None, "entry", str(table.names.index("entry") + 1)):
             raise InputError("these samples bring their own entries. Leave out --entry-column.")
         options = replace(options, entry="entry")
-    data, settings = measurements_of(table, options), shards[0]["model"]
+    data, settings = measurements_of(table, options, suspect_unused=False), shards[0]["model"]
     warnings, no_law_reason = list(data.warnings), None
+    others = [k for k in settings if k not in _KEYS_OF_THE_LAWS and settings[k] != DEFAULTS.get(k)]
     if settings["process"] == FLIGHT and settings.get("target") == "point":
         no_law_reason = "these flights had to hit a point, and the laws are those of passing a wall"
-    elif settings["length"] is not None or settings["potential"] is not None:
-        warnings.append(
-            "These samples have a second wall or a force. Both laws assume neither, so their "
-            "alpha is not the model's."
-        )
+    elif settings["process"] == FLIGHT and settings["potential"] is not None:
+        no_law_reason = "these are flights under a force, which have no exact continuum law"
+    elif others:
+        no_law_reason = f"these samples were drawn with `{others[0]}`, which the laws do not have"
+    geometry = {key: settings[key] for key in GEOMETRY_KEYS if key in settings}
+    try:
+        Geometry.of(geometry)
+    except InputError:  # such as a start on the wall, which only a stepped flight can have
+        if settings["length"] is not None or settings["potential"] is not None:
+            no_law_reason = no_law_reason or "their geometry has no continuum law"
+        geometry = {}
     try:
         model = Model(**settings)
     except (InputError, TypeError):  # what was stored still opens, even if it is refused today
@@ -88,5 +100,10 @@ def _own_samples(table: Table, options: ReadOptions, shards: list[dict[str, Any]
         revisions = sorted({shard.get("sampler_revision", 1) for shard in shards})
         causes = filter(None, (model.kind.retracted(model, revision) for revision in revisions))
         warnings += [f"Some samples were drawn from a wrong law: {cause}" for cause in causes]
-    dt = settings["dt"] if data.columns["time"] in ("fpt", "fpt_embedded") else None
-    return replace(data, warnings=tuple(warnings), dt=dt, no_law_reason=no_law_reason)
+    return replace(
+        data,
+        warnings=tuple(warnings),
+        dt=settings["dt"] if data.columns["time"] in ("fpt", "fpt_embedded") else None,
+        geometry=geometry,
+        no_law_reason=no_law_reason,
+    )
