@@ -12,6 +12,7 @@ from fptsweep import Model, simulate
 from fptsweep.measured.assessment import Assessment, assess
 from fptsweep.measured.fitting.law_fits import fit_law
 from fptsweep.measured.fitting.likelihood import Likelihood
+from fptsweep.measured.geometry import ASSUMED_HALF_LINE
 from fptsweep.measured.observations.arrays import PassageTimes
 from fptsweep.measured.observations.fit_tail import infer_censoring
 from fptsweep.measured.readers.measurements import Measurements
@@ -111,7 +112,9 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
     model = Model(alpha, (site - 0.5) * Model(alpha, 1, dt=1).dx, dt=1)
     samples = simulate(model, size, seed + size)
     passages = PassageTimes(samples.fpt.to_numpy(), samples.absorbed.to_numpy())
-    fit = fit_law(WALK, Likelihood.of(infer_censoring(passages, 1.0, None).particles))
+    fit = fit_law(
+        WALK, Likelihood.of(infer_censoring(passages, 1.0, None).particles), ASSUMED_HALF_LINE
+    )
     covered = fit.fits and fit.alpha_low <= alpha <= fit.alpha_high
     return [{"size": size, "site": site, "alpha": alpha, "α covered": covered}]
 

@@ -1,6 +1,5 @@
 """The verdict of `fptsweep fit` and `assess`. benchmarks/calibrate_measured.py measures its rates."""
 
-import json
 import os
 import subprocess
 import sys
@@ -10,29 +9,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fptsweep import Model, simulate, survival
-from fptsweep.cli import main
+from fptsweep import Model, simulate
 from fptsweep.measured.assessment import assess
-from fptsweep.measured.fitting.families import continuum_hazards
 from fptsweep.measured.fitting.law_fits import fit_law
 from fptsweep.measured.fitting.likelihood import Likelihood
+from fptsweep.measured.geometry import ASSUMED_HALF_LINE
 from fptsweep.measured.observations.arrays import PassageTimes
 from fptsweep.measured.observations.particles import Particles
 
 FLIGHTS = simulate(Model(0.6, 1, "levy"), 10_000).fpt.to_numpy()
 CAME = FLIGHTS <= 50
 ANSWER = ("particles", "absorbed", "exponent", "preferred", "alpha", "alpha_low", "alpha_high")
-
-
-@pytest.fixture
-def fit(tmp_path, capsys):
-    def fitting(table, *flags):
-        text = table if isinstance(table, str) else pd.DataFrame(table).to_csv(index=False)
-        (tmp_path / "times.csv").write_text(text)
-        main(["fit", str(tmp_path / "times.csv"), "--json", *map(str, flags)])
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return fitting
 
 
 def near(truth, value, low, high):
@@ -42,15 +29,6 @@ def near(truth, value, low, high):
 
 def alpha_of(found):
     return found["alpha"], found["alpha_low"], found["alpha_high"]
-
-
-@pytest.mark.parametrize("process", ["compounded", "levy"])
-def test_the_tabulated_laws_are_the_exact_ones(process):
-    log_tau, alphas = np.linspace(-8, 35, 97), np.array([0.05, 0.23, 0.51, 0.997])
-    table = continuum_hazards(process, alphas)(np.arange(4), np.tile(log_tau, (4, 1)))
-    exact = [survival(Model(alpha, 1, process), np.exp(log_tau)) for alpha in alphas]
-    assert np.exp(-table) == pytest.approx(np.array(exact), abs=1e-5)
-    assert table == pytest.approx(-np.log(exact), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +48,7 @@ def test_the_process_and_alpha_are_found(fit, model):
 def test_a_start_on_the_first_or_second_site(alpha, x0):
     samples = simulate(Model(alpha, x0, dt=1), 100_000)
     particles = Particles.of(PassageTimes(samples.fpt.to_numpy(), samples.absorbed.to_numpy()), 1.0)
-    found = fit_law("compounded", Likelihood.of(particles))
+    found = fit_law("compounded", Likelihood.of(particles), ASSUMED_HALF_LINE)
     interval = found.alpha, found.alpha_low, found.alpha_high
     assert near(alpha, *interval) and not near(alpha + 0.02, *interval)
 
@@ -144,7 +122,7 @@ def test_a_rival_is_fitted_as_scipy_fits_it_and_is_named(name, law, shape):
 
 
 def test_a_rival_that_does_as_well_leaves_the_walk_unproven():
-    found = assess(stats.lognorm.ppf((np.arange(300) + 0.5) / 300, 1.4))
+    found = assess(stats.lognorm.ppf((np.arange(300) + 0.5) / 300, 1.4), geometry={"x0": 1})
     assert found.evidence > 5 and found.as_good == ["lognormal"] and found.strength is None
     assert "prefer" not in found.conclusion and "As a lognormal law: shape 1." in str(found)
 

@@ -1,29 +1,37 @@
 """What measured times say: the tail's exponent, and whether a walk or a flight made them."""
 
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from fptsweep.errors import located
 from fptsweep.measured import wording
-from fptsweep.measured.fitting.law_fits import AlternativeFit, LawFit, LawFits, fit_laws
-from fptsweep.measured.observations.arrays import with_argument_names
+from fptsweep.measured.comparison import STRONG, Comparison
+from fptsweep.measured.fitting.law_fits import LawFits, fit_laws
+from fptsweep.measured.geometry import Geometry
+from fptsweep.measured.observations.abrupt import begins_abruptly
+from fptsweep.measured.observations.arrays import (
+    GEOMETRY_FLAGS,
+    argument_names,
+    time_span,
+    with_argument_names,
+)
 from fptsweep.measured.observations.censoring import Censoring
+from fptsweep.measured.observations.detector import without_detector
 from fptsweep.measured.observations.fit_tail import (
     checked_arguments,
     fit_observed_tail,
     infer_censoring,
 )
 from fptsweep.measured.observations.particles import Particles
+from fptsweep.measured.readers.columns import ROLES
 from fptsweep.measured.readers.measurements import Measurements
-from fptsweep.model import FLIGHT, WALK
-from fptsweep.statistics.tail.fit import TailFit
 
-EITHER, NEITHER, UNDECIDED = "either", "neither", "too few events"
-_MODERATE, _STRONG, _DECISIVE = 3.0, 5.0, 10.0  # log-likelihood ratios
-_STRENGTHS = ((_DECISIVE, "decisively"), (_STRONG, "strongly"), (_MODERATE, "moderately"))
 _ALPHA = ("alpha", "alpha_low", "alpha_high")
+_QUALITY = ("log_likelihood", "p")
 
 
 def assess(
@@ -33,151 +41,157 @@ def assess(
     entry: ArrayLike | None = None,
     *,
     cut_off: float | None = None,
+    geometry: Mapping[str, Any] | None = None,
+    dead_time: float = 0.0,
+    delay: float = 0.0,
 ) -> "Assessment":
-    """Did a compounded walk or a Lévy flight make these first-passage times, and with which α?
+    """Find whether a compounded walk or a Lévy flight made these times, and with which α.
 
-    The arguments are those of `fit_tail`. Print the result for the answer in words.
+    Parameters
+    ----------
+    fpt, absorbed, dt, entry, cut_off
+        The first-passage times and how they were observed, as `fit_tail` takes them.
+    geometry : dict, optional
+        The start ``x0``, with any of ``length``, ``left``, ``right``, ``potential`` and ``beta``,
+        as `Model` takes them. Without it a half-line with no force is assumed, and no α is given
+        if a box fits as well.
+    dead_time : float, optional
+        The detector misses every arrival up to this recorded time.
+    delay : float, optional
+        The detector records every arrival this much too late.
+
+    Returns
+    -------
+    Assessment
+        The fits and their conclusion. Print it for the answer in words.
+
+    Examples
+    --------
+    >>> from fptsweep import Model, simulate
+    >>> box = {"x0": 1, "length": 3, "right": "reflecting"}
+    >>> times = simulate(Model(alpha=0.6, **box), 1000).fpt
+    >>> found = assess(times, geometry=box)
+    >>> found.alpha_low < 0.6 < found.alpha_high
+    True
+
+    The same times give no α on the half-line.
+
+    >>> found = assess(times)
+    >>> found.alpha, "box" in found.as_good
+    (nan, True)
     """
     passages, dt, cut_off = checked_arguments(fpt, absorbed, dt, entry, cut_off)
-    found = Assessment.of(Measurements(passages), dt, cut_off)
-    notes, warnings = (
-        [*map(with_argument_names, texts)] for texts in (found.notes, found.warnings)
-    )
-    return replace(found, notes=notes, warnings=warnings)
+    with located("geometry"), argument_names():
+        stated = Geometry.of(geometry)
+    dead_time = time_span("dead_time", dead_time or 0, zero=True)
+    delay = time_span("delay", delay or 0, zero=True)
+    with argument_names():
+        found = Assessment.of(Measurements(passages), dt, cut_off, stated, dead_time, delay)
+    notes, warnings = ([*map(with_argument_names, x)] for x in (found.notes, found.warnings))
+    return replace(found, notes=notes, warnings=warnings, from_python=True)
 
 
 @dataclass(frozen=True, repr=False)
-class Assessment:
-    """`notes` say how the data were read, and `warnings` what should be checked."""
+class Assessment(Comparison):
+    """What `assess` or ``fptsweep fit`` found in a sample of first-passage times.
 
-    data: Measurements
-    censoring: Censoring
-    cut_off: float | None
-    tail: TailFit
-    fits: LawFits | None
-    exponential: bool
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    Attributes
+    ----------
+    preferred : str
+        "compounded", "levy", "either", "neither" or "too few events".
+    strength : str or None
+        "moderately", "strongly" or "decisively", or None if another law does as well.
+    alpha, alpha_low, alpha_high : float
+        α and its 95% interval. They are NaN if neither law is accepted.
+    geometry : Geometry
+        The start, walls and force that were stated or assumed. Print it for a description.
+    laws : dict
+        For each process: α with its interval, `time_scale`, `diffusivity`, `log_likelihood` and `p`.
+    rivals : dict
+        For each alternative law: `shape`, `scale`, `log_likelihood` and `p`.
+    as_good : list of str
+        The alternative laws that fit as well as the likelier process, or better.
+    tail : TailFit
+        The power law in the tail, which assumes no process and no geometry.
+    conclusion : str
+        The answer in words.
+    notes, warnings : list of str
+        How the data were read, and what should be checked.
+
+    Examples
+    --------
+    >>> from fptsweep import Model, simulate
+    >>> found = assess(simulate(Model(alpha=0.5, x0=1), 5000).fpt)
+    >>> found.preferred, found.strength, round(found.alpha, 1)
+    ('compounded', 'decisively', 0.5)
+    >>> print(found.geometry)
+    a half-line with one absorbing wall, no force, and the same start for all particles
+    """
+
+    from_python: bool = False  # whether messages name arguments, in place of the command's flags
 
     @classmethod
     def of(
-        cls, data: Measurements, dt: float | None = None, cut_off: float | None = None
+        cls,
+        data: Measurements,
+        dt: float | None = None,
+        cut_off: float | None = None,
+        geometry: Geometry | None = None,
+        dead_time: float = 0.0,
+        delay: float = 0.0,
     ) -> "Assessment":
-        censoring = _censoring(data, dt, cut_off)
-        censoring, fits = (censoring, None) if data.no_law_reason else fit_laws(censoring)
+        """Fit times that have already been read. The geometry is by default that of their file."""
+        geometry = geometry or Geometry.of(data.geometry)
+        passages, end, detector_notes = without_detector(data.passages, cut_off, dead_time, delay)
+        censoring = _censoring(replace(data, passages=passages), dt, end)
+        particles, abrupt_beginning = censoring.particles, None
+        if data.dt is None and not particles.entry.any() and begins_abruptly(particles):
+            abrupt_beginning = float(passages.times[particles.absorbed].min() + delay)
+        censoring, fits = (censoring, None) if data.no_law_reason else fit_laws(censoring, geometry)
         censoring, tail = fit_observed_tail(censoring)
-        exponential = fits is not None and fits.exponential_fits_as_well(censoring)
-        notes, warnings = [*data.notes, *censoring.notes], [*data.warnings, *censoring.warnings]
-        return cls(data, censoring, cut_off, tail, fits, exponential, notes, warnings)
-
-    @property
-    def particles(self) -> int:
-        return len(self.censoring.particles.clock)
-
-    @property
-    def absorbed(self) -> int:
-        return int(self.censoring.particles.absorbed.sum())
-
-    @property
-    def dt(self) -> float:
-        return self.censoring.particles.dt
-
-    @property
-    def conditioned_on(self) -> float | None:
-        """The time by which the whole laws take every particle to have arrived."""
-        if not (self.fits and self.fits.data.conditioned):
-            return None
-        return float(self.fits.data.limit * self.censoring.particles.unit)
-
-    @property
-    def laws(self) -> dict[str, LawFit]:
-        return self.fits.laws if self.fits else {}
-
-    @property
-    def rivals(self) -> dict[str, AlternativeFit]:
-        return self.fits.rivals if self.fits else {}
-
-    @property
-    def likelier(self) -> str | None:
-        """Of the walk and the flight, the likelier that fits."""
-        fitting = [process for process, fit in self.laws.items() if fit.fits]
-        return max(fitting, key=lambda process: self.laws[process].log_likelihood, default=None)
-
-    @property
-    def leads(self) -> dict[str, float]:
-        """That law's log-likelihood over each rival's. If neither fits, the likelier one's."""
-        laws = [self.laws[self.likelier]] if self.likelier else self.laws.values()
-        own = max((fit.log_likelihood for fit in laws), default=math.nan)
-        return {name: own - fit.log_likelihood for name, fit in self.rivals.items()}
-
-    @property
-    def as_good(self) -> list[str]:
-        """The rivals that do as well or better, the likeliest first."""
-        leads = self.leads
-        close = [name for name, lead in leads.items() if lead < _MODERATE]
-        return sorted(
-            (n for n in close if self.likelier or self.rivals[n].fits), key=leads.__getitem__
+        # In a box or a well every law has an exponential tail, so an exponential is no rival there.
+        exponential = bool(
+            fits and geometry.free_half_line and fits.exponential_fits_as_well(censoring)
+        )
+        warnings = [*data.warnings, *censoring.warnings]
+        warnings += _geometry_warnings(geometry, data, censoring, fits)
+        if abrupt_beginning:
+            warnings.append(wording.abrupt_beginning(abrupt_beginning))
+        return cls(
+            data,
+            censoring,
+            geometry,
+            tail,
+            fits,
+            exponential,
+            abrupt_beginning,
+            cut_off,
+            dead_time,
+            delay,
+            [*data.notes, *detector_notes, *censoring.notes],
+            warnings,
         )
 
     @property
-    def best(self) -> str | None:
-        """The likelier law, unless an exponential does as well or a rival does far better."""
-        beaten = min(self.leads.values(), default=0) <= -_STRONG
-        return None if self.exponential or beaten else self.likelier
-
-    @property
-    def evidence(self) -> float:
-        """The log-likelihood ratio of the walk over the flight."""
-        if not self.laws:
-            return math.nan
-        return self.laws[WALK].log_likelihood - self.laws[FLIGHT].log_likelihood
-
-    @property
-    def preferred(self) -> str:
-        if not self.best:
-            return NEITHER if self.laws or self.data.no_law_reason else UNDECIDED
-        lead = self.evidence if self.best == WALK else -self.evidence
-        one_law = self.laws[self.best].alpha_high == 1  # whatever ticks suggest
-        return EITHER if one_law or lead < _MODERATE else self.best
-
-    @property
-    def strength(self) -> str | None:
-        """Of the preference over the other law and every rival."""
-        if self.preferred not in self.laws:
-            return None
-        lead = min(abs(self.evidence), *self.leads.values())
-        return next((word for least, word in _STRENGTHS if lead >= least), None)
-
-    @property
-    def alpha(self) -> float:
-        return self.laws[self.best].alpha if self.best else math.nan
-
-    @property
-    def alpha_low(self) -> float:
-        return min((fit.alpha_low for fit in self._candidates), default=math.nan)
-
-    @property
-    def alpha_high(self) -> float:
-        return max((fit.alpha_high for fit in self._candidates), default=math.nan)
-
-    @property
-    def _candidates(self) -> list[LawFit]:
-        if self.preferred == EITHER:
-            return [fit for fit in self.laws.values() if fit.fits]
-        return [self.laws[self.best]] if self.best else []
-
-    @property
     def conclusion(self) -> str:
-        return wording.conclusion(self)
+        """The answer in a few sentences."""
+        return self._for_the_caller(wording.conclusion(self))
 
     def as_json(self) -> dict[str, Any]:
-        tail, quality = self.tail, ("log_likelihood", "p")
+        """Everything that ``fptsweep fit --json`` prints, with None for a number that is NaN.
+
+        Examples
+        --------
+        >>> assess([1.0, 2.5, 0.3]).as_json()["preferred"]
+        'too few events'
+        """
+        tail = self.tail
         content = {
-            **_fields(self, "particles", "absorbed", "dt", "cut_off", "conditioned_on"),
-            **{
-                f"{role}_column": self.data.columns.get(role)
-                for role in ("time", "absorbed", "entry")
-            },
+            **_fields(self, "particles", "absorbed", "dt", "cut_off", "dead_time", "delay"),
+            "conditioned_on": self.conditioned_on,
+            **{f"{role}_column": self.data.columns.get(role) for role in ROLES},
+            "unused_columns": list(self.data.unused_columns),
+            "geometry": {"stated": self.geometry.stated, **self.geometry.keys},
             "exponent": tail.exponent,
             "exponent_low": tail.low,
             "exponent_high": tail.high,
@@ -187,8 +201,13 @@ class Assessment:
             **_fields(self, "preferred", "strength"),
             "log_likelihood_ratio": self.evidence,
             **_fields(self, *_ALPHA),
-            "laws": {n: _fields(f, *_ALPHA, "time_scale", *quality) for n, f in self.laws.items()},
-            "rivals": {n: _fields(f, "shape", "scale", *quality) for n, f in self.rivals.items()},
+            "laws": {
+                process: _fields(fit, *_ALPHA, "time_scale", "diffusivity", *_QUALITY)
+                for process, fit in self.laws.items()
+            },
+            "rivals": {
+                name: _fields(fit, "shape", "scale", *_QUALITY) for name, fit in self.rivals.items()
+            },
             **_fields(self, "as_good", "conclusion"),
             "notes": [*self.notes, *self.warnings],
             "warnings": self.warnings,
@@ -196,11 +215,14 @@ class Assessment:
         return {key: _plain(value) for key, value in content.items()}
 
     def __repr__(self) -> str:
-        return wording.answer(self)
+        return self._for_the_caller(wording.answer(self))
+
+    def _for_the_caller(self, text: str) -> str:
+        return with_argument_names(text) if self.from_python else text
 
 
 def _censoring(data: Measurements, dt: float | None, cut_off: float | None) -> Censoring:
-    """fptsweep's own samples bring their tick, and list every particle."""
+    """Work out how the observation ended. fptsweep's own samples bring a tick and list everyone."""
     overruled = dt is not None and data.dt is not None and not math.isclose(dt, data.dt)
     if data.dt is not None and not overruled and cut_off is None:
         return Censoring(
@@ -215,6 +237,28 @@ def _censoring(data: Measurements, dt: float | None, cut_off: float | None) -> C
     elif data.empty_rows and not censoring.survivors_listed:
         warnings.append("If the empty rows stand for particles that never came, give --cut-off.")
     return replace(censoring, warnings=(*warnings, *censoring.warnings))
+
+
+def _geometry_warnings(
+    geometry: Geometry, data: Measurements, censoring: Censoring, fits: LawFits | None
+) -> list[str]:
+    if not (fits and geometry.stated):
+        return []
+    warnings = []
+    if fits.data.rows.dt and not geometry.free_half_line:
+        warnings.append(
+            "In this geometry only the continuum laws are fitted, as if the motion were continuous "
+            "and seen in frames. If the process itself moves in ticks, alpha is biased."
+        )
+    box = fits.box if fits.box.log_likelihood >= fits.reference.log_likelihood + STRONG else None
+    if geometry.free_half_line and geometry != Geometry.of(data.geometry):
+        box = fits.competing_box(censoring)
+    if box and box.fits:
+        warnings.append(
+            f"A box with no force fits as well as the stated geometry, or better. "
+            f"{wording.box_size(box)} Check {GEOMETRY_FLAGS}."
+        )
+    return warnings
 
 
 def _fields(source: object, *names: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Measured times, with the fits drawn over them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.lines import Line2D
 from fptsweep.figures.toolkit import style
 from fptsweep.figures.toolkit.looks import LOOKS
 from fptsweep.measured.assessment import Assessment
+from fptsweep.measured.comparison import BOX
 from fptsweep.measured.fitting.law_fits import Fit
 from fptsweep.statistics.tail.fit import OK, Z95
 
@@ -17,7 +19,10 @@ _DOTS = {"color": "black", "marker": ".", "linestyle": "none"}
 
 
 def draw_assessment(found: Assessment, title: str) -> Figure:
-    """Where particles may be missing, the data and the laws are those of the arrivals alone."""
+    """Draw the measured survival, both processes' fits, and the best alternative if it does as well.
+
+    Where particles may be missing, the data and the laws are those of the arrivals alone.
+    """
     figure, ((axes,),) = style.canvas(1, 1, (7, 4.6))
     censoring, fits = found.censoring, found.fits
     partial = (
@@ -41,13 +46,12 @@ def draw_assessment(found: Assessment, title: str) -> Figure:
         axes.set_ylim(survival[-1] / 3, 1.5)
     if found.tail.status == OK:
         keys.append(_draw_tail(axes, found, t, survival))
-    label = (
-        f"share of the arrivals by {censoring.table_limit * (found.dt or 1):.4g} that come after t"
-    )
-    axes.set(xlabel="time t", ylabel=label if partial else "survival S(t)")
+    given = f", given arrival by t = {censoring.table_limit * (found.dt or 1):,.5g}" * partial
+    axes.set(xlabel="time t", ylabel=f"survival S(t){given}")
     style.logarithmic(axes, "xy")
     style.legend(figure, keys)
-    style.set_title(figure, title)
+    geometry = f"{'Stated' if found.geometry.stated else 'Assumed'}: {found.geometry}"
+    style.set_title(figure, title, geometry * bool(fits))
     return figure
 
 
@@ -62,22 +66,16 @@ def _draw_laws(axes: Axes, found: Assessment, first: float, last: float) -> list
         axes.plot(
             times[inside], np.exp(-data.conditional_hazard(fit.cumulative_hazard)[inside]), **line
         )
-        return style.swatch(f"{name}, p = {fit.p:.2g}", **line)
+        return style.swatch(f"{name}, p = {fit.p:.2g}", linewidth=style.width(1), **line)
 
-    keys = [
-        draw(
-            f"{LOOKS[process].name}, α = {fit.alpha:.3f}",
-            fit,
-            LOOKS[process].curve() | {"linewidth": 1.5},
-        )
-        for process, fit in found.laws.items()
-    ]
-    return keys + [
-        draw(
-            name + " (as good)" * (name in found.as_good), fit, {"color": colour, "linewidth": 0.7}
-        )
-        for (name, fit), colour in zip(found.rivals.items(), style.PALETTE[2:], strict=False)
-    ]
+    keys = []
+    for process, fit in found.laws.items():
+        alpha = f", α = {fit.alpha:.3f}" * (fit.fits and math.isfinite(fit.alpha))
+        keys.append(draw(LOOKS[process].name + alpha, fit, LOOKS[process].curve()))
+    for name in [BOX] if found.box else found.as_good[:1]:
+        line = {"color": style.PALETTE[2], "linestyle": "-."}
+        keys.append(draw(f"{name} (does as well)", found.rivals[name], line))
+    return keys
 
 
 def _draw_tail(axes: Axes, found: Assessment, t: np.ndarray, survival: np.ndarray) -> Line2D:

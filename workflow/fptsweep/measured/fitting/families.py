@@ -1,44 +1,48 @@
-"""The half-line laws as functions of α and a time scale x0^(2α)/D, quick enough to be fitted."""
+"""Each process's laws as families with two parameters: α, and the time scale x0^(2α)/D."""
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator, PchipInterpolator
+from scipy.interpolate import PchipInterpolator
 from scipy.special import expm1, log1p
 
 from fptsweep.measured.fitting.likelihood import Likelihood
 from fptsweep.measured.fitting.profile import Family, Hazards
-from fptsweep.model import FLIGHT, Model
+from fptsweep.measured.fitting.tables import (
+    LEAST_ALPHA,
+    geometry_table,
+    half_line_table,
+    log_typical_tau,
+)
+from fptsweep.measured.geometry import Geometry
+from fptsweep.model import FLIGHT
 from fptsweep.numerics.diffusion.contour import WIDE, Contour
 from fptsweep.numerics.diffusion.free import wave_number
 from fptsweep.theory.flight.spitzer import TICKS, stepped_flight_survival
-from fptsweep.theory.functions import law_of
 
-_LEAST_ALPHA = 0.04
-_ALPHAS = np.linspace(_LEAST_ALPHA, 1, 21)
-_NODES = 28  # of Chebyshev's, in ln α
-_LOG_TAU = np.concatenate(
-    [np.arange(-14, -5, 0.5), np.arange(-5, 6, 0.08), np.arange(6, 30.1, 0.5)]
-)
+_ALPHAS = np.linspace(LEAST_ALPHA, 1, 21)
 _STEPPED_REACH = 10.0
-_MOST_TICKS = 250  # at which the lattice's law is summed
-
-Curves = Callable[
-    [np.ndarray, np.ndarray], np.ndarray
-]  # (places among the α, rows of ln τ) to −ln S
+_MOST_TICKS = 250  # the lattice's law is summed at this many ticks, and interpolated between them
 
 
-def families_of(process: str, data: Likelihood) -> list[Family]:
-    """Times on ticks may be a stepped process's own, or a continuous motion's seen in frames."""
+def families_of(process: str, data: Likelihood, geometry: Geometry) -> list[Family]:
+    """The continuum law, and for times on ticks on the free half-line the stepped law too.
+
+    Such times may be those of a stepped process, or those of a continuous motion seen in frames.
+    """
     log_times = np.log(np.maximum(data.times, 1e-300))
+    free = geometry.free_half_line
+    table = half_line_table(process) if free else geometry_table(process, geometry)
 
-    def in_frames(alphas: np.ndarray) -> Hazards:
-        curves = continuum_hazards(process, alphas)
-        return lambda places, logs: curves(places, log_times - logs[:, None])
+    def continuum(alphas: np.ndarray) -> Hazards:
+        curves = table.curves(alphas)
+        return lambda indices, logs: curves(indices, log_times - logs[:, None])
 
-    families = [Family(_ALPHAS, in_frames)]
+    if not free:
+        log_medians = log_typical_tau(table.log_tau, table.rows(_ALPHAS))
+        return [Family(_ALPHAS, continuum, log_medians=log_medians)]
+    families = [Family(_ALPHAS, continuum)]
     if data.rows.dt and process == FLIGHT:
         stepped = _each(lambda alpha: stepped_flight_hazard(alpha, data.times))
         families.append(Family(_ALPHAS[::2], stepped, _STEPPED_REACH))
@@ -57,32 +61,6 @@ def _each(law: Callable[[float], Callable[[float], np.ndarray]]) -> Callable[[np
         )
 
     return hazards
-
-
-@cache
-def _continuum_table(process: str) -> BarycentricInterpolator:
-    """From ln α to −ln S at `_LOG_TAU`."""
-    logs = math.log(_LEAST_ALPHA) * np.sin(np.linspace(0, math.pi / 2, _NODES)) ** 2
-    survival = [law_of(Model(a, 1, process)).survival(np.exp(_LOG_TAU)) for a in np.exp(logs)]
-    weights = (-1.0) ** np.arange(_NODES) * np.r_[0.5, np.ones(_NODES - 2), 0.5]
-    return BarycentricInterpolator(logs, -np.log(survival), wi=weights)
-
-
-def continuum_hazards(process: str, alphas: np.ndarray) -> Curves:
-    """τ is t over the time scale. Beyond the table both ends follow their powers."""
-    table = np.maximum(_continuum_table(process)(np.log(alphas)), 1e-14)
-    cubics = PchipInterpolator(_LOG_TAU, np.log(table), axis=1).c
-    slopes = (table[:, -1] - table[:, -2]) / (_LOG_TAU[-1] - _LOG_TAU[-2])
-
-    def at(places: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
-        inside = np.clip(log_tau, _LOG_TAU[0], _LOG_TAU[-1])
-        piece = np.searchsorted(_LOG_TAU[1:-1], inside)
-        (a, b, c, d), x = cubics[:, piece, places[:, None]], inside - _LOG_TAU[piece]
-        beyond = log_tau - inside
-        log = ((a * x + b) * x + c) * x + d + np.minimum(beyond, 0)
-        return np.exp(log) + slopes[places, None] * np.maximum(beyond, 0)
-
-    return at
 
 
 def _log_scale_of_first_site(alpha: np.ndarray) -> np.ndarray:
@@ -115,7 +93,7 @@ def lattice_hazard(
 
 def stepped_flight_hazard(alpha: float, ticks: np.ndarray) -> Callable[[float], np.ndarray]:
     """Spitzer's law, then the continuum's at the time scale that joins the two."""
-    curves = continuum_hazards(FLIGHT, np.array([alpha]))
+    curves = half_line_table(FLIGHT).curves(np.array([alpha]))
 
     def curve(log_tau: np.ndarray) -> np.ndarray:
         return curves(np.zeros(1, dtype=int), log_tau[None])[0]

@@ -1,4 +1,4 @@
-"""Walk, flight or neither, and which α? Whole laws are fitted to all the data by likelihood."""
+"""The walk's law, the flight's and their alternatives, each fitted to all the times by likelihood."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -6,17 +6,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fptsweep.measured.fitting.alternative_laws import ALTERNATIVE_LAWS, EXPONENTIAL
+from fptsweep.measured.fitting.box import WIDEST_BOX, best_box
 from fptsweep.measured.fitting.families import families_of
 from fptsweep.measured.fitting.likelihood import Likelihood
 from fptsweep.measured.fitting.profile import INTERVAL_DROP, Maximum, maximise
+from fptsweep.measured.geometry import Geometry
 from fptsweep.measured.observations.censoring import Censoring
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.statistics.summary.verdict import FEWEST_EVENTS
 
+SMALL_BOX = 10.0  # its far wall is at most this many times as far from the start as its near one
 _LEAST_P = 1e-3
-_EXPONENTIAL_MARGIN = 2.0
+# These three are in log-likelihood. docs/methods/measured.md has the error rates that they give.
+_ANY_BOX_LEAD, _SMALL_BOX_MARGIN, _EXPONENTIAL_MARGIN = 3.0, 1.0, 2.0
 _SMALL_ALPHA = 0.2
-# How much likelier conditioning must make the arrivals before a count of the others is disbelieved.
+# Conditioning on arrival must raise the log-likelihood by this much before the number of survivors
+# is disbelieved: the first where that number was guessed, the second where it seemed to be 0.
 # Each is passed by chance once in a hundred times.
 _AGAINST_A_GUESSED_COUNT, _AGAINST_ALL_ARRIVING = 3.3, 4.6
 
@@ -36,10 +41,13 @@ class Fit:
 
 @dataclass(frozen=True)
 class LawFit(Fit):
+    """`diffusivity` is NaN unless the start was stated."""
+
     alpha: float
     alpha_low: float
     alpha_high: float
     time_scale: float
+    diffusivity: float
 
 
 @dataclass(frozen=True)
@@ -49,95 +57,154 @@ class AlternativeFit(Fit):
 
 
 @dataclass(frozen=True)
+class BoxFit(AlternativeFit):
+    """`shape` is the far wall's distance from the start over the near one's, and `scale` is the time
+    scale of the near one's.
+    """
+
+    process: str
+    alpha: float
+
+
+@dataclass(frozen=True)
 class LawFits:
+    """`laws` has each process that has a law in the geometry. `box` is the likeliest box of any size,
+    and `small_box` the likeliest up to `SMALL_BOX`.
+    """
+
     data: Likelihood
     laws: dict[str, LawFit]
-    rivals: dict[str, AlternativeFit]
+    alternatives: dict[str, AlternativeFit]
+    box: BoxFit
+    small_box: BoxFit
 
     @classmethod
-    def of(cls, data: Likelihood) -> "LawFits":
-        laws = {process: fit_law(process, data) for process in (WALK, FLIGHT)}
-        return cls(data, laws, {name: fit_alternative(name, data) for name in ALTERNATIVE_LAWS})
+    def of(cls, data: Likelihood, geometry: Geometry) -> "LawFits":
+        laws = {WALK: fit_law(WALK, data, geometry)}
+        if geometry.has_law(FLIGHT):
+            laws[FLIGHT] = fit_law(FLIGHT, data, geometry)
+        alternatives = {name: fit_alternative(name, data) for name in ALTERNATIVE_LAWS}
+        box = max((fit_box(process, data) for process in (WALK, FLIGHT)), key=_log_likelihood)
+        small_box = box if box.shape <= SMALL_BOX else fit_box(WALK, data, SMALL_BOX)
+        return cls(data, laws, alternatives, max(box, small_box, key=_log_likelihood), small_box)
 
     @property
     def likeliest(self) -> Fit:
-        fits: list[Fit] = [*self.laws.values(), *self.rivals.values()]
-        return max(fits, key=lambda fit: fit.log_likelihood)
+        """Of the laws, the alternatives and the small box."""
+        fits: list[Fit] = [*self.laws.values(), *self.alternatives.values(), self.small_box]
+        return max(fits, key=_log_likelihood)
+
+    @property
+    def likelier(self) -> str | None:
+        """The likelier of the walk and the flight, among those that fit."""
+        fitting = [process for process, fit in self.laws.items() if fit.fits]
+        return max(fitting, key=lambda process: self.laws[process].log_likelihood, default=None)
+
+    @property
+    def reference(self) -> LawFit:
+        """The law that the alternatives are measured against: the likelier, even if neither fits."""
+        if self.likelier:
+            return self.laws[self.likelier]
+        return max(self.laws.values(), key=_log_likelihood)
+
+    def competing_box(self, censoring: Censoring) -> BoxFit | None:
+        """The box that does as well as the half-line, if there is one.
+
+        A wide box is the half-line itself, and so always comes close. It must be clearly ahead,
+        whereas a small box need only come close. A cut-off can hide even a small box's far wall, so
+        with one the small box must be ahead, and must also give another α.
+        """
+        own, small = self.reference, self.small_box
+        lead = small.log_likelihood - own.log_likelihood
+        if censoring.hides_the_tail and self.likelier:
+            small_competes = lead > 0 and not own.alpha_low <= small.alpha <= own.alpha_high
+        else:
+            small_competes = lead > -_SMALL_BOX_MARGIN
+        any_competes = self.box.log_likelihood - own.log_likelihood > _ANY_BOX_LEAD
+        box = self.box if any_competes else small if small_competes else None
+        return box if box and (box.fits or self.likelier) else None
 
     def exponential_fits_as_well(self, censoring: Censoring) -> bool:
-        """Whether an exponential, which the walk's law tends to as α → 0, fits as well.
+        """Whether an exponential, which the walk's law tends to as α → 0, fits as well as the laws.
 
-        Any law starts like one. So where the tail was cut off, α must also be shown to be small.
+        Every law starts like an exponential. So where the tail was cut off, this also asks that α is
+        shown to be small.
         """
         fitting = [fit for fit in self.laws.values() if fit.fits]
-        plain = maximise(EXPONENTIAL.family(self.data.times), self.data)
-        likeliest = max((fit.log_likelihood for fit in fitting), default=math.inf)
-        if plain.log_likelihood <= likeliest - _EXPONENTIAL_MARGIN:
+        exponential = maximise(EXPONENTIAL.family(self.data.times), self.data)
+        likeliest = max(map(_log_likelihood, fitting), default=math.inf)
+        if exponential.log_likelihood <= likeliest - _EXPONENTIAL_MARGIN:
             return False
-        if censoring.survivors_listed:
-            cut = np.mean(~censoring.particles.absorbed) > 0.02
-        else:
-            cut = (
-                censoring.certain and 1e-3 < math.exp(-plain.hazard[-1]) < 0.8
-            )  # beyond, the times are just flat
-        return not cut or all(fit.alpha_high < _SMALL_ALPHA for fit in fitting)
+        cut_off = censoring.hides_the_tail
+        if not censoring.survivors_listed:  # above this range the times are merely uniform
+            cut_off = cut_off and 1e-3 < math.exp(-exponential.hazard[-1]) < 0.8
+        return not cut_off or all(fit.alpha_high < _SMALL_ALPHA for fit in fitting)
 
 
-def fit_law(process: str, data: Likelihood) -> LawFit:
-    """On ticks the interval spans both families of the process, unless the data choose one."""
-    maxima = [maximise(family, data) for family in families_of(process, data)]
-    best = max(maxima, key=lambda maximum: maximum.log_likelihood)
-    close = [
-        maximum
-        for maximum in maxima
-        if maximum.log_likelihood > best.log_likelihood - INTERVAL_DROP
-    ]
-    low, high = min(maximum.low for maximum in close), max(maximum.high for maximum in close)
-    scale = best.scale * (data.rows.dt or 1.0)
-    return LawFit(*_quality(best, data), best.shape, max(low, 0.0), min(high, 1.0), scale)
+def fit_law(process: str, data: Likelihood, geometry: Geometry) -> LawFit:
+    """On ticks, α's interval spans the stepped law's and the continuum's, unless one is rejected."""
+    maxima = [maximise(family, data) for family in families_of(process, data, geometry)]
+    best = max(maxima, key=_log_likelihood)
+    close = [m for m in maxima if m.log_likelihood > best.log_likelihood - INTERVAL_DROP]
+    low, high = max(min(m.low for m in close), 0.0), min(max(m.high for m in close), 1.0)
+    scale = best.scale * data.unit
+    diffusivity = geometry.unit_length ** (2 * best.shape) / scale if geometry.stated else math.nan
+    return LawFit(*_quality(best, data), best.shape, low, high, scale, diffusivity)
 
 
 def fit_alternative(name: str, data: Likelihood) -> AlternativeFit:
-    best = maximise(ALTERNATIVE_LAWS[name].family(data.times), data)
+    law = ALTERNATIVE_LAWS[name]
+    best = maximise(law.family(data.times), data)
     shape = math.exp(best.shape)
-    scale = (
-        best.scale * (data.rows.dt or 1.0) / float(ALTERNATIVE_LAWS[name].median(np.array(shape)))
-    )
+    scale = best.scale * data.unit / float(law.median(np.array(shape)))
     return AlternativeFit(*_quality(best, data), shape, scale)
+
+
+def fit_box(process: str, data: Likelihood, widest: float = WIDEST_BOX) -> BoxFit:
+    best = best_box(process, data, widest)
+    quality = best.log_likelihood, data.p(best.hazard, parameters=3), best.hazard
+    return BoxFit(*quality, best.far_wall, best.scale * data.unit, process, best.alpha)
 
 
 def _quality(maximum: Maximum, data: Likelihood) -> tuple[float, float, np.ndarray]:
     return maximum.log_likelihood, data.p(maximum.hazard), maximum.hazard
 
 
-def fit_laws(censoring: Censoring) -> tuple[Censoring, LawFits | None]:
-    """The fits, unless there are too few events, and the ending with what they have shown of it."""
-    particles = censoring.particles
-    if censoring.survivors_listed and (censoring.certain or particles.entry.any()):
+def _log_likelihood(fit: Fit | Maximum) -> float:
+    return fit.log_likelihood
+
+
+def fit_laws(censoring: Censoring, geometry: Geometry) -> tuple[Censoring, LawFits | None]:
+    """The censoring, corrected by what the fits show of it, and the fits, or None for too few events.
+
+    Where the number of survivors is in doubt, the laws are fitted to the arrivals alone and then to
+    all particles. If the first fit is much the likelier, survivors are missing from the data.
+    """
+    particles, listed = censoring.particles, censoring.survivors_listed
+    settled = censoring.certain or particles.staggered_entry
+    if listed and settled:
         enough = particles.life_table().events.sum() >= FEWEST_EVENTS
-        return censoring, LawFits.of(Likelihood.of(particles)) if enough else None
+        return censoring, LawFits.of(Likelihood.of(particles), geometry) if enough else None
     arrivals = censoring.arrivals
     if particles.absorbed.sum() < FEWEST_EVENTS:
         return censoring, None
     if arrivals.life_table().events.sum() < FEWEST_EVENTS / 2:  # most times equal the greatest
         as_given = replace(censoring, survivors_listed=True, certain=True)
-        return (censoring, None) if censoring.certain else fit_laws(as_given)
-    conditioned = LawFits.of(Likelihood.of(arrivals, censoring.table_limit))
-    if censoring.certain or particles.entry.any():
+        return (censoring, None) if censoring.certain else fit_laws(as_given, geometry)
+    conditioned = LawFits.of(Likelihood.of(arrivals, censoring.table_limit), geometry)
+    if settled:
         return censoring, conditioned
-    best, others = conditioned.likeliest, len(particles.clock) - len(arrivals.clock)
-    others -= not censoring.survivors_listed  # the greatest time set the limit, and is no survivor
-    implied = len(arrivals.clock) / math.expm1(np.clip(best.cumulative_hazard[-1], 1e-30, 700))
-    if not censoring.survivors_listed and not (
-        best.fits and implied > others + _AGAINST_ALL_ARRIVING
-    ):
+    best = conditioned.likeliest
+    survivors = len(particles.clock) - len(arrivals.clock)
+    survivors -= not listed  # the greatest time set the limit, and is no survivor
+    hazard = best.cumulative_hazard[-1] - best.cumulative_hazard[0]
+    expected = len(arrivals.clock) / math.expm1(np.clip(hazard, 1e-30, 700))
+    if not listed and not (best.fits and expected > survivors + _AGAINST_ALL_ARRIVING):
         return censoring, conditioned
-    everyone, allowance = conditioned.data.with_survivors(others)
-    gain = best.log_likelihood + allowance - LawFits.of(everyone).likeliest.log_likelihood
-    if gain > (_AGAINST_A_GUESSED_COUNT if censoring.survivors_listed else _AGAINST_ALL_ARRIVING):
+    everyone, allowance = conditioned.data.with_survivors(survivors)
+    gain = best.log_likelihood + allowance - LawFits.of(everyone, geometry).likeliest.log_likelihood
+    if gain > (_AGAINST_A_GUESSED_COUNT if listed else _AGAINST_ALL_ARRIVING):
         return censoring.truncated(), conditioned
-    return (
-        fit_laws(replace(censoring, certain=True))
-        if censoring.survivors_listed
-        else (censoring, conditioned)
-    )
+    if listed:
+        return fit_laws(replace(censoring, certain=True), geometry)
+    return censoring, conditioned
