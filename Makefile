@@ -33,6 +33,8 @@ test-slurm: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/benchmark.py
 	$(BIN)/python benchmarks/benchmark_flights.py
+	$(BIN)/python benchmarks/benchmark_steps.py
+	$(BIN)/python benchmarks/benchmark_search.py
 	$(BIN)/python benchmarks/benchmark_space.py
 
 bench-pipeline: $(READY)
