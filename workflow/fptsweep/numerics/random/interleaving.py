@@ -2,8 +2,7 @@
 
 A polynomial, or the generator's ten rounds, is a long chain of operations that each wait for the
 one before. The processor stays busy only if several such chains are interleaved, which the compiler
-does only for short loops unless it is asked to. It must also be asked to use 512-bit vectors, and on
-AMD's processors to use vectors at all in a loop that reads scattered entries of an array.
+does only for short loops unless it is asked to. It must also be asked to use 512-bit vectors.
 """
 
 from collections.abc import Callable
@@ -46,9 +45,8 @@ def interleaved(body: Callable[..., None]) -> Callable[..., None]:
 def _loop_hint(module: ir.Module) -> ir.MDValue:
     """LLVM wants a loop's metadata to begin with a reference to itself."""
     settings = {"llvm.loop.interleave.count": _VECTORS}
-    features = binding.get_host_cpu_features()
-    if features.get("avx2"):
-        settings["llvm.loop.vectorize.width"] = 8 if features.get("avx512f") else 4
+    if binding.get_host_cpu_features().get("avx512f"):
+        settings["llvm.loop.vectorize.width"] = 8
     hints = [module.add_metadata([name, ir.IntType(32)(n)]) for name, n in settings.items()]
     node = ir.MDValue(module, [], name=str(len(module.metadata)))
     node.operands = (node, *hints)

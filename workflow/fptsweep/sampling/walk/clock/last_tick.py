@@ -14,7 +14,6 @@ from numpy import uint64
 
 from fptsweep.numerics.jit import helper, kernel
 from fptsweep.numerics.random.elementary import exp
-from fptsweep.numerics.random.interleaving import interleaved
 from fptsweep.numerics.random.philox import LANE, uniforms
 from fptsweep.numerics.random.stable_variates import take_logs
 
@@ -61,20 +60,6 @@ def _ratios(
         out[n] += table[uint64(row), np.uint32(at[n])]
 
 
-@interleaved
-def _draw_tries(
-    i: int,
-    key: uint64,
-    particles: np.ndarray,
-    who: np.ndarray,
-    first_draw: int,
-    tries: np.ndarray,
-    u: np.ndarray,
-    v: np.ndarray,
-) -> None:
-    u[i], v[i] = uniforms(key, particles[uint64(who[i])], first_draw + tries[i])
-
-
 @kernel("void(u8, i8[::1], i8, f8, f8[:, ::1], f8[::1], f8[::1], f8[::1])")
 def split_steps(
     key: uint64,
@@ -91,6 +76,7 @@ def split_steps(
     Each stage is a loop of its own, to be vectorised. A rejected try joins the next batch.
     """
     who, tries = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
+    ids = np.empty(_BATCH, np.int64)
     n, u, v, gamma = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
     size, near, one, other = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
     place = np.empty((2, _BATCH), np.int32)
@@ -103,7 +89,10 @@ def split_steps(
             at, particle = uint64(count + i), uint64(waiting + i)
             who[at], tries[at], n[at] = particle, 0, steps[particle]
         count, waiting = count + fresh, waiting + fresh
-        _draw_tries(count, key, particles, who, lane * LANE, tries, u, v)
+        for i in range(count):  # on AMD's processors, a loop with such a look-up is not vectorised
+            ids[i] = particles[uint64(who[i])]
+        for i in range(count):
+            u[i], v[i] = uniforms(key, ids[i], lane * LANE + tries[i])
         for i in range(count):  # the envelopes' masses are as (1 − α) ⌊n/2⌋ to α ⌈n/2⌉
             half = np.floor(n[i] / 2)
             early_mass, late_mass = (1 - alpha) * half, alpha * (n[i] - half)
