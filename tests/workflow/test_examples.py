@@ -24,7 +24,8 @@ def test_every_example_agrees_with_its_law(study):
     summary = study.table()
     assert "never merged" not in set(summary.sweep) and summary.sweep.nunique() > 10
     summary = summary[summary.particles > 0]
-    assert set(summary.verdict) == {"agrees"}
+    has_no_law = (summary.process == "levy") & (summary.dimension > 1) & (summary["dt"] > 0)
+    assert set(summary.verdict[~has_no_law]) == {"agrees"}
     free = summary.length.isna() & summary.potential.isna()
     assert summary.fit_status[~free].str.startswith("not a power law").all()
     far = summary[summary.sampler == "tail"]
@@ -43,6 +44,18 @@ def test_a_barrier_holds_the_walk_and_not_the_flight(study):
     assert set(pairs.compared) == {"decay_rate"} and high.distinguishable
     assert low.walk_decay_rate / high.walk_decay_rate > 5e4
     assert high.flight_decay_rate / low.flight_decay_rate == pytest.approx(6 / 7, rel=0.05)
+
+
+def test_a_walk_finds_a_sphere_more_often_than_a_flight_and_a_small_target_sooner(study):
+    rows = study.table().query("sweep == 'finding a sphere'").groupby("process")
+    walk, flight = rows.get_group("compounded"), rows.get_group("levy")
+    assert np.allclose(walk.absorbed_fraction, 0.5, atol=0.02)
+    assert set(flight.verdict) == {"inconclusive"}
+    assert flight.absorbed_fraction.is_monotonic_increasing
+    limit = 1 - flight.escaped_share_continuum
+    assert (flight.absorbed_fraction / limit).between(0.8, 1.1).all() and (limit < 0.5).all()
+    cell = study.table().query("sweep == 'target in a cell' and radius == 0.001")
+    assert np.allclose(cell["mean"], (1 / 0.003) ** cell.alpha, rtol=0.03)
 
 
 def test_known_rates_and_shares(study):
