@@ -14,6 +14,7 @@ if __name__ == "__main__":
             Path(job.output[0]),
             summary=pd.read_parquet(job.input.summary),
             pairs=pd.read_parquet(job.input.pairs),
+            optima=pd.read_parquet(job.input.optima),
             claims=pd.read_parquet(job.input.claims[0]) if job.input.claims else None,
             sweep_figures=Path(job.input.index).parent,
             paper_figures=[Path(path) for path in job.input.paper if path.endswith(".png")],

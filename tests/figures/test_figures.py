@@ -27,6 +27,7 @@ from fptsweep.figures.toolkit.typeset import tex_formula, tex_name, tex_number
 from fptsweep.figures.toolkit.user_styles import apply_styles
 from fptsweep.report import pictures
 from fptsweep.report.page import write_page
+from fptsweep.sweep.jobs.optima import optima
 
 
 @pytest.fixture
@@ -280,6 +281,7 @@ def page_of(data, folder):
         folder / "report.html",
         summary=data.tables["summary"],
         pairs=data.tables["walk_against_flight"],
+        optima=optima([data.sweep], data.tables["summary"]),
         claims=None,
         sweep_figures=sweeps,
         paper_figures=[],

@@ -6,11 +6,18 @@ from scipy.special import betainc, erf
 
 from drawn import legend_of, lines_of, main_picture_of, sweep_data_of, symbols_of
 from fptsweep.figures.gallery import drawings
+from fptsweep.report.findings import findings
+from fptsweep.sweep.jobs.optima import optima
 
 
 def brownian_mean(rate):
     """Evans and Majumdar's mean under random resets, for x0 = D = 1."""
     return np.expm1(np.sqrt(rate)) / rate
+
+
+def findings_of(data):
+    summary, pairs = data.tables["summary"], data.tables["walk_against_flight"]
+    return " ".join(findings(summary, pairs, optima([data.sweep], summary), None))
 
 
 def test_random_and_sharp_resets_share_the_axis_of_the_time_between_them(tmp_path):
@@ -24,6 +31,18 @@ def test_random_and_sharp_resets_share_the_axis_of_the_time_between_them(tmp_pat
     survival = erf(1 / np.sqrt(4 * np.outer(period, np.arange(0.5, 400) / 400)))
     lifetime = period * survival.mean(axis=1)
     assert sharp == pytest.approx(lifetime / (1 - erf(1 / np.sqrt(4 * period))), rel=5e-3)
+    best_random, best_sharp = (star.ravel() for star in symbols_of(picture, "*"))
+    assert best_random == pytest.approx([1 / 2.5396, 1.5441], rel=1e-4)
+    assert best_sharp == pytest.approx([period[sharp.argmin()], sharp.min()], rel=0.01)
+    assert "Δt = 0, is least at r = 2.54, where it is 1.544." in findings_of(data)
+
+
+def test_the_best_period_with_ticks_is_marked_where_the_table_has_it(tmp_path):
+    sweep = "{alpha: 1, x0: 1, dt: 0.125, reset_period: [0.375, 0.625, 1], particles: 0}"
+    data = sweep_data_of(sweep, tmp_path)
+    (star,) = symbols_of(main_picture_of(data), "*")
+    (best,) = optima([data.sweep], data.tables["summary"]).itertuples()
+    assert star.ravel() == pytest.approx([best.best, best.mean_theory]) and best.best == 0.5
 
 
 def test_no_death_is_a_rate_of_zero_on_the_line_of_the_chance_to_arrive(tmp_path):
@@ -40,7 +59,7 @@ def test_the_mean_of_the_fastest_has_logarithmic_axes_and_says_where_it_is_infin
     ((count, mean),), axes = lines_of(picture), picture.figure.axes[0]
     assert axes.get_xscale() == axes.get_yscale() == "log"
     assert mean == pytest.approx(np.pi / 2 / count, rel=0.01)  # the density at time 0 is 2/π
-    assert "infinite at 1 further point" in picture.caption
+    assert "infinite at 1 further point" in picture.caption and not symbols_of(picture, "*")
 
 
 def test_a_walk_finds_a_sphere_at_any_alpha_and_a_flight_has_its_limit(tmp_path):
@@ -73,7 +92,9 @@ def test_a_stepped_flight_with_no_law_is_drawn_over_its_limit(tmp_path):
 
 def test_the_open_plane_shows_its_first_decades_and_its_last_time(tmp_path):
     sweep = "{dimension: 2, radius: 1, x0: 2, alpha: 1, particles: 2e4}"
-    picture = main_picture_of(sweep_data_of(sweep, tmp_path))
+    data = sweep_data_of(sweep, tmp_path)
+    assert "not a power law at 1 point, since in the open plane" in findings_of(data)
+    picture = main_picture_of(data)
     picture.figure.draw_without_rendering()
     ((t, survival),), axes = lines_of(picture), picture.figure.axes[0]
     late = t > 1e30

@@ -3,6 +3,7 @@ rule page:
     input:
         summary=files.SUMMARY,
         pairs="results/tables/walk_against_flight.parquet",
+        optima="results/tables/optima.parquet",
         index=rules.sweep_figures.output[0],
         sweeps=SWEEP_FIGURES,
         paper=PAPER_FIGURES,

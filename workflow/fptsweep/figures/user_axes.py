@@ -26,7 +26,7 @@ from fptsweep.sweep.config.study import Row, Sweep
 if TYPE_CHECKING:
     from fptsweep.sweep.storage.results import Results
 
-_TABLES = ("summary", "pooled", "curves", "pooled_curves", "optima")
+_TABLES = ("summary", "pooled", "curves", "pooled_curves")
 
 
 def plot(

@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from fptsweep.figures.toolkit.labels import (
+    clause,
     describe,
     is_set,
+    noun,
     parameter_column,
     parameters_of,
     source_of_gap,
@@ -19,20 +21,23 @@ from fptsweep.statistics.summary.empty_tables import empty_table_reasons
 from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from fptsweep.text import counted
 
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_OPTIMA = 5, 8
 
 
-def settings(row: Any, parameters: Sequence[str]) -> str:
-    """The keys that are not at their defaults, other than the process, α, x0 and Δt."""
+def _name(row: Any, parameters: Sequence[str]) -> str:
+    """A row's process, with its α, x0 and Δt and the other keys that are not at their defaults."""
     cells = {parameter_column(k) if k in parameters else k: cell for k, cell in dict(row).items()}
     if parameters and pd.notna(cells["formula"]):
         cells["potential"] = cells["formula"]
     names = [name for name in DEFAULTS if name in cells and name not in ("process", "dt")]
     names += map(parameter_column, parameters)
-    return describe(cells, [name for name in names if is_set(cells, name)])
+    shown = [name for name in ("alpha", "x0", "dt") if pd.notna(cells[name])]
+    shown += [name for name in names if is_set(cells, name)]
+    return f"the {LOOKS[cells['process']].name} at {describe(cells, shown)}"
 
 
 def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
+    """The sentences about rows that disagree with the theory, and claims that do not hold."""
     wrong, lines = summary[summary.verdict.isin([DISAGREES])], []
     judged, parameters = summary.verdict.count(), parameters_of(summary)
     if len(wrong):
@@ -40,12 +45,8 @@ def alarms(summary: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
             f"The simulation disagrees with the theory in {len(wrong):,} of {counted(judged, 'row')}."
         )
     for _, row in wrong.head(_MOST_NAMED).iterrows():
-        where = ", ".join(
-            filter(None, [describe(row, ["alpha", "x0", "dt"]), settings(row, parameters)])
-        )
         lines.append(
-            f"{row.sweep}: the {LOOKS[row.process].name} at {where}, "
-            f"{row.particles:,} particles. {row.reason}"
+            f"{row.sweep}: {_name(row, parameters)}, {row.particles:,} particles. {row.reason}"
         )
     if claims is not None:
         lines += [
@@ -86,7 +87,34 @@ def _contrasts(pairs: pd.DataFrame) -> Iterator[str]:
             )
 
 
-def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | None) -> list[str]:
+def _optima(optima: pd.DataFrame, parameters: Sequence[str]) -> Iterator[str]:
+    inside = optima[~optima.at_end]
+    for _, row in inside.head(_MOST_OPTIMA).iterrows():
+        key = parameter_column(row["key"]) if row["key"] in parameters else row["key"]
+        others = row.copy()
+        others[row["key"]] = None
+        yield (
+            f"{row.sweep}: the mean of {_name(others, parameters)}, is least at "
+            f"{clause(key, float(f'{row.best:.4g}'))}, where it is {row.mean_theory:.4g}."
+            + f" {row.status}"
+            * (row.status != "ok")
+        )
+    if len(inside) > _MOST_OPTIMA:
+        yield f"tables/optima has {len(inside) - _MOST_OPTIMA:,} more of these."
+
+
+def _without_exponent(points: pd.DataFrame) -> Iterator[str]:
+    """A reader who looks for an exponent is told why these tails have none."""
+    statuses = points.fit_status.dropna().value_counts(sort=False)
+    for status, count in statuses.items():
+        if cause := str(status).partition("not a power law: ")[2]:
+            yield f"The tail is not a power law at {counted(count, 'point')}, since {cause}."
+
+
+def findings(
+    summary: pd.DataFrame, pairs: pd.DataFrame, optima: pd.DataFrame, claims: pd.DataFrame | None
+) -> list[str]:
+    """The report's first paragraphs. `pairs` is the table `walk_against_flight`."""
     points = (
         largest_counts(summary).sort_values("particles").drop_duplicates("samples", keep="last")
     )
@@ -103,6 +131,11 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
     lines += _fit_sentence(tails[~usual], "exponent", changed, "its exact value")
     rates = simulated[simulated.decay_rate_theory.notna()]
     lines += _fit_sentence(rates, "decay_rate", "The decay rate", "the exact rate")
+    lines += _without_exponent(simulated)
+    for column in ("mean", "escaped_share"):
+        rows = simulated.dropna(subset=[f"{column}_theory", f"{column}_low"])
+        lines += _fit_sentence(rows, column, f"The {noun(column)}", "its exact value", "measured")
+    lines += _optima(optima, parameters_of(summary))
     lines += _contrasts(pairs)
     if len(lattices := points.dropna(subset=["continuum_gap", "continuum_gap_lattice"])):
         lines.append(
@@ -125,15 +158,19 @@ def findings(summary: pd.DataFrame, pairs: pd.DataFrame, claims: pd.DataFrame | 
     return lines
 
 
-def _fit_sentence(rows: pd.DataFrame, column: str, fitted: str, theory: str) -> list[str]:
+def _fit_sentence(
+    rows: pd.DataFrame, column: str, subject: str, theory: str, verb: str = "fitted"
+) -> list[str]:
+    """How close one estimate comes to its exact value."""
     if rows.empty:
         return []
     good, exact = rows[column].notna(), rows[f"{column}_theory"]
     if not good.any():
-        return [f"{fitted} could not be fitted: the table gives the reason for each point."]
+        return [f"{subject} could not be {verb}: the table gives the reason for each point."]
     error = ((rows[column] / exact - 1) ** 2).mean() ** 0.5
     covered = exact.between(rows[f"{column}_low"], rows[f"{column}_high"]).sum()
+    some = "" if good.all() else f"{good.sum():,} of "
     return [
-        f"{fitted} was fitted at {good.sum():,} of {counted(len(rows), 'point')}. It is {error:.1%} "
+        f"{subject} was {verb} at {some}{counted(len(rows), 'point')}. It is {error:.1%} "
         f"(rms) from {theory}, which lies inside the 95% interval at {covered:,} of them."
     ]

@@ -58,6 +58,7 @@ def write_page(
     *,
     summary: pd.DataFrame,
     pairs: pd.DataFrame,
+    optima: pd.DataFrame,
     claims: pd.DataFrame | None,
     sweep_figures: Path,
     paper_figures: list[Path],
@@ -80,7 +81,7 @@ def write_page(
     templates.filters["number"] = _number
     page = templates.get_template("page.html").render(
         alarms=alarms(summary, claims),
-        findings=findings(summary, pairs, claims),
+        findings=findings(summary, pairs, optima, claims),
         galleries=galleries,
         left_out=len(index) - sum(map(len, galleries.values())),
         paper=paper,

@@ -4,7 +4,7 @@ What they cost is judged by `cost_of` and never by a clock, so a figure is the s
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -26,6 +26,7 @@ from fptsweep.statistics.summary.theory_values import TheoryValues
 from fptsweep.sweep.config.parameters import written_in
 from fptsweep.theory.discretisation import continuum_of
 from fptsweep.theory.flight.ball import escape_in_the_limit
+from fptsweep.theory.optimum import least_mean, spacing
 
 Curve = tuple[np.ndarray, np.ndarray]
 
@@ -52,10 +53,14 @@ def _known_values(point: Point) -> dict[str, float]:
 
 
 def exact_value(column: str, point: Point) -> float:
-    """NaN if it is not known. A slow law gives all its values at once, for the other figures."""
+    """One exact value, or NaN. A law that is slow to solve gives the other figures' values too.
+
+    A modified law does not, since its inner law is kept and each further value takes time.
+    """
     found = _known_values(point)
     if column not in found:
-        theory, slow = TheoryValues(point), column != "exponent" and cost(point) > _SLOW_LAW_SECONDS
+        theory = TheoryValues(point)
+        slow = column != "exponent" and not point.model.modifier and cost(point) > _SLOW_LAW_SECONDS
         for name in WITH_LINES if slow else [column]:
             found[name] = math.nan
             with suppress(InputError):
@@ -89,6 +94,17 @@ class Path:
     @property
     def parameters(self) -> list[str]:
         return list(filter(labels.is_parameter, self.rows.columns))
+
+    @property
+    def step(self) -> float:
+        """The gap between the values that `x` can take, or 0 if it can take any."""
+        model = self.rows["_point"].iloc[0].model
+        key = "reset_period" if self.x == labels.RESET_INTERVAL and model.reset_period else self.x
+        return (
+            spacing(model, key)
+            if key in FIELDS and not (self.limit and key == "reset_period")
+            else 0.0
+        )
 
     def moving(self) -> list[str]:
         """The numeric keys that change along the path."""
@@ -220,8 +236,8 @@ def line(
     halved until the spline predicts its midpoint. None if that cannot be afforded or solved."""
     across, up = scales
     swept, value = path.rows[path.x].to_numpy(float), path.values(column)
-    if series.is_whole(path.x) and np.ptp(swept) < _DENSE:
-        return _through_whole_numbers(np.arange(swept[0], swept[-1] + 1), value, allowance)
+    if (step := path.step) and np.ptp(swept) < _DENSE * step:
+        return _joined(np.arange(swept[0], swept[-1] + step / 2, step), value, allowance)
 
     def solved(u: np.ndarray) -> np.ndarray:
         return up.transform(np.array([value(x) for x in across.inverted().transform(u)]))
@@ -240,8 +256,8 @@ def line(
     settled = len(gaps) > allowance
     while 0 < len(gaps) <= allowance and np.isfinite(v).all():
         middles, allowance = gaps.mean(axis=1), allowance - len(gaps)
-        if series.is_whole(path.x):
-            middles = across.transform(np.round(across.inverted().transform(middles)))
+        if step:
+            middles = across.transform(step * np.round(across.inverted().transform(middles) / step))
             inside = ~np.isclose(middles[:, None], gaps, rtol=1e-12, atol=0).any(axis=1)
             gaps, middles = gaps[inside], middles[inside]
         values = solved(middles)
@@ -258,10 +274,29 @@ def line(
     return across.inverted().transform(fine), up.inverted().transform(spline(fine))
 
 
-def _through_whole_numbers(
-    x: np.ndarray, value: Callable[[float], float], allowance: int
-) -> Curve | None:
-    """Straight pieces that join the exact values at all these whole numbers."""
+def optimum(path: Path, drawn: Curve | None) -> Iterator[tuple[float, float]]:
+    """Yield the place and the value of the least exact mean, unless it lies at an end of the path.
+
+    The search is that of the table `optima`. `drawn` is the path's line, which says where to look.
+    """
+    rows = path.rows[path.rows[path.x] > 0]
+    if path.limit or len(rows) < 2:
+        return
+    known = dict(zip(rows[path.x].astype(float), rows.mean_theory, strict=True))
+    (low, *_, high), at = known, path.points()
+    if drawn:
+        if not low < (lowest := float(drawn[0][drawn[1].argmin()])) < high:
+            return
+        if not path.step:
+            known[lowest] = path.values("mean")(lowest)
+    with suppress(InputError):
+        best, least = least_mean(lambda x: at(x).model, path.x, low, high, path.step, 0, known)
+        if low < best < high:
+            yield best, least
+
+
+def _joined(x: np.ndarray, value: Callable[[float], float], allowance: int) -> Curve | None:
+    """Straight pieces that join the exact values at all these places."""
     if len(x) > allowance:
         return None
     y = np.array([value(place) for place in x])

@@ -23,8 +23,6 @@ from fptsweep.figures.toolkit.marks import (
 from fptsweep.figures.toolkit.scales import Scale
 from fptsweep.figures.toolkit.series import Arrangement, Series
 from fptsweep.figures.toolkit.style import GUIDE
-from fptsweep.model import Model
-from fptsweep.theory.half_line import mean, optimal_alpha
 
 
 def _numbers(rows: pd.DataFrame, name: str) -> pd.Series:
@@ -153,9 +151,8 @@ class QuantityAxes:
         allowances = iter(exact_lines.allowances([path for path in paths if path], self.quantity))
         used = set()
         for (axes, one), rows, path in zip(placed, known, paths, strict=True):
-            line = path and exact_lines.line(
-                path, self.quantity, transforms, span, next(allowances)
-            )
+            allowance = next(allowances) if path else 0
+            line = path and exact_lines.line(path, self.quantity, transforms, span, allowance)
             curve = one.look.curve(one.colour)
             colour = curve["color"]
             if path and line:
@@ -165,7 +162,11 @@ class QuantityAxes:
                 elif path.limit:
                     kind, options = LIMIT, self._limit(one.look, colour)
                 axes.plot(*line, **options, zorder=1.5)
-                used |= {kind} | self._mark_optimum(axes, path, colour)
+                used.add(kind)
+            if path and allowance and self.quantity == "mean":
+                for best in exact_lines.optimum(path, line):
+                    axes.plot(*best, **OPTIMUM.options(colour))
+                    used.add(OPTIMUM)
             if len(rows) and not (path and line and not path.limit):
                 mark = one.look.points if self.symbols_for_exact else EXACT_POINT.options
                 axes.plot(self._places(one, rows), self.exact(rows), **mark(colour), zorder=1.6)
@@ -188,14 +189,3 @@ class QuantityAxes:
             x != "dt" and "dt" in arranged.colour_keys and 0 in set(arranged.rows["dt"][same])
         )
         return None if limit_is_a_series else replace(path, limit=True)
-
-    def _mark_optimum(self, axes: Axes, path: exact_lines.Path, colour: object) -> set[Mark]:
-        """The best α, which is known for the continuum walk on the free half-line."""
-        model: Model = path.rows["_point"].iloc[0].model
-        if self.quantity != "mean" or path.moving() != ["alpha"] or not model.free_half_line:
-            return set()
-        (best,) = optimal_alpha([model.x0])
-        if not path.rows.alpha.min() <= best <= path.rows.alpha.max():
-            return set()
-        axes.plot(best, mean(best, model.x0) / model.diffusivity, **OPTIMUM.options(colour))
-        return {OPTIMUM}
