@@ -75,6 +75,12 @@ def test_groups_named_after_a_key_of_the_geometry_set_that_key(fit):
     assert [found["geometry"]["x0"] for found in groups.values()] == [1, 2]
 
 
+def test_groups_under_a_row_of_units_and_with_other_spaces(fit):
+    found = fit("cell,time\n-,s\nwild type,1\nwild\u00a0type,2\nmutant,3\n", "--by", "cell")
+    counts = {name: group["particles"] for name, group in found["groups"].items()}
+    assert counts == {"wild type": 2, "mutant": 1}
+
+
 def test_clock_times(fit):
     table = {"start": STARTS, "stop": STARTS + TIMES, "event": 1}
     columns = ("--time-column", "stop", "--absorbed-column", "event")
@@ -91,6 +97,7 @@ def test_clock_times(fit):
     ("text", "flags", "words"),
     [
         ("fpt,count\n1,2\n2,0.5\n", [], 'line 3: column "count" must hold whole numbers'),
+        ("fpt,count\n1,2\n2,\n", [], "line 3: the count is missing"),
         ("fpt,count\n1,2\n2,-1\n", [], "line 3: .* whole numbers"),
         ("fpt,count\n1,1e12\n", [], "add up to 1,000,000,000,000"),
         ("fpt,count\n1,5\n-2,1\n", [], "line 3: the time is negative"),

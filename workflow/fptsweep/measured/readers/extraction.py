@@ -1,5 +1,6 @@
 """A table's columns as particles: their times, flags, entries, counts and groups."""
 
+import unicodedata
 from contextlib import suppress
 
 import numpy as np
@@ -22,7 +23,10 @@ _FEWEST_ROW_NUMBERS = 20
 def measurements_of(
     table: Table, options: ReadOptions, *, suspect_unused: bool = True
 ) -> Measurements:
-    """With `suspect_unused`, there is a warning of each unused column that may change the answer."""
+    """Read the table's columns by their roles, with notes on how each was read.
+
+    With `suspect_unused`, there is a warning of each unused column that may change the answer.
+    """
     found = find_columns(table, options)
     columns = {role: table.column(index) for role, index in found.items()}
     labels = {role: label_of(table.names, index) for role, index in found.items()}
@@ -112,13 +116,15 @@ def _numbers_the_rows(column: Column, options: ReadOptions) -> bool:
 
 
 def _nearly_sorted(numbers: np.ndarray) -> bool:
-    """Whether they rise or fall, but for a few steps such as those from one group to the next."""
+    """Whether the numbers only rise or only fall, but for a few steps such as those between groups."""
     rising, falling = numbers[1:] > numbers[:-1], numbers[1:] < numbers[:-1]
     return bool(min(rising.sum(), falling.sum()) <= 0.1 * len(numbers))
 
 
 def _counts(column: Column, label: str, options: ReadOptions) -> np.ndarray:
     counts = column.numbers(options.decimal, "count")
+    if (missing := np.isnan(counts)).any():
+        raise column.refusal(int(missing.argmax()), "the count is missing. Write 0 for none.")
     wrong = ~((counts >= 0) & (counts == np.rint(counts)))
     if wrong.any():
         row = int(wrong.argmax())
@@ -165,14 +171,15 @@ def _starts(column: Column, stops: np.ndarray, options: ReadOptions) -> np.ndarr
 
 
 def _groups(column: Column, label: str, rows: np.ndarray, options: ReadOptions) -> pd.Categorical:
-    """Each particle's group. Numbers are compared by value, so that 1 and 1.0 are one group."""
+    """Each particle's group. Numbers are compared by value, and text without regard to its spacing."""
     try:
         codes, numbers = pd.factorize(
             column.numbers(options.decimal), sort=True, use_na_sentinel=False
         )
         names = ["" if np.isnan(number) else values.plain(number) for number in numbers]
     except InputError:
-        codes, names = column.distinct()
+        codes, cells = column.distinct()
+        names = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
     merged, categories = pd.factorize(np.array(names, dtype=object))
     groups = pd.Categorical.from_codes(merged[codes][rows], categories).remove_unused_categories()
     if "" in groups.categories:

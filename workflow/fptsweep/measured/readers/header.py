@@ -42,7 +42,10 @@ def start_of(lines: list[str], options: ReadOptions) -> TableStart:
         for place, line in enumerate(lines[:_LONGEST_PREAMBLE])
         if not is_blank(line) and not line.startswith("#! SET")
     ]
-    return _named_start(lines, filled, options) or _guessed_start(lines, filled, options.decimal)
+    for name in filter(None, (options.time or "fpt", options.start, options.count, options.group)):
+        if start := _named_start(lines, filled, plain_name(name)):
+            return start
+    return _guessed_start(lines, filled, options.decimal)
 
 
 def header_splits(line: str, delimiter: str) -> Iterator[list[str]]:
@@ -62,7 +65,9 @@ def header_splits(line: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _whole_names(parts: list[str], glue: str) -> list[str]:
-    """A bracket is not split. Between spaces, a unit stays with its name: t [s], or t / s."""
+    """Join the parts that belong to one name: those inside a bracket, and a unit as in t [s] or t /
+    s.
+    """
     names: list[str] = []
     for part in parts:
         last = names[-1] if names else ""
@@ -75,9 +80,12 @@ def _whole_names(parts: list[str], glue: str) -> list[str]:
     return names
 
 
-def _named_start(lines: list[str], filled: list[int], options: ReadOptions) -> TableStart | None:
-    """By the line that names the time column. A title may name it too, but no time stands under it."""
-    name, found = plain_name(options.time or "fpt"), None
+def _named_start(lines: list[str], filled: list[int], name: str) -> TableStart | None:
+    """Find the header as the line that holds a column's known name.
+
+    A title may hold that name too, but no value stands under it.
+    """
+    found = None
     for place in filled if not name.isdecimal() else []:
         line = lines[place]
         if name not in " ".join(line.split()).casefold():
@@ -133,7 +141,7 @@ def _guessed_start(lines: list[str], filled: list[int], decimal: str | None) -> 
 
 
 def _is_data(line: str) -> bool:
-    """A line with a number in it, and not more words than a title would have."""
+    """Whether the line holds a number, and does not begin with words as a title would."""
     delimiter = delimiter_of(line)
     cells = cells_of(line, delimiter)
     numeric = [looks_numeric(cell) for cell in cells]
@@ -153,7 +161,10 @@ def _is_mistyped_value(line: str, *, below_text: bool) -> bool:
 
 
 def _numbers_the_columns(line: str, below: str, below_text: bool) -> bool:
-    """pandas calls unnamed columns 0, 1, 2. A row "0,1" above "1,…" is an index and a time."""
+    """Whether the line is the header 0, 1, 2 that pandas gives to unnamed columns.
+
+    A row "0,1" above "1,…" is no such header, but an index and a time.
+    """
     cells = cells_of(line, delimiter_of(line))
     names = [cell for cell in cells if cell and not cell.startswith("Unnamed: ")]
     counting = len(names) == len(cells) > 1 and cells_of(below, delimiter_of(line))[0] == "1"
