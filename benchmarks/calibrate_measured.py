@@ -1,8 +1,10 @@
-"""Measure the verdicts of `fptsweep fit` over many trials, and print the tables of docs/measured.md."""
+"""Measure the verdicts of `fptsweep fit` over many trials, for docs/methods/measured.md."""
 
 import argparse
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -12,9 +14,11 @@ from fptsweep import Model, simulate
 from fptsweep.measured.assessment import Assessment, assess
 from fptsweep.measured.fitting.law_fits import fit_law
 from fptsweep.measured.fitting.likelihood import Likelihood
-from fptsweep.measured.geometry import ASSUMED_HALF_LINE
+from fptsweep.measured.geometry import ASSUMED_HALF_LINE, Geometry
+from fptsweep.measured.observations.abrupt import begins_abruptly
 from fptsweep.measured.observations.arrays import PassageTimes
 from fptsweep.measured.observations.fit_tail import infer_censoring
+from fptsweep.measured.observations.particles import Particles
 from fptsweep.measured.readers.measurements import Measurements
 from fptsweep.model import FLIGHT, WALK
 from fptsweep.theory.half_line import tail_exponent
@@ -28,11 +32,25 @@ ALTERNATIVE_LAWS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = 
     "gamma": lambda rng, n: rng.gamma(rng.uniform(0.4, 1.5), 1, n),
     "inverse Gaussian": lambda rng, n: rng.wald(10 ** rng.uniform(0, 2.5), 1, n),
 }
+# Each is named by the far wall's distance from the start over the near one's, after mirroring.
+BOXES: dict[str, dict] = {
+    "1": {"x0": 2, "length": 2, "right": "reflecting"},
+    "2": {"x0": 1, "length": 3},
+    "5": {"x0": 1, "length": 3, "right": "reflecting"},
+    "10": {"x0": 1, "length": 11},
+    "30": {"x0": 1, "length": 31},
+}
+FORCES: dict[str, dict] = {
+    "well": {"x0": 1, "potential": "x^2/2"},
+    "drift": {"x0": 2, "potential": "x"},
+    "barrier": {"x0": 1, "length": 3, "potential": "2*sin(x)^2"},
+}
 Trial = Callable[..., list[dict]]
 
 
+@cache
 def cut_off_for(model: Model, late_share: float) -> float:
-    """From a sample of its own, so that it does not depend on the trial's."""
+    """The time that this share outlives. It comes from a sample other than the trial's."""
     return float(f"{simulate(model, 5_000, seed=0).fpt.quantile(1 - late_share):.3g}")
 
 
@@ -64,16 +82,24 @@ def endings(times: np.ndarray, cut_off: float) -> Iterator[tuple[str, Assessment
     yield "empty row", Assessment.of(blank, cut_off=cut_off)
 
 
+def covers(found: Assessment, model: Model) -> bool:
+    return found.alpha_low <= model.alpha <= found.alpha_high
+
+
 def outcome(model: Model, found: Assessment) -> dict:
     """An α that is withheld counts as not covered. An exponent that is withheld does not count."""
     tail, other = found.tail, FLIGHT if model.process == WALK else WALK
     covered = tail.low <= tail_exponent(model) <= tail.high
+    no_box = replace(found, geometry=Geometry.of({"x0": 1}))  # the same fits, with no box weighed
     return {
         "process": model.process,
         "alpha": model.alpha,
         "right": found.preferred == model.process,
         "wrong": found.preferred == other,
-        "α covered": found.alpha_low <= model.alpha <= found.alpha_high,
+        "α covered": covers(found, model),
+        "right, x0 stated": no_box.preferred == model.process,
+        "α covered, x0 stated": covers(no_box, model),
+        "begins abruptly": found.abrupt_beginning is not None,
         "exponent given": tail.status == "ok",
         "exponent covered": float(covered) if tail.status == "ok" else np.nan,
         "end noticed": any("--cut-off" in text or "cut_off" in text for text in found.warnings),
@@ -95,8 +121,51 @@ def complete_trial(size: int, process: str, seed: int) -> list[dict]:
     return [{"size": size} | outcome(model, assess(simulate(model, size, seed + size).fpt))]
 
 
+def confined_outcome(model: Model, keys: dict, size: int, seed: int) -> dict:
+    """The same times with their geometry stated, with none, and with none and a cut-off."""
+    times = simulate(model, size, seed + size).fpt.to_numpy()
+    cut_off = cut_off_for(model, LATE_SHARES[seed % len(LATE_SHARES)])
+    stated = assess(times, geometry=keys)
+    row = {
+        "size": size,
+        "stated: α covered": covers(stated, model),
+        "stated: right": stated.preferred == model.process,
+        "stated: wrong": stated.preferred == (FLIGHT if model.process == WALK else WALK),
+        "stated: warned": bool(stated.warnings),
+    }
+    censored = assess(np.where(times <= cut_off, times, np.nan), cut_off=cut_off)
+    for name, found in (("none", assess(times)), ("cut off", censored)):
+        wrong = found.best is not None and not covers(found, model)
+        row[f"{name}: wrong α"] = wrong
+        row[f"{name}: confident"] = wrong and found.strength is not None
+    return row
+
+
+def box_trial(size: int, box: str, seed: int) -> list[dict]:
+    """A continuum flight cannot be drawn with a reflecting wall, so it gets the mirrored box."""
+    alpha, keys = ALPHAS[seed % len(ALPHAS)], BOXES[box]
+    model = Geometry.of(keys).model_of(FLIGHT, alpha) if seed % 2 else Model(alpha, **keys)
+    return [{"box": box} | confined_outcome(model, keys, size, seed)]
+
+
+def force_trial(size: int, force: str, seed: int) -> list[dict]:
+    model = Model(ALPHAS[seed % len(ALPHAS)], **FORCES[force])
+    return [{"force": force} | confined_outcome(model, FORCES[force], size, seed)]
+
+
+def dead_time_trial(size: int, process: str, seed: int) -> list[dict]:
+    """The detector misses the first 3, 10 or 30% of the arrivals."""
+    model = Model(ALPHAS[seed % len(ALPHAS)], 1, process)
+    dead_time = cut_off_for(model, 1 - LATE_SHARES[seed % len(LATE_SHARES)])
+    times = simulate(model, size, seed + size).fpt.to_numpy()
+    times = times[times > dead_time]
+    noticed = begins_abruptly(Particles.of(PassageTimes(times), 0.0))
+    found = assess(times, dead_time=dead_time)
+    return [{"size": size, "α covered": covers(found, model), "noticed, no flag": noticed}]
+
+
 def rival_trial(size: int, rival: str, seed: int) -> list[dict]:
-    """In turn complete, censored and with the late ones left out."""
+    """The data are in turn complete, censored, and without the late arrivals."""
     rng = np.random.default_rng([seed, size])
     both = ALTERNATIVE_LAWS[rival](rng, size + 5_000)
     times, cut_off = both[:size], float(np.quantile(both[size:], 0.9))
@@ -121,15 +190,18 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
 
 # The trial, its second argument, the columns that group its table, and the usual replicates.
 PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
-    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 300),
+    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 60),
     "complete": (complete_trial, (WALK, FLIGHT), ["size"], 150),
-    "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 150),
+    "boxes": (box_trial, tuple(BOXES), ["size", "box"], 60),
+    "forces": (force_trial, tuple(FORCES), ["size", "force"], 30),
+    "dead-time": (dead_time_trial, (WALK, FLIGHT), ["size"], 60),
+    "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 30),
     "wall": (wall_trial, (1, 2), ["size", "site"], 300),
 }
 
 
 def table(found: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """In percent."""
+    """Each outcome's rate in percent, and the number of trials."""
     groups = found.drop(columns={"process", "alpha", "late"} & set(found) - set(keys)).groupby(keys)
     return (100 * groups.mean(numeric_only=True)).round(1).assign(trials=groups.size())
 
@@ -149,3 +221,5 @@ if __name__ == "__main__":
             if options.keep:
                 found.to_csv(f"{options.keep}{name}.csv", index=False)
             print(f"\n{name}\n{table(found, keys).to_string()}", flush=True)
+            if name in ("boxes", "forces"):
+                print(table(found, ["size"]).to_string(), flush=True)

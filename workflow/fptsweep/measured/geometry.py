@@ -14,8 +14,10 @@ GEOMETRY_KEYS = ("x0", "length", "left", "right", "potential", "beta")
 
 @dataclass(frozen=True)
 class Geometry:
-    """`model` holds the geometry's keys; its alpha is a placeholder. `stated` is whether the user
-    gave the geometry, and is false where the free half-line is only assumed.
+    """A start, walls and a force.
+
+    `model` holds them, and its alpha is a placeholder. `stated` is whether the user gave the
+    geometry. It is false where the free half-line is only assumed.
     """
 
     model: Model

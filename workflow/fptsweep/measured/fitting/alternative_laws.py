@@ -12,22 +12,28 @@ from fptsweep.measured.fitting.profile import Family, Hazards
 
 @dataclass(frozen=True)
 class AlternativeLaw:
-    """`hazard(x, shape)` is −ln S at the scale 1, and `median(shape)` is roughly its median there."""
+    """A law with a shape and a scale.
+
+    `shapes` is the range that is searched. `hazard(x, shape)` is −ln S at the scale 1, and
+    `median(shape)` is roughly the median there.
+    """
 
     shapes: tuple[float, float]
     hazard: Callable[[np.ndarray, np.ndarray], np.ndarray]
     median: Callable[[np.ndarray], np.ndarray] = np.ones_like
 
     def family(self, times: np.ndarray) -> Family:
-        """In ln of the shape, and with the median for a scale: the two are then fitted easily."""
+        """The law in terms of ln(shape) and its median, which are nearly independent in a fit."""
 
         def hazards(log_shapes: np.ndarray) -> Hazards:
             shapes = np.exp(log_shapes)[:, None]
             medians = self.median(shapes)
 
             @np.errstate(all="ignore")
-            def at(places: np.ndarray, logs: np.ndarray) -> np.ndarray:
-                return self.hazard(times * medians[places] / np.exp(logs)[:, None], shapes[places])
+            def at(indices: np.ndarray, logs: np.ndarray) -> np.ndarray:
+                return self.hazard(
+                    times * medians[indices] / np.exp(logs)[:, None], shapes[indices]
+                )
 
             return at
 

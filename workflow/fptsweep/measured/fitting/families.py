@@ -54,10 +54,12 @@ def families_of(process: str, data: Likelihood, geometry: Geometry) -> list[Fami
 
 
 def _each(law: Callable[[float], Callable[[float], np.ndarray]]) -> Callable[[np.ndarray], Hazards]:
+    """Turn a law that takes one α at a time into one that takes many."""
+
     def hazards(alphas: np.ndarray) -> Hazards:
         laws = [law(alpha) for alpha in alphas]
-        return lambda places, logs: np.array(
-            [laws[p](x) for p, x in zip(places, logs, strict=True)]
+        return lambda indices, logs: np.array(
+            [laws[p](x) for p, x in zip(indices, logs, strict=True)]
         )
 
     return hazards
@@ -70,7 +72,10 @@ def _log_scale_of_first_site(alpha: np.ndarray) -> np.ndarray:
 def lattice_hazard(
     alpha: float, ticks: np.ndarray, log_largest: float
 ) -> Callable[[float], np.ndarray]:
-    """−ln S at `ticks`, against ln of a scale in ticks. The start site may be any real from 1."""
+    """The lattice walk's −ln S at `ticks`, as a function of ln(time scale in ticks).
+
+    The time scale sets the start site, which may be any real number from 1.
+    """
     low = -max(math.log(ticks.max()), log_largest, 0) / alpha - 60
     nodes, measure = Contour(0.0, WIDE, True).nodes(max(low, -1400), 40)
     kappa = wave_number(nodes, True)
@@ -92,7 +97,10 @@ def lattice_hazard(
 
 
 def stepped_flight_hazard(alpha: float, ticks: np.ndarray) -> Callable[[float], np.ndarray]:
-    """Spitzer's law, then the continuum's at the time scale that joins the two."""
+    """The stepped flight's −ln S at `ticks`, as a function of ln(time scale in ticks).
+
+    Spitzer's identity gives the first ticks. The continuum law, scaled to join it, gives the rest.
+    """
     curves = half_line_table(FLIGHT).curves(np.array([alpha]))
 
     def curve(log_tau: np.ndarray) -> np.ndarray:

@@ -28,7 +28,11 @@ _AGAINST_A_GUESSED_COUNT, _AGAINST_ALL_ARRIVING = 3.3, 4.6
 
 @dataclass(frozen=True)
 class Fit:
-    """`p` tests the fit. `cumulative_hazard` is the law's −ln S at the times of the life table."""
+    """A fitted law.
+
+    `p` is the p-value of its goodness of fit, and `cumulative_hazard` is its −ln S at the times of
+    the life table.
+    """
 
     log_likelihood: float
     p: float
@@ -41,7 +45,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class LawFit(Fit):
-    """`diffusivity` is NaN unless the start was stated."""
+    """The fit of the walk or the flight. `diffusivity` is NaN unless the start was stated."""
 
     alpha: float
     alpha_low: float
@@ -58,8 +62,10 @@ class AlternativeFit(Fit):
 
 @dataclass(frozen=True)
 class BoxFit(AlternativeFit):
-    """`shape` is the far wall's distance from the start over the near one's, and `scale` is the time
-    scale of the near one's.
+    """The fit of a process in a box of unknown size.
+
+    `shape` is the far wall's distance from the start over the near wall's, and `scale` is the time
+    scale of the near wall's distance.
     """
 
     process: str
@@ -68,7 +74,9 @@ class BoxFit(AlternativeFit):
 
 @dataclass(frozen=True)
 class LawFits:
-    """`laws` has each process that has a law in the geometry. `box` is the likeliest box of any size,
+    """All the fits to one sample.
+
+    `laws` has each process that has a law in the geometry. `box` is the likeliest box of any size,
     and `small_box` the likeliest up to `SMALL_BOX`.
     """
 
@@ -90,7 +98,7 @@ class LawFits:
 
     @property
     def likeliest(self) -> Fit:
-        """Of the laws, the alternatives and the small box."""
+        """The likeliest fit among the processes, the alternative laws and the small box."""
         fits: list[Fit] = [*self.laws.values(), *self.alternatives.values(), self.small_box]
         return max(fits, key=_log_likelihood)
 
@@ -142,7 +150,11 @@ class LawFits:
 
 
 def fit_law(process: str, data: Likelihood, geometry: Geometry) -> LawFit:
-    """On ticks, α's interval spans the stepped law's and the continuum's, unless one is rejected."""
+    """Fit α and the time scale of one process.
+
+    On ticks, α's interval spans the stepped law's and the continuum's, unless the data reject one
+    of them.
+    """
     maxima = [maximise(family, data) for family in families_of(process, data, geometry)]
     best = max(maxima, key=_log_likelihood)
     close = [m for m in maxima if m.log_likelihood > best.log_likelihood - INTERVAL_DROP]

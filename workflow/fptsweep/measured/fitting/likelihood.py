@@ -16,7 +16,11 @@ _SMALLEST, _LARGEST = 1e-30, 1e100  # of a row's hazard
 
 
 class Likelihood:
-    """With a finite `limit`, the law is conditioned on arrival by that clock."""
+    """The binomial likelihood of a life table's rows.
+
+    With a finite `limit`, the law is conditioned on arrival by that time. `log_typical` is ln of
+    the sample's median, extrapolated if fewer than half have arrived.
+    """
 
     def __init__(self, rows: LifeTable, limit: float = math.inf) -> None:
         self.rows, self.limit = rows, limit
@@ -29,10 +33,11 @@ class Likelihood:
 
     @classmethod
     def of(cls, particles: Particles, limit: float = math.inf) -> "Likelihood":
-        """The start matters here, as it does not to a tail fit.
+        """The likelihood of these particles, from time 0 on.
 
-        So the stretch before the first event is added, and the first pair of ticks is split: near
-        a wall it holds most arrivals.
+        A whole law must also fit the earliest times, which a tail fit ignores. So a row is added
+        for the time before the first arrival, and the first pair of ticks is split, since near a
+        wall it holds most arrivals.
         """
         rows = particles.life_table(limit)
         early = rows.low < (_EARLY_TICKS if particles.dt else 0)
@@ -57,16 +62,18 @@ class Likelihood:
 
     @cached_property
     def attainable(self) -> float:
-        """A log-likelihood that the true law would exceed: a perfect fit's, less 1 a row."""
+        """A log-likelihood that the true law would exceed: that of a perfect fit, less 1 for each
+        row.
+        """
         events, at_risk = self.rows.events, self.rows.at_risk
         return float(
             sum(xlogy(n, n / at_risk).sum() for n in (events, at_risk - events)) - len(events)
         )
 
     def with_survivors(self, count: int) -> tuple["Likelihood", float]:
-        """The same arrivals, as all there were but `count` that outlived the limit.
+        """The unconditioned likelihood, if exactly `count` particles outlived the limit.
 
-        The number is the most that this count can add to the conditioned log-likelihood.
+        The second result is the most that this count can add to the conditioned log-likelihood.
         """
         rows, arrived = self.rows, self.rows.events.sum()
         rows = LifeTable(rows.low, rows.high, rows.at_risk + count, rows.events, rows.dt)
@@ -75,7 +82,9 @@ class Likelihood:
 
     @np.errstate(all="ignore")
     def conditional_hazard(self, hazard: np.ndarray) -> np.ndarray:
-        """−ln S, or where it is conditioned −ln (S − S(limit)), less its value at the first time."""
+        """The cumulative hazard since the first time. If it is conditioned, S − S(limit) replaces
+        S.
+        """
         if self.conditioned:
             hazard = hazard - np.log(-np.expm1(np.minimum(hazard - hazard[..., -1:], -1e-300)))
         return hazard - hazard[..., :1]
@@ -95,7 +104,7 @@ class Likelihood:
         return np.sign(rows.events + rows.at_risk * np.expm1(-row_hazards)) * np.sqrt(deviance)
 
     def derivatives(self, row_hazards: np.ndarray, change: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The score's slope and Fisher's information, along that change of the rows' hazards."""
+        """The log-likelihood's slope and Fisher's information, along a change of the rows' hazards."""
         rows, chance = self.rows, -np.expm1(-row_hazards)
         slope = (rows.events / chance - rows.at_risk) * change
         return slope.sum(axis=-1), (rows.at_risk * (1 / chance - 1) * change**2).sum(axis=-1)
@@ -136,7 +145,7 @@ class Likelihood:
 
 
 def _row(low: float, high: float, at_risk: float, events: float, dt: float) -> LifeTable:
-    """One row, or none if it would be empty."""
+    """A life table of one row, or of none if nobody is at risk in it."""
     lows, highs, risks, counts = np.array([[low], [high], [at_risk], [events]], dtype=float)
     return LifeTable(lows, highs, risks, counts, dt).where((highs > lows) & (risks > 0))
 

@@ -12,17 +12,20 @@ from fptsweep.statistics.tail.fit import Z95
 INTERVAL_DROP = Z95**2 / 2  # in log-likelihood, at the ends of a 95% interval
 _DERIVATIVE_STEP = 1e-4  # in ln of the scale, for derivatives
 _TOLERANCE = 1e-3  # in log-likelihood
-_FEWEST_IN_INTERVAL = 3  # shapes inside the interval
-_LARGEST_STEP = 0.8  # between two of them, in half-widths of the interval
+_FEWEST_IN_INTERVAL = 3  # shapes that must lie inside the interval
+_LARGEST_STEP = 0.8  # between two shapes, in half-widths of the interval
 
-# From places among the shapes, and ln of a scale for each, to rows of −ln S at the table's times.
+# From indices into the shapes, and ln of a scale for each, to rows of −ln S at the table's times.
 Hazards = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
 class Family:
-    """`shapes` are tried first. The scale stays within e^`reach` of the data's typical time, and
-    above the `least` logarithm that a shape allows.
+    """Laws with a shape and a time scale.
+
+    The search begins with `shapes`, and `hazards(shapes)` prepares those laws. The scale stays
+    within a factor e^`reach` of the data's median, and its logarithm above `least(shapes)`.
+    `log_medians` is ln of each first shape's median at the scale 1.
     """
 
     shapes: np.ndarray
@@ -34,7 +37,7 @@ class Family:
 
 @dataclass(frozen=True)
 class Maximum:
-    """An end of the shape's 95% interval is infinite if it lies beyond the family's range."""
+    """A family's best fit. An end of the shape's 95% interval is infinite if it is out of range."""
 
     shape: float
     low: float
@@ -45,7 +48,10 @@ class Maximum:
 
 
 def maximise(family: Family, data: Likelihood) -> Maximum:
-    """The gaps around the likeliest shapes are split until the interval holds several."""
+    """Maximise the likelihood, and find the shape's interval from its profile.
+
+    The gaps around the likeliest shapes are split until the interval holds several of them.
+    """
     shapes = family.shapes
     starts = np.full(len(shapes), data.log_typical) - family.log_medians
     scores, logs = maximise_over_scale(family, data, shapes, starts)
@@ -56,9 +62,8 @@ def maximise(family: Family, data: Likelihood) -> Maximum:
         return tuple(merged[:, np.unique(merged[0], return_index=True)[1]])
 
     for _ in range(12):
-        drop = max(
-            INTERVAL_DROP, 0.03 * (data.attainable - scores.max())
-        )  # a misfit has no interval
+        # A law that fits badly is given no interval, so its profile need not be resolved finely.
+        drop = max(INTERVAL_DROP, 0.03 * (data.attainable - scores.max()))
         depth = np.sqrt((scores.max() - scores) / drop)
         coarse = (np.abs(np.diff(depth)) > _LARGEST_STEP) | (
             (depth <= 1).sum() < _FEWEST_IN_INTERVAL
@@ -73,10 +78,10 @@ def maximise(family: Family, data: Likelihood) -> Maximum:
         slopes = np.diff(scores[near]) / np.diff(shapes[near])
         shapes, scores, logs = add(np.interp([0.0], -slopes, middles))
     top = int(scores.argmax())
-    depth = np.sqrt(scores[top] - scores)  # nearly linear in the shape, on either side
-    inside = np.flatnonzero(
-        depth <= math.sqrt(INTERVAL_DROP)
-    )  # a flight's profile can have two humps
+    # This root is nearly linear in the shape on either side of the maximum, so it interpolates well.
+    depth = np.sqrt(scores[top] - scores)
+    # A flight's profile can have two humps. The interval then spans both.
+    inside = np.flatnonzero(depth <= math.sqrt(INTERVAL_DROP))
 
     def end(last: int, step: int) -> float:
         if not 0 <= last + step < len(shapes):
@@ -94,7 +99,7 @@ def maximise(family: Family, data: Likelihood) -> Maximum:
 def maximise_over_scale(
     family: Family, data: Likelihood, shapes: np.ndarray, starts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each shape's greatest log-likelihood and ln of its scale, by Fisher scoring."""
+    """Each shape's greatest log-likelihood, and ln of the scale that gives it, by Fisher scoring."""
     hazards = family.hazards(shapes)
     least = np.maximum(family.least(shapes), data.log_typical - family.reach)
     most = np.maximum(min(data.log_typical + family.reach, 700), least)
@@ -108,7 +113,8 @@ def maximise_over_scale(
         here, nudged = data.row_hazards(both).reshape(2, len(active), -1)
         score = data.score(here)
         slope, information = data.derivatives(here, (nudged - here) / _DERIVATIVE_STEP)
-        secant = (slopes[active] - slope) / steps[active]  # truer, where the law fits badly
+        # Where the law fits badly, the secant is nearer to the curvature than Fisher's information is.
+        secant = (slopes[active] - slope) / steps[active]
         information = np.where(np.isfinite(secant) & (secant > 0), secant, information)
         better = score > scores[active]
         moved, stuck = active[better], active[~better]

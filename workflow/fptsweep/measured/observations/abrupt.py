@@ -17,11 +17,16 @@ _EXTREMES = 10  # the number of earliest or latest times that are looked at
 
 
 def ends_abruptly(particles: Particles, *, power_law: bool) -> bool:
+    """Whether the latest times crowd against a time after which there are none."""
     return _crowded_at_top(particles.clock, np.log if power_law else np.asarray, bool(particles.dt))
 
 
 def begins_abruptly(particles: Particles) -> bool:
-    """Arrivals in the first two ticks, which a life table takes together, are never abrupt."""
+    """Whether the earliest arrivals crowd against a time before which there are none.
+
+    The test is not made if any arrival is in the first two ticks, which a life table takes
+    together.
+    """
     clock = particles.clock[particles.absorbed]
     if particles.dt and clock.min(initial=np.inf) <= 2:
         return False

@@ -21,9 +21,10 @@ _FEWEST_TO_JUDGE = 20
 
 @dataclass(frozen=True)
 class PassageTimes:
-    """A time that is NaN or infinite stands for a particle that never came.
+    """First-passage times as the user gave them.
 
-    `absorbed` is None if nothing said which particles were, and `entry` if none entered late.
+    A time that is NaN or infinite stands for a particle that never arrived. `absorbed` is None if
+    nothing says which particles arrived, and `entry` is None if all were watched from their start.
     """
 
     times: np.ndarray
@@ -36,7 +37,11 @@ class PassageTimes:
         return PassageTimes(self.times[chosen], absorbed, entry)
 
     def check(self, place: Callable[[int], str], *, cut_off: bool) -> None:
-        """`place` names a row, and `cut_off` is whether the end of the observation is known."""
+        """Refuse impossible values.
+
+        `place` names a row for the message, and `cut_off` is whether the end of the observation is
+        known.
+        """
         times = self.times
         said = np.zeros(len(times), dtype=bool) if self.absorbed is None else self.absorbed
         missing, endless = np.isnan(times), times >= LARGEST
@@ -76,7 +81,9 @@ class PassageTimes:
 
     @property
     def reversed_flags(self) -> bool:
-        """Whether the absorbed all share the greatest time, as those that never came would."""
+        """Whether all the absorbed share the greatest time, which suggests that the flags mean
+        censored.
+        """
         if self.absorbed is None:
             return False
         came, others = self.times[self.absorbed], self.times[~self.absorbed]
@@ -101,14 +108,17 @@ def argument_names() -> Iterator[None]:
 
 
 def time_span(name: str, value: Any, *, zero: bool = False) -> float:
-    """A number as it is, and a duration in seconds."""
+    """Check a positive time. A duration is converted to seconds."""
     if isinstance(value, _DURATIONS):
         value = value / np.timedelta64(1, "s") if value == value else np.nan  # NaT
     return values.scale(name, value, zero=zero)
 
 
 def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) -> PassageTimes:
-    """Series are matched by index, masked rows are left out, and durations become seconds."""
+    """Check the arrays.
+
+    Series are matched by index, masked rows are left out, and durations are converted to seconds.
+    """
     given = {"fpt": fpt, "absorbed": absorbed, "entry": entry}
     arrays = {name: _column(name, v) for name, v in given.items() if name == "fpt" or v is not None}
     for name, array in arrays.items():
@@ -135,7 +145,7 @@ def passages_from_arrays(fpt: Any, absorbed: Any, entry: Any, *, cut_off: bool) 
 
 
 def _column(name: str, given: Any) -> Any:
-    """A Series, or an array of one dimension."""
+    """The argument as a Series or as an array of one dimension."""
     if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
         given = given.iloc[:, 0]
     if isinstance(given, pd.Series):
@@ -174,7 +184,7 @@ def _aligned(arrays: dict[str, Any]) -> dict[str, Any]:
 
 
 def _numbers(name: str, array: Any) -> np.ndarray:
-    """NaN for every kind of missing value."""
+    """The array as floats, with NaN for every kind of missing value."""
     series = pd.Series(array)
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)

@@ -1,6 +1,6 @@
 """How an experiment ended, and what became of the particles that never came.
 
-If they are counted, they are censored. If they may be missing, a fit is conditioned on arrival by the
+If the data list them, they are censored. If they may be missing, a fit is conditioned on arrival by the
 end. That is right whether any are missing or not, so it is the choice in every doubt.
 """
 
@@ -13,19 +13,20 @@ from scipy.special import bdtrc
 from fptsweep.measured.observations.particles import Particles
 from fptsweep.measured.observations.ticks import completed_ticks
 
-_SAME = 1e-5  # relative, between a cut-off and the same time printed to six digits
+_SAME = 1e-5  # the relative gap between a cut-off and the same time printed to six digits
 _PILE_CHANCE = 1e-3
-_LAST = 10  # arrivals that show how the data end
+_LAST = 10  # the number of last arrivals that show how the data end
 _SURE_PILE = 10
 _NOTABLE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
 class Censoring:
-    """`limit` is the clock up to which no arrival can be missing.
+    """The particles, and what is known of the end of their observation.
 
-    `counted` is whether the data hold the particles that outlived it, and `certain` whether that is
-    known or only the likelier reading. `doubts` name the flag that would settle something.
+    No arrival up to the time `limit` can be missing. `survivors_listed` is whether the data hold
+    the particles that outlived it, and `certain` is whether that is known, or is only the likelier
+    reading. Each of the `warnings` names the flag that would settle a doubt.
     """
 
     particles: Particles
@@ -37,12 +38,14 @@ class Censoring:
 
     @property
     def table_limit(self) -> float:
-        """The limit as a life table can have it: ticks are taken in pairs."""
+        """The limit, lowered to an even tick, since a life table takes ticks in pairs."""
         return self.limit - self.limit % 2 if self.particles.dt else self.limit
 
     @property
     def arrivals(self) -> Particles:
-        """The particles that arrived by the edge. One that set the limit itself is not among them."""
+        """The particles that arrived by `table_limit`. One whose own time set the limit is left
+        out.
+        """
         particles = self.particles
         early = (
             particles.clock <= self.table_limit
@@ -59,7 +62,7 @@ class Censoring:
         return self.certain
 
     def with_empty_rows(self, count: int) -> "Censoring":
-        """Rows with nothing in them may be the particles that never came, if no others are."""
+        """Read a file's empty rows as particles that never arrived, if it lists no others."""
         if self.survivors_listed or not count:
             return self
         note = f"{count:,} empty row(s) are read as particles that never came."
@@ -68,12 +71,14 @@ class Censoring:
         )
 
     def truncated(self) -> "Censoring":
-        """Once the data have shown that particles may be missing."""
+        """Condition on arrival, with a warning, because the data show that particles may be
+        missing.
+        """
         last = self.particles.clock.max() * self.particles.unit
         warning = (
-            f"The arrivals do not bear out how many particles seem to outlive t = {last:.6g}, so "
-            "the fits are conditioned on arrival by then. Write NaN for each that never came, "
-            "and give --cut-off."
+            f"The number of particles that seem to outlive t = {last:.6g} does not match the earlier "
+            "arrivals, so the fits are conditioned on arrival by then. Write NaN for each particle "
+            "that never came, and give --cut-off."
             if self.survivors_listed
             else f"The times end abruptly at {last:.6g}, as if later arrivals were missing. The fits "
             "are conditioned on arrival by then. Say when the observation ended, by --cut-off."
@@ -84,7 +89,7 @@ class Censoring:
 
 
 def censoring_of(particles: Particles, cut_off: float | None, *, flagged: bool) -> Censoring:
-    """`flagged` is whether the data say which particles were absorbed."""
+    """Work out how the observation ended. `flagged` is whether the data say who was absorbed."""
     if not len(particles.clock):
         return Censoring(particles, math.inf, survivors_listed=True, certain=True)
     if cut_off is None:
@@ -110,7 +115,7 @@ def censoring_of(particles: Particles, cut_off: float | None, *, flagged: bool) 
         return Censoring(
             particles, limit, True, certain, tuple(notes), _cut_off_warnings(particles, limit)
         )
-    if at_end.any():  # too few to be a pile: each may be an arrival, or one that never came
+    if at_end.any():  # these are too few for a pile, and each may or may not have arrived
         end -= bool(particles.dt)
     note = (
         "No particle is listed as having outlived the cut-off, so the fits are conditioned on "
@@ -126,7 +131,7 @@ def _without_cut_off(particles: Particles, flagged: bool) -> Censoring:
         particles, count, time = piled
         last, certain = last - bool(particles.dt), count >= _SURE_PILE
         cure = f"If the observation ended then, give --cut-off {time:.6g}."
-        if _cut_off_warnings(particles, last):  # a code such as 9999
+        if _cut_off_warnings(particles, last):  # the greatest time is a code, such as 9999
             last = particles.clock[particles.absorbed].max()
             particles = particles.censored(~particles.absorbed, last)
             cure = "They are censored at the last arrival. Say when the observation ended, by --cut-off."
@@ -153,8 +158,11 @@ def _times(count: int) -> str:
 
 
 def _censor_pile(particles: Particles) -> tuple[Particles, int, float] | None:
-    """If far more times equal the greatest than those before explain: the data with them censored,
-    their number, and that time. On ticks the pile holds the last tick's arrivals too.
+    """Censor the times that equal the greatest, if they are far more than the earlier times
+    explain.
+
+    The result is the new particles, the number censored and their time, or None if there is no such
+    pile. On ticks the pile holds the last tick's arrivals too.
     """
     arrivals = particles.clock[particles.absorbed]
     top = arrivals.max(initial=0)
@@ -178,7 +186,7 @@ def _censor_pile(particles: Particles) -> tuple[Particles, int, float] | None:
 
 
 def _cut_off_warnings(particles: Particles, end: float) -> tuple[str, ...]:
-    """Arrivals that stop long before the cut-off, with many still waiting, suggest another unit."""
+    """Warn if the cut-off does not suit the data, as when it is given in another unit."""
     if particles.clock.max() < end - bool(particles.dt):
         return (
             "Some particles are censored, but none at the cut-off. Check --cut-off, and that "

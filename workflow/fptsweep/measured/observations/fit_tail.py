@@ -31,14 +31,42 @@ def fit_tail(
 ) -> TailFit:
     """Fit a power law to the tail of first-passage times.
 
-    A particle with `absorbed` false was still alive at its `fpt`. With dt > 0, a time m·dt means
-    some time in the tick that ends there. A particle is in the data only because it outlived its
-    `entry`. `cut_off` is when the observation ended: a time that is NaN, infinite or the cut-off
-    itself is then censored, and if there is none the fit is conditioned on arrival.
-
     Series are matched by index, masked values are left out, and durations are taken in seconds.
-    Without `dt`, times on an evident grid are read as ticks. A warning says so, as it does where
-    the times suggest another `dt` or a cut-off.
+
+    Parameters
+    ----------
+    fpt : array_like
+        Each particle's first-passage time, or the time at which it was last seen.
+    absorbed : array_like of bool, optional
+        False for a particle that had not arrived by its time, and so is censored.
+    dt : float, optional
+        The tick or frame time. A time m·dt then means some time in the tick that ends there. By
+        default, times on an evident grid are read as ticks, and 0 prevents that.
+    entry : array_like, optional
+        When each particle came under observation. It is in the data only because it outlived that.
+    cut_off : float, optional
+        When the observation ended. A time that is NaN, infinite or the cut-off itself is then
+        censored. If there is no such time, the fit is conditioned on arrival by the cut-off.
+
+    Returns
+    -------
+    TailFit
+        The density's exponent with its 95% interval, or the reason why there is none.
+
+    Warns
+    -----
+    UserWarning
+        If the times suggest another `dt`, or a cut-off that was not given.
+
+    Examples
+    --------
+    A flight's exponent is 3/2. Here the observation ends at t = 1000.
+
+    >>> from fptsweep import Model, simulate
+    >>> times = simulate(Model(alpha=0.7, x0=1, process="levy"), 50_000).fpt
+    >>> fit = fit_tail(times.where(times < 1000), cut_off=1000)
+    >>> fit.status, round(fit.exponent, 1)
+    ('ok', 1.5)
     """
     censoring, fit = fit_observed_tail(
         infer_censoring(*checked_arguments(fpt, absorbed, dt, entry, cut_off))
@@ -55,14 +83,14 @@ def checked_arguments(
     entry: ArrayLike | None,
     cut_off: float | None,
 ) -> tuple[PassageTimes, float | None, float | None]:
-    """The particles, `dt` and `cut_off`."""
+    """Check the arguments of `fit_tail` or `assess`, and return the times, `dt` and `cut_off`."""
     dt = None if dt is None else time_span("dt", dt, zero=True)
     cut_off = None if cut_off is None else time_span("cut_off", cut_off)
     return passages_from_arrays(fpt, absorbed, entry, cut_off=cut_off is not None), dt, cut_off
 
 
 def infer_censoring(passages: PassageTimes, dt: float | None, cut_off: float | None) -> Censoring:
-    """The particles on their tick, and how the observation ended."""
+    """Put the particles on their tick, if they have one, and work out how the observation ended."""
     came = passages.times < (cut_off or LARGEST)
     if passages.absorbed is not None:
         came &= passages.absorbed
@@ -76,7 +104,7 @@ def infer_censoring(passages: PassageTimes, dt: float | None, cut_off: float | N
 
 
 def fit_observed_tail(censoring: Censoring) -> tuple[Censoring, TailFit]:
-    """The tail fit, and the ending with what that fit has shown of it."""
+    """Fit the tail. The censoring is returned too, since the fit may show an abrupt end."""
     if censoring.survivors_listed or not censoring.certain:
         fit = fit_power_law(censoring.particles.life_table())
         if censoring.survivors_listed or not ends_abruptly(
@@ -90,6 +118,6 @@ def fit_observed_tail(censoring: Censoring) -> tuple[Censoring, TailFit]:
 def exposure_of(
     fpt: ArrayLike, absorbed: ArrayLike | None, dt: float, entry: ArrayLike | None = None
 ) -> LifeTable:
-    """The life table of times that are taken at their word."""
+    """The life table of these times, with no search for a tick or a cut-off."""
     passages = passages_from_arrays(fpt, absorbed, entry, cut_off=False)
     return Particles.of(passages, time_span("dt", dt, zero=True)).life_table()

@@ -13,7 +13,10 @@ from fptsweep.statistics.binning.tally import LARGEST, Binned, Tally, bin_of, en
 
 @dataclass(frozen=True)
 class Particles:
-    """`clock` and `entry` are in ticks if dt > 0."""
+    """Each particle's time of arrival or of its last sighting (`clock`), and its time of entry.
+
+    Both are counted in ticks if dt > 0.
+    """
 
     clock: np.ndarray
     absorbed: np.ndarray
@@ -22,7 +25,9 @@ class Particles:
 
     @classmethod
     def of(cls, passages: PassageTimes, dt: float) -> "Particles":
-        """A particle that never came has an infinite clock."""
+        """Convert the times to ticks, if dt > 0. A particle that never arrived gets an infinite
+        clock.
+        """
         came = passages.times < (LARGEST if passages.absorbed is None else np.inf)
         absorbed = came if passages.absorbed is None else passages.absorbed
         clock = np.fmin(passages.times, LARGEST * min(dt or 1, 1))
@@ -46,7 +51,7 @@ class Particles:
         return Particles(self.clock[rows], self.absorbed[rows], self.entry[rows], self.dt)
 
     def censored(self, rows: np.ndarray, at: float) -> "Particles":
-        """With those particles last seen alive at that clock."""
+        """Mark the chosen particles as last seen alive at the time `at`."""
         clock = np.where(rows, at, self.clock)
         return replace(self, clock=clock, absorbed=self.absorbed & ~rows)
 
@@ -58,7 +63,7 @@ class Particles:
         return Particles(clock, absorbed, entry, self.dt)
 
     def life_table(self, limit: float = math.inf) -> LifeTable:
-        """No row reaches beyond `limit`, which no clock may exceed."""
+        """Bin the particles. No row reaches beyond `limit`, and no particle's clock may exceed it."""
         start = entry_edge(self.entry, ticks=bool(self.dt)) if self.entry.any() else self.entry
         seen = self.clock > start
         entries = Binned.of(start[seen & (start > 0)])

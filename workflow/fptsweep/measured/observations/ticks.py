@@ -1,4 +1,4 @@
-"""Times recorded in frames: which tick holds each, and what the tick is if nobody says."""
+"""Times recorded in frames: which tick holds each, and what the tick is if it is not given."""
 
 import math
 
@@ -44,7 +44,7 @@ def detect_tick(times: np.ndarray) -> float | None:
     step = gaps[gaps < 1.5 * gaps.min()].mean()
     if np.median(times) > step * max(500, 5 * math.sqrt(len(times))):
         return None
-    for reach in (*4.0 ** np.arange(1, 6), _FARTHEST):  # each estimate numbers the next ticks
+    for reach in (*4.0 ** np.arange(1, 6), _FARTHEST):  # each estimate of the step reaches further
         near = spans[spans <= (reach + 0.5) * step]
         if (counts := np.rint(near / step)).any():
             step = counts @ near / (counts @ counts)
@@ -59,7 +59,7 @@ def detect_tick(times: np.ndarray) -> float | None:
 
 
 def choose_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
-    """The tick to use for these arrivals, with what there is to say of it. None means not given."""
+    """The tick to use for these arrivals, and any warnings. `dt` is None if the user gave none."""
     tick = detect_tick(times)
     grid = f"on a grid of {tick:.8g}" if tick else ""
     if dt is None and tick:
@@ -79,8 +79,7 @@ def choose_tick(times: np.ndarray, dt: float | None) -> tuple[float, list[str]]:
             f"The times do not lie on ticks of {dt:g}{f', but {grid}' * bool(tick)}. Each is moved "
             "up to the end of its tick. Check --dt and its unit."
         ]
-    if (
-        tick and tick > 2.5 * dt
-    ):  # ticks are taken in pairs, and a plain walk arrives on every second
+    # A grid of two ticks is no sign of a mistake, since at α = 1 a walk arrives on every second tick.
+    if tick and tick > 2.5 * dt:
         return dt, [f"The times lie {grid}, which is coarser than {dt:g}. Check --dt and its unit."]
     return dt, []

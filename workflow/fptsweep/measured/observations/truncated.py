@@ -1,8 +1,8 @@
 """A tail's exponent from arrivals alone, when those after some limit are missing.
 
-Nobody knows how many were at risk, so there is no hazard to fit. The density's shape between a
-threshold and the limit is left: t^(−1−γ), with a correction that fades as t^(−2γ). That is a
-Poisson regression. The threshold is found as in tail.py, then raised while that narrows the interval.
+The number at risk is unknown, so there is no hazard to fit. What can be fitted, by Poisson regression,
+is the density's shape between a threshold and the limit: t^(−1−γ), with a correction that fades as
+t^(−2γ). The threshold is found as for a sweep's tail, and then raised while that narrows the interval.
 """
 
 import math
@@ -24,21 +24,23 @@ from fptsweep.statistics.tail.hazard import Fits
 _BINS = 150
 _FEWEST_IN_A_FIT = 100
 _BACK_OFF = 1.6
-_ALLOWANCE = 0.45  # of S·γ: a correction bends the density more than the hazard, and hides better
+# The interval allows for a bias of this multiple of S·γ at the threshold. That is more than a hazard's
+# fit allows, since a correction to the power law bends the density more, and is harder to detect.
+_ALLOWANCE = 0.45
 _LARGEST_ERROR = 0.25  # relative to γ
 _LEAST_SPAN = 4.5
 _LEAST_EVIDENCE = 3.0  # in log-likelihood, against an exponential
 
 
 def fit_truncated(arrivals: Particles, limit: float) -> TailFit:
-    """`arrivals` were all absorbed by the clock `limit`."""
+    """Fit the tail of particles that were all absorbed by the time `limit`."""
     clock = arrivals.clock
     if len(clock) < MIN_EVENTS:
         return TailFit(TOO_FEW)
     edges = np.geomspace(np.quantile(clock, 0.01), limit, _BINS)
     edges = np.unique(np.maximum(2 * np.floor(edges / 2), 2) if arrivals.dt else edges)
     bins = np.searchsorted(edges, clock)
-    # counts[k, b] is of the bin that ends at edge b + 1, among those who had entered by edge k.
+    # counts[k, b] is the number that had entered by edge k, and arrived between edges b and b + 1.
     cells = np.searchsorted(edges, arrivals.entry) * (len(edges) + 1) + bins
     counts = np.bincount(cells, minlength=(len(edges) + 1) ** 2).reshape(len(edges) + 1, -1)
     counts = np.triu(np.cumsum(counts, axis=0)[:-2, 1:-1]).astype(float)
@@ -78,7 +80,10 @@ def fit_truncated(arrivals: Particles, limit: float) -> TailFit:
 
 
 def _thresholds(events: np.ndarray) -> list[int]:
-    """Edges that each leave at most four fifths of the events of the one before, in four bins or more."""
+    """The indices of the edges to try as thresholds.
+
+    Each leaves at least four bins, and at most four fifths of the events that the one before left.
+    """
     starts, most = [], math.inf
     for start in range(int(events.argmax()) if len(events) else 0, len(events) - 3):
         if _FEWEST_IN_A_FIT <= events[start] <= most:
@@ -89,11 +94,13 @@ def _thresholds(events: np.ndarray) -> list[int]:
 
 @np.errstate(all="ignore")
 def _fit(edges: np.ndarray, counts: np.ndarray, ticks: bool) -> tuple[float, float, float]:
-    """γ, its error, and the lead in log-likelihood over an exponential."""
+    """The survival's exponent γ, its standard error, and the log-likelihood's lead over an
+    exponential.
+    """
     gamma = 1.0
     for corrected in (False, False, True, True):  # the γ inside the terms follows the estimate
         held = min(max(gamma, 0.25), 20)
-        shifted = edges + ticks * (1 + held) / 2  # as a Sibuya clock has it
+        shifted = edges + ticks * (1 + held) / 2  # the offset of a Sibuya law's tail
         logs = np.log(shifted / shifted[0])
         middle, width = (logs[1:] + logs[:-1]) / 2, np.diff(logs)
         terms = [-middle, np.exp(-2 * held * middle)][: 1 + corrected]
@@ -108,7 +115,10 @@ def _fit(edges: np.ndarray, counts: np.ndarray, ticks: bool) -> tuple[float, flo
 def _regression(
     counts: np.ndarray, offset: np.ndarray, terms: list[np.ndarray]
 ) -> tuple[float, float, float]:
-    """Counts ∝ exp(offset + Σ c·term), by Newton's method: the first c, its error and ln L."""
+    """Fit counts ∝ exp(offset + Σ c·term) by Newton's method.
+
+    The result is the first coefficient c, its standard error and the log-likelihood.
+    """
     design, total = np.array(terms), counts.sum()
 
     def log_chances(sizes: np.ndarray) -> np.ndarray:

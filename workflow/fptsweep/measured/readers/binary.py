@@ -37,7 +37,7 @@ def _check_size(count: float, limit: int, what: str) -> None:
 
 @contextmanager
 def _reading(kind: str) -> Iterator[None]:
-    """A library's complaint about a damaged file, which can be of any type."""
+    """Turn a library's exception about a damaged file, which can be of any type, into a refusal."""
     try:
         yield
     except InputError:
@@ -61,7 +61,7 @@ def unpacked(data: bytes) -> bytes:
 
 
 def array_table(data: bytes) -> Table:
-    """A .npy file: a list, a table either way up, or records with named fields."""
+    """Read a .npy file that holds a list, a table either way up, or records with named fields."""
     formats, file = np.lib.format, io.BytesIO(data)
     with _reading(".npy file"):
         first = formats.read_magic(file) == (1, 0)
@@ -90,7 +90,7 @@ def array_table(data: bytes) -> Table:
 
 def workbook_text(data: bytes, options: ReadOptions) -> tuple[str, str]:
     """A sheet as text with tabs between its cells, and a note that names it."""
-    with _reading("workbook"), warnings.catch_warnings(action="ignore"):  # of styles and extensions
+    with _reading("workbook"), warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
         if not any(
@@ -109,11 +109,15 @@ def workbook_text(data: bytes, options: ReadOptions) -> tuple[str, str]:
 
 
 def _sheets(data: bytes, decimal: str) -> dict[str, list[list[str]]]:
-    """Read twice: a formula that was never worked out looks empty, as if its particle never came."""
+    """Each sheet's cells as text.
+
+    The workbook is read twice, for its values and for its formulas. Otherwise a formula with no
+    saved value would look empty, as if its particle had never arrived.
+    """
     from openpyxl import load_workbook
 
     def rows(sheet: Any) -> Any:
-        sheet.reset_dimensions()  # some programs state them wrongly
+        sheet.reset_dimensions()  # some programs state a sheet's size wrongly
         return sheet.iter_rows()
 
     sheets: dict[str, list[list[str]]] = {}

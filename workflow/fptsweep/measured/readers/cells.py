@@ -32,8 +32,9 @@ def looks_numeric(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Column:
-    """`cells` are text, or an array of numbers or truth values. `place` names a row.
+    """One column of a table.
 
+    `cells` are text, or an array of numbers or truth values. `place` names a row for a message.
     `usual` is the decimal mark that the file's delimiter suggests.
     """
 
@@ -55,12 +56,14 @@ class Column:
         return InputError(f"{self.place(row)}: {cause}")
 
     def distinct(self) -> tuple[np.ndarray, list[str]]:
-        """Each row's place among the different cells, and those as text."""
+        """For each row an index into the column's different values, and those values as text."""
         codes, cells = pd.factorize(pd.Series(self.cells), use_na_sentinel=False)
         return codes, [str(cell).strip() for cell in cells]
 
     def numbers(self, decimal: str | None, what: str = "time") -> np.ndarray:
-        """NaN where a value is missing. `decimal` is the user's choice of mark."""
+        """The cells as numbers, with NaN where one is missing. `decimal` is the user's choice of
+        mark.
+        """
         if isinstance(self.cells, np.ndarray):
             if self.cells.dtype == bool and len(self.cells):
                 raise self.refusal(0, f"the {what} is true or false. Choose a column of numbers.")
@@ -112,7 +115,10 @@ def _fault(cell: str, mark: str, what: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """A column with no name has "". `header_trouble` says why a header was not read word by word."""
+    """The columns' names, and a function that reads a column by its index.
+
+    A column with no name has "". `header_warning` says why a header was not read word by word.
+    """
 
     names: list[str]
     column: Callable[[int], Column]

@@ -70,7 +70,7 @@ def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
 
 
 def holds_row_labels(names: list[str], index: int) -> bool:
-    """As pandas and R write them: first, and with no name where later columns have one."""
+    """Whether this is a column of row labels, which pandas and R write first and with no name."""
     unnamed = [bool(re.fullmatch(r"(Unnamed: \d+)?", name.strip())) for name in names]
     return all(unnamed[: index + 1]) and not all(unnamed)
 
@@ -90,7 +90,7 @@ def _listed(table: Table) -> str:
 
 
 def _called(table: Table, name: str, *, exact: bool = False) -> int | None:
-    """The column with that plain name. With `exact`, one that is spelt just so comes first."""
+    """The index of the column with that plain name. With `exact`, the same spelling is preferred."""
     indices = [i for i, own in enumerate(table.names) if plain_name(own) == plain_name(name)]
     if exact:
         indices = [i for i in indices if table.names[i].strip() == name] or indices

@@ -32,7 +32,9 @@ Rows = list[tuple[int, list[str]]]
 
 
 def read_table(text: str, options: ReadOptions, unit: str = "line") -> Table:
-    """`unit` is what messages call a line."""
+    """Read delimited text. `unit` is the word for a line in messages: "line", or "row" in a
+    workbook.
+    """
     lines = text.removesuffix("\n").split("\n")
     if not (transposed := _transposed(lines, options)):
         return _table(lines, options, unit)
@@ -41,7 +43,7 @@ def read_table(text: str, options: ReadOptions, unit: str = "line") -> Table:
 
 
 def _transposed(lines: list[str], options: ReadOptions) -> tuple[list[str], str | None] | None:
-    """A few long rows of values, as lines of a table, with the usual decimal mark."""
+    """If the text is a few long rows, its columns as lines and their usual decimal mark, else None."""
     filled = [line for line in lines[:1000] if not is_blank(line) and not is_comment(line)]
     if not 0 < len(filled) <= MOST_SIDEWAYS_ROWS or len(lines) > 1000:
         return None
@@ -86,7 +88,7 @@ def _table(lines: list[str], options: ReadOptions, unit: str, usual: str | None 
         "comment line(s)": sum(map(is_comment, lines[begin:])),
         "empty row(s)": sum(number < rows[-1][0] for number in blank),
     }
-    if delimiter != NONE:  # there an empty cell leaves its delimiters
+    if delimiter != NONE:  # with several columns, a row of empty cells still has its delimiters
         blank = [number for number in blank if lines[number - 1].strip(" ")]
     empty_rows = _empty_rows(blank, [number for number, _ in rows])
     if options.cut_off and empty_rows:
@@ -116,7 +118,7 @@ def _rows(lines: list[str], begin: int, delimiter: str) -> Rows:
 
 
 def _names(lines: list[str], start: TableStart, rows: Rows) -> tuple[list[str], str]:
-    """A name for each column, and what is to be said of a header that does not simply match."""
+    """A name for each column, and a warning if the header's words do not match the columns."""
     widths = Counter(len(cells) for _, cells in rows)
     usual, greatest = widths.most_common(1)[0][0], max(widths)
     if start.header is None:
@@ -152,7 +154,7 @@ def _names(lines: list[str], start: TableStart, rows: Rows) -> tuple[list[str], 
 
 
 def _labelled(lines: list[str], rows: Rows) -> bool:
-    """Whether the first cells are names of rows, which R's write.table gives no header."""
+    """Whether the first cells are row names, for which R's write.table writes no header."""
     labels = {cells[0] for _, cells in rows}
     if len(labels) < len(rows):
         return False
@@ -169,7 +171,7 @@ def _holds_units(cells: list[str]) -> bool:
 
 
 def _check_footer(rows: Rows, unit: str) -> None:
-    """A sum under the times would pass for a time, and a remark for a particle that never came."""
+    """Refuse a sum or a remark under the table, which would be read as a particle."""
     first = rows[0][1]
     for number, cells in rows[1:][-20:]:
         remark = len(cells) == 1 < len(first) and looks_numeric(first[0])
@@ -184,7 +186,10 @@ def _is_value(cell: str) -> bool:
 
 
 def _check_widths(lines: list[str], rows: Rows, width: int, delimiter: str, unit: str) -> None:
-    """Between spaces an empty cell moves the later ones, unless single spaces show its place."""
+    """Refuse rows with too many cells, or with too few where it is unclear which one is empty.
+
+    In a table split by spaces, an empty cell shifts the later ones, unless single spaces mark it.
+    """
     columns = counted(width, "column")
     full = next((cells for _, cells in rows if len(cells) == width), [""])
     for number, cells in (row for row in rows if len(row[1]) != width):
@@ -204,7 +209,10 @@ def _check_widths(lines: list[str], rows: Rows, width: int, delimiter: str, unit
 
 
 def _empty_rows(blank: list[int], filled: list[int]) -> int:
-    """Those that may be empty cells: not double spacing, nor a long run after the last value."""
+    """The number of blank lines that may be empty cells.
+
+    Double spacing does not count, and neither does a long run of blank lines after the last value.
+    """
     inner = sum(number < filled[-1] for number in blank)
     if not inner or all(b - a > 1 for a, b in pairwise(filled)):
         return 0

@@ -26,7 +26,7 @@ def _words(name: str) -> str:
 
 
 def means_absorbed(name: str) -> bool | None:
-    """Whether these words say that a particle came, or that it did not. None if they say neither."""
+    """True if the words say that a particle arrived, False if that it did not, and otherwise None."""
     for stems, came in ((_CENSORED_WORDS, False), (_ABSORBED_WORDS, True)):
         if match := re.search(rf"(?P<no>{_NOT}|\b(is|right)?)({stems})\b", _words(name)):
             return came != bool(re.fullmatch(_NOT, match["no"]))
@@ -40,13 +40,15 @@ def may_be_flags(name: str) -> bool:
 
 
 def _value(cell: str) -> str:
-    """One spelling for each truth value and whole number."""
+    """The cell in a standard spelling, so that yes, TRUE and 1.0 all become 1."""
     cell = normalised(cell)
     return whole[1] if (whole := _WHOLE.fullmatch(cell)) else _TRUTHS.get(cell, cell)
 
 
 def absorbed_by(column: Column, name: str, marker: str | None) -> tuple[np.ndarray, str]:
-    """The flags, and how they were read. `marker` is the value that the user says marks absorption."""
+    """The absorbed flags, and a phrase on how they were read. `marker` is the user's --absorbed-
+    value.
+    """
     codes, cells = column.distinct()
     values = [_value(cell) for cell in cells]
 
@@ -83,7 +85,8 @@ def _meanings(
     spoken = {value: means_absorbed(value) for value in values}
     if None not in spoken.values():
         return spoken, ""
-    plain = re.sub(r"[(\[].*", "", name)  # "status (1 = event, 0 = censored)" is not its opposite
+    # A word in brackets, as in "status (1 = event, 0 = censored)", does not reverse the flags.
+    plain = re.sub(r"[(\[].*", "", name)
     opposite, coded = means_absorbed(plain) is False, "2" in values and set(values) <= {"1", "2"}
     explained = re.search(r"\b(1|true|yes)\s*[=:]\s*([^,;)\]]+)", name, re.IGNORECASE)
     if explained and not coded and (came := means_absorbed(explained[2])) is not None:

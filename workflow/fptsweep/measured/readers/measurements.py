@@ -10,11 +10,12 @@ from fptsweep.measured.observations.arrays import PassageTimes
 
 @dataclass(frozen=True)
 class Measurements:
-    """`columns` names the column that was read for each role, and `unused_columns` the others.
+    """A sample, and what its file says about it.
 
+    `columns` names the column that was read for each role, and `unused_columns` the others.
     `empty_rows` counts the rows that may each be a particle that never arrived. `groups` has each
-    particle's value in the column of `--by`. Only fptsweep's own samples bring a tick `dt`, the keys
-    of their `geometry`, and perhaps a `no_law_reason` why no law can be fitted to them.
+    particle's value in the column of `--by`. Only fptsweep's own samples bring a tick `dt`, the
+    keys of their `geometry`, and perhaps a `no_law_reason` why no law can be fitted to them.
     """
 
     passages: PassageTimes

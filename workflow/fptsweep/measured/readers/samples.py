@@ -65,7 +65,7 @@ def read_parquet(
     if not described[paths[0]]:
         return measurements_of(table, options)
     if folder:
-        stored_shards(folder)  # refuses overlaps
+        stored_shards(folder)  # which refuses shards that overlap
     return _own_samples(table, options, list(described.values()))
 
 
