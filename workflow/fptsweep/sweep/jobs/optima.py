@@ -23,6 +23,7 @@ _RESULTS = {
     "high": float,
     "status": "string",
 }
+_RESETS = ["reset_rate", "reset_period"]  # they share one axis in a figure
 _SCAN, _REFINING = 9, 12  # the values on a line before it is refined, and the laws that this takes
 _MOST_SECONDS = 60.0  # for the laws of one sweep, as `cost_of` estimates them
 
@@ -87,6 +88,7 @@ def _lines(sweep: Sweep, means: list[float]) -> Iterator[Line]:
         ),
     )
     asked = [plot.x for plot in sweep.plots if plot.y in ("mean", "mean_theory")]
+    asked += _RESETS * (broadest in _RESETS)
     for key in dict.fromkeys(
         key for key in (broadest, *asked, "alpha") if key in numeric and key != "dt"
     ):
