@@ -40,5 +40,7 @@ def test_every_kind_of_that_release_is_pinned():
 def test_the_shipped_study_keeps_its_summary(tmp_path):
     study = Study(tmp_path, (PINNED / "config.yaml").read_text())
     study.run(SUMMARY)
-    expected = pd.read_parquet(PINNED / "summary.parquet")  # without `reason`, whose words may change
+    expected = pd.read_parquet(
+        PINNED / "summary.parquet"
+    )  # without `reason`, whose words may change
     pd.testing.assert_frame_equal(study.table()[expected.columns], expected, rtol=1e-7, atol=1e-12)

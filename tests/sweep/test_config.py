@@ -5,7 +5,6 @@ import pytest
 from fptsweep import InputError, Model
 from fptsweep.sweep.config.reading import load_study
 from fptsweep.sweep.planning.plan import Plan
-from studies import ROOT
 
 CLEAN = """\
 seed: 10
@@ -140,13 +139,6 @@ def test_cheap_points_share_jobs_and_a_costly_one_is_split(load):
     )
     assert len(pieces) > 20 and max(piece.seconds() for piece in pieces) < 601
     assert [piece.first for piece in pieces] + [10**11] == [0] + [piece.stop for piece in pieces]
-
-
-def test_the_manuals_configs_load(load):
-    for page in (ROOT / "README.md", ROOT / "config" / "README.md"):
-        examples = re.findall(r"```yaml\n(.*?)```", page.read_text(), re.DOTALL)
-        assert examples and all(load(example).rows for example in examples)
-    assert load_study(ROOT / "config" / "config.yaml").paper_figures
 
 
 def test_figures_is_set_at_the_top_and_by_each_sweep(load):

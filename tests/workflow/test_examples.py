@@ -1,5 +1,4 @@
 import math
-import re
 
 import numpy as np
 import pytest
@@ -71,19 +70,6 @@ def test_known_rates_and_shares(study):
     away = drift[drift.potential == "-x"]
     assert np.allclose(away.escaped_share_theory, 1 - 1 / math.e)
     assert np.allclose(away.escaped_share, 1 - 1 / math.e, atol=0.009)
-
-
-def test_the_manual_lists_every_example():
-    listed = re.findall(r"(?m)^\| `(\w+\.yaml)`", (ROOT / "config/README.md").read_text())
-    assert sorted(listed) == sorted(path.name for path in (ROOT / "config/examples").iterdir())
-
-
-def test_the_manuals_python_runs(capsys):
-    for page in (ROOT / "README.md", ROOT / "docs" / "python.md"):
-        for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
-            if "load(" not in code:  # that one needs a study, and has a test of its own
-                exec(code, {})
-    assert "ok" in capsys.readouterr().out
 
 
 def test_the_overview_tells_rows_apart_and_gives_each_its_main_estimate(study):

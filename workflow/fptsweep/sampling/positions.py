@@ -103,6 +103,7 @@ def simulate_positions(
     Examples
     --------
     >>> x = simulate_positions(Model(alpha=0.5, x0=1, dt=0.01), 10_000, t=1)
+    >>> import numpy as np
     >>> float(np.isnan(x).mean().round(1))
     0.5
     """
