@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 
 from fptsweep.numerics.jit import inline
@@ -26,7 +26,7 @@ def interleaved(body: Callable[..., None]) -> Callable[..., None]:
     compiled_body = inline(body)
 
     def loop(typing: Any, count: Any, *arguments: Any) -> Any:
-        body_type = types.Dispatcher(compiled_body)
+        body_type = typeof(compiled_body)
         call = typing.resolve_function_type(body_type, (types.intp, *arguments), {})
 
         def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
