@@ -89,13 +89,10 @@ def fit_power_law(rows: LifeTable) -> TailFit:
     if rows.events.sum() < MIN_EVENTS:
         return TailFit(TOO_FEW)
     rows = rows.merged(_MOST_ROWS)
-    onset, fit = _fit(rows, POWER_LAW)
+    onset, power, fit = _fit(rows, POWER_LAW)
     if fit.status == OK:
         late = rows.high[np.searchsorted(np.cumsum(rows.events), rows.events.sum() - _LATE_EVENTS)]
-        power, exponential = (
-            fit_above(rows, form, np.array([onset])).log_likelihood[0]
-            for form in (POWER_LAW, Exponential())
-        )
+        exponential = fit_above(rows, Exponential(), np.array([onset])).log_likelihood[0]
         # The exponential fit fails on times that are spread over many decades.
         exponential = np.nan_to_num(exponential, nan=-np.inf)
         if late / _LEAST_SPAN >= onset and power > exponential + _LEAST_EVIDENCE:
@@ -110,12 +107,14 @@ def fit_decay(rows: LifeTable) -> RateFit:
     """Fit an exponential tail. The rate is per unit of time."""
     if rows.events.sum() < MIN_EVENTS:
         return RateFit(TOO_FEW)
-    fit, unit = _fit(rows, EXPONENTIAL, _CORRECTION_ERROR)[1], rows.dt or 1.0
+    fit, unit = _fit(rows, EXPONENTIAL, _CORRECTION_ERROR)[2], rows.dt or 1.0
     return replace(fit, rate=fit.rate / unit, error=fit.error / unit)
 
 
-def _fit(rows: LifeTable, form: Form, correction_error: float = 0.0) -> tuple[float, RateFit]:
-    """Return the time at which the tail sets in, and the fit of its rate.
+def _fit(
+    rows: LifeTable, form: Form, correction_error: float = 0.0
+) -> tuple[float, float, RateFit]:
+    """Return the time at which the tail sets in, the log-likelihood from then on, and the fit.
 
     At the lowest threshold that agrees with all higher ones, the bias is just too small to see, so
     it is still about one standard error. The fit is therefore made at a later threshold. A
@@ -127,7 +126,7 @@ def _fit(rows: LifeTable, form: Form, correction_error: float = 0.0) -> tuple[fl
     good = np.flatnonzero(np.isfinite(fits.rate + fits.error))
     first = first_agreeing(fits, good)
     if first is None:
-        return math.nan, RateFit(NOT_REACHED)
+        return math.nan, math.nan, RateFit(NOT_REACHED)
     enough = good[(good > first) & (fits.error[good] >= _ERROR_GROWTH * fits.error[first])]
     chosen = enough[0] if len(enough) else good[-1]
     rate, survival = fits.rate[chosen], rows.survival
@@ -142,7 +141,7 @@ def _fit(rows: LifeTable, form: Form, correction_error: float = 0.0) -> tuple[fl
         correction_error * (rate - uncorrected),
     )
     if not error < _LARGEST_RELATIVE_ERROR * rate:
-        return math.nan, RateFit(NOT_REACHED)
+        return math.nan, math.nan, RateFit(NOT_REACHED)
     # Modes that are too close to be told apart can shift a decay rate by a standard error.
     undetected = fits.error[chosen]
     if form is POWER_LAW:
@@ -150,7 +149,8 @@ def _fit(rows: LifeTable, form: Form, correction_error: float = 0.0) -> tuple[fl
         undetected = _curvature_error(rate, fits.error[chosen], share, survival[-1], time_ratio)
     error = math.hypot(error, undetected)
     t_min = float(thresholds[chosen]) * (rows.dt or 1.0)
-    return thresholds[first], RateFit(OK, float(rate), error, t_min, int(events[chosen]))
+    fit = RateFit(OK, float(rate), error, t_min, int(events[chosen]))
+    return thresholds[first], fits.log_likelihood[first], fit
 
 
 def _curvature_error(

@@ -1,7 +1,7 @@
 """Maximum-likelihood fits of a tail's hazard, above many thresholds at once.
 
-Over a row of the life table the cumulative hazard is H = A(rate) + c · B. A is the tail's own form, and B the
-form of the first correction to it, whose size c is fitted too. The row's events are binomial
+Over a row of the life table the cumulative hazard is H = A(rate) + c · B. A is the tail's own form,
+and B that of its first correction, whose size c is fitted too. The row's events are binomial
 with probability 1 − exp(−H), which is exact for ticks and for censored particles.
 """
 
@@ -98,6 +98,10 @@ def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
     def total(terms: np.ndarray) -> np.ndarray:
         return np.where(used, terms, 0.0).sum(axis=1, keepdims=True)
 
+    def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return np.einsum("tr,tr->t", first, second)[:, None]
+
+    events, at_risk = rows.events * used, rows.at_risk * used
     rate, size = np.ones_like(start), np.zeros_like(start)
     for _ in range(3):
         leading, a = form.leading(rows, rate)
@@ -112,21 +116,20 @@ def fit_above(rows: LifeTable, form: Form, thresholds: np.ndarray) -> Fits:
                     np.exp(form.log_correction(rows, t, rate, start)) for t in (rows.low, rows.high)
                 ]
                 b = ends[0] - ends[1]
+            # A row before its threshold gets a hazard that is finite and that no step moves.
+            base, a, b = np.where(used, base, 1.0), np.where(used, a, 0.0), np.where(used, b, 0.0)
         hazard = base + rate * a + size * b
-        score, weight = (
-            rows.events / -np.expm1(-hazard) - rows.at_risk,
-            rows.at_risk / np.expm1(hazard),
-        )
-        aa, ab, bb = total(weight * a * a), total(weight * a * b), total(weight * b * b)
-        along_a, along_b = total(score * a), total(score * b)
+        odds = 1 / np.expm1(hazard)  # of surviving the row
+        score, weight = events * (1 + odds) - at_risk, at_risk * odds
+        weighted_a = weight * a
+        aa, ab, bb = dot(weighted_a, a), dot(weighted_a, b), dot(weight * b, b)
+        along_a, along_b = dot(score, a), dot(score, b)
         bb = np.where(bb > 0, bb, 1.0)
         variance = 1 / (aa - ab * ab / bb)
         step = (along_a - ab / bb * along_b) * variance
         size_step = (along_b - ab * step) / bb
         # The step is damped so that it at most halves a hazard, which keeps all of them positive.
-        fall = np.where(used, -(step * a + size_step * b) / hazard, 0.0).max(
-            axis=1, keepdims=True, initial=0
-        )
+        fall = -((step * a + size_step * b) / hazard).min(axis=1, keepdims=True, initial=0)
         damping = 1 / np.maximum(1, 2 * np.maximum(fall, -step / rate))
         rate, size = rate + damping * step, size + damping * size_step
         if iteration > 5 and not (np.abs(step) > 1e-3 * np.sqrt(variance)).any():
