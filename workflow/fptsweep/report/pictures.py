@@ -15,18 +15,34 @@ _WIDE_INCHES = 5.0
 Embedded = dict[str, Any]
 
 
-def embedded(path: Path, caption: str) -> Embedded:
+def _on_white(image: Image.Image) -> Image.Image:
+    """A style may make a figure transparent. Its corner then is, too."""
+    if image.mode == "RGBA" and image.getchannel("A").getpixel((0, 0)) != 255:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
+    return image.convert("RGB")
+
+
+def _resolution(image: Image.Image) -> float:
+    return image.info.get("dpi", (_DPI,))[0]
+
+
+def small_copy(path: Path) -> bytes:
+    """A PNG with a lower resolution and a palette of few colours."""
     with Image.open(path) as full:
-        dpi = full.info.get("dpi", (_DPI,))[0]
-        wide = full.width / dpi > _WIDE_INCHES
-        factor = max(round(dpi / _DPI), -(-full.width // _MOST_PIXELS), 1)
-        small = full.convert("RGBA").reduce(factor)
+        factor = max(round(_resolution(full) / _DPI), -(-full.width // _MOST_PIXELS), 1)
+        small = _on_white(full).reduce(factor)
     # An octree keeps thin lines' colours, and its averaged white is made white again.
-    flat = Image.alpha_composite(Image.new("RGBA", small.size, "white"), small).convert("RGB")
-    indexed = flat.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    indexed = small.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
     indexed.putpalette([255 if level > 250 else level for level in indexed.getpalette() or []])
     indexed.save(buffer := io.BytesIO(), format="png")
-    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption, "wide": wide}
+    return buffer.getvalue()
+
+
+def embedded(path: Path, caption: str) -> Embedded:
+    """What the page's template needs to show a figure."""
+    with Image.open(path) as full:
+        wide = full.width / _resolution(full) > _WIDE_INCHES
+    return {"data": base64.b64encode(small_copy(path)).decode(), "caption": caption, "wide": wide}
 
 
 def within_budget(index: list[dict[str, Any]], folder: Path) -> dict[str, list[Embedded]]:

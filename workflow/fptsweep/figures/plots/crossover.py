@@ -79,7 +79,7 @@ def crossover_plot(data: SweepData) -> Iterator[Picture]:
         dots = one.look.points(one.colour) | {"markersize": style.size(0.8)}
         curve.draw(top, "survival", line, dots, traces.spaced(14, 0))
         bottom.plot(*_local_exponents(*curve.lines["survival"]), **line)
-        style.with_errors(bottom, *_measured_exponents(curve.bins), **dots)
+        style.with_errors(bottom, *_measured_exponents(pd.DataFrame(curve.bins)), **dots)
     extents = [curve.extent("survival") for curve in curves]
     curve_scales.hold_times(top, extents)
     curve_scales.hold_values(top, extents)

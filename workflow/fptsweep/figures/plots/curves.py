@@ -90,9 +90,11 @@ def draw_curves(
 def _draw_residuals(axes: Axes, drawn: Sequence[tuple[Series, Trace]]) -> None:
     tiny = {"markersize": style.size(0.4), "markeredgewidth": style.width(0.45)}
     for one, trace in drawn:
-        axes.plot(trace.times("density"), trace.residuals(), **one.look.points(one.colour) | tiny)
+        axes.plot(
+            trace.times("density"), trace.bins["residual"], **one.look.points(one.colour) | tiny
+        )
     axes.axhspan(-2, 2, color="#8888882a", linewidth=0, zorder=0)
-    if all(np.isnan(trace.residuals()).all() for _, trace in drawn):
+    if all(np.isnan(trace.bins["residual"]).all() for _, trace in drawn):
         style.remark(axes, "no exact law, or too few events", blank="", height=0.5)
 
 

@@ -1,7 +1,6 @@
 """The survival of the points with `sampler: tail`, over all its decades."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from matplotlib.ticker import MaxNLocator
 
@@ -23,17 +22,17 @@ def far_tail_plot(data: SweepData) -> Iterator[Picture]:
     (top, bottom), drawn, extents = grid.flat, arranged.series(arranged.rows), []
     for number, one in enumerate(drawn):
         trace = traces.trace_of(data, one.rows.iloc[0])
-        trace = replace(trace, bins=trace.bins[~(trace.bins.survival_theory < _DEEPEST)])
+        trace = trace.within(~(trace.bins["survival_theory"] < _DEEPEST))
         line, dots = one.look.curve(one.colour), one.look.points(one.colour)
         dots["markersize"] = style.size(0.8)
         trace.draw(top, "survival", line, dots, traces.spaced(16, number / len(drawn)))
         extents.append(trace.extent("survival"))
-        bins = trace.bins[(trace.bins.survival > 0) & (trace.bins.survival_theory > 0)]
+        bins = trace.within((trace.bins["survival"] > 0) & (trace.bins["survival_theory"] > 0)).bins
         ratio, low, high = (
-            bins[f"survival{end}"] / bins.survival_theory for end in ("", "_low", "_high")
+            bins[f"survival{end}"] / bins["survival_theory"] for end in ("", "_low", "_high")
         )
-        bottom.fill_between(bins.t, low, high, color=line["color"], alpha=0.18, linewidth=0)
-        bottom.plot(bins.t, ratio, color=line["color"], linewidth=style.width(0.8))
+        bottom.fill_between(bins["t"], low, high, color=line["color"], alpha=0.18, linewidth=0)
+        bottom.plot(bins["t"], ratio, color=line["color"], linewidth=style.width(0.8))
     bottom.axhline(1, color=style.GUIDE, linewidth=style.width(0.6), zorder=1)
     low, high = bottom.get_ylim()
     bottom.set_ylim(max(low, _WIDEST_RATIO[0]), min(high, _WIDEST_RATIO[1]))

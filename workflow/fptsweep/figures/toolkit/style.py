@@ -104,17 +104,18 @@ def head(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> No
     """A title of typeset clauses, on as few lines as fit in that share of the figure's width."""
     figure = where if isinstance(where, Figure) else where.figure
     assert isinstance(figure, Figure)
-    lines: list[str] = []
-    for clause in clauses:
-        longer = f"{lines[-1]},  {clause}" if lines else ""
-        if (
-            lines
-            and _inches(figure, longer, mpl.rcParams["axes.titlesize"])
-            < 0.94 * share * figure.get_figwidth()
-        ):
-            lines[-1] = longer
-        else:
-            lines.append(clause)
+    room = 0.94 * share * figure.get_figwidth()
+
+    def fits(text: str) -> bool:
+        return _inches(figure, text, mpl.rcParams["axes.titlesize"]) < room
+
+    # Typesetting is slow, so the whole title is tried before any part of it.
+    lines = [",  ".join(clauses)] if clauses else []
+    if len(clauses) > 1 and not fits(lines[0]):
+        lines = [clauses[0]]
+        for clause in clauses[1:]:
+            longer = f"{lines[-1]},  {clause}"
+            lines[-1:] = [longer] if fits(longer) else [lines[-1], clause]
     if lines:
         (where.suptitle if isinstance(where, Figure) else where.set_title)(",\n".join(lines))
 

@@ -83,7 +83,9 @@ class SweepData:
         same += ["seed"] * ("seed" in apart) + ["_each"] * ("particles" in apart)
         largest = rows.sort_values("particles", ascending=False, kind="stable")
         rows = largest.drop_duplicates(same).sort_index().drop(columns="_each")
-        return _with_right_share(_with_resets(rows)).assign(_rank=_potential_ranks(rows))
+        rows = _with_right_share(_with_resets(rows)).assign(_rank=_potential_ranks(rows))
+        # With few types, and a copy that joins the columns of each, rows are far quicker to select.
+        return rows.astype(dict.fromkeys(rows.select_dtypes(["string"]), object)).copy()
 
     def _with_points(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A key's or a result's column can be missing, since a parameter has taken its name or an

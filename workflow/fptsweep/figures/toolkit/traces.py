@@ -17,6 +17,7 @@ from fptsweep.figures.toolkit.marks import WIDE_BIN, Mark
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model.limits import LAST_ARRIVAL
 from fptsweep.model.point import Point
+from fptsweep.numerics.quadrature.crossing import first_time
 from fptsweep.statistics.tail.fit import Z95
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
@@ -26,7 +27,11 @@ _MOST_PERIODS, _NODES_IN_PERIOD = 40, 10  # for a density that jumps after each 
 _THEORY_DEPTH, _FAR_DEPTH = 1e-8, 1e-33  # the share that arrives beyond a line's ends
 _FEWEST_FOR_RESIDUAL, _FEWEST_FOR_SYMBOL = 10, 5  # events expected in a bin
 _VISIBLE_DIFFERENCE = 0.1  # relative, between a bin's exact mean and the line at its middle
+_VALUES = [
+    name + end for name in ("survival", "density") for end in ("", "_low", "_high", "_theory")
+]
 
+Bins = dict[str, np.ndarray]  # by column, since pandas takes longer to index than a curve to draw
 Pick = Callable[[np.ndarray], np.ndarray]  # gives the indices of the times that get a symbol
 
 
@@ -34,24 +39,25 @@ Pick = Callable[[np.ndarray], np.ndarray]  # gives the indices of the times that
 class Trace:
     """`bins` has the columns of `curves`, with `middle` and `residual`. Its zeros are left empty."""
 
-    bins: pd.DataFrame
+    bins: Bins
     lines: Mapping[str, Curve]
 
     def extent(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """The times and values that the axes must hold."""
-        values = self.bins[name if self.bins.particles.any() else f"{name}_theory"]
-        return self.times(name)[values > 0], values[values > 0].to_numpy()
+        values = self.bins[name if self.bins["particles"].any() else f"{name}_theory"]
+        return self.times(name)[values > 0], values[values > 0]
 
     def scaled(self, factor: float) -> "Trace":
-        values = self.bins.filter(regex="^(survival|density)")
-        lines = {name: (t, factor * line) for name, (t, line) in self.lines.items()}
-        return Trace(self.bins.assign(**values * factor), lines)
+        """The same curves, times a factor."""
+        bins = {k: v * factor if k in _VALUES else v for k, v in self.bins.items()}
+        return Trace(bins, {name: (t, factor * line) for name, (t, line) in self.lines.items()})
 
-    def residuals(self) -> np.ndarray:
-        return self.bins["residual"].to_numpy()
+    def within(self, chosen: np.ndarray) -> "Trace":
+        """The same lines, with these bins alone."""
+        return Trace({name: values[chosen] for name, values in self.bins.items()}, self.lines)
 
     def times(self, name: str) -> np.ndarray:
-        return self.bins["t" if name == "survival" else "middle"].to_numpy()
+        return self.bins["t" if name == "survival" else "middle"]
 
     def draw(
         self, axes: Axes, name: str, line: dict, dots: dict, pick: Pick, unit: float = 1.0
@@ -59,25 +65,25 @@ class Trace:
         """`pick` chooses, from their times, the bins that get a symbol. Times are divided by `unit`."""
         t, values = self.lines[name]
         axes.plot(t / unit, np.where(values > 0, values, np.nan), **line, zorder=1.5)
-        seen = self.bins[name].notna().to_numpy()
+        seen = ~np.isnan(self.bins[name])
         if not seen.any():
             return set()
         chosen = np.flatnonzero(seen)[pick(self.times(name)[seen] / unit)]
-        band = (self.bins[name + end].to_numpy()[chosen] for end in ("", "_low", "_high"))
+        band = (self.bins[name + end][chosen] for end in ("", "_low", "_high"))
         style.with_errors(axes, self.times(name)[chosen] / unit, *band, **dots)
         if name != "density":
             return set()
-        return draw_wide_bins(axes, self.bins.iloc[chosen], self.lines[name], dots["color"])
+        return draw_wide_bins(axes, self.within(chosen).bins, self.lines[name], dots["color"])
 
 
-def draw_wide_bins(axes: Axes, bins: pd.DataFrame, density: Curve, colour: Any) -> set[Mark]:
+def draw_wide_bins(axes: Axes, bins: Bins, density: Curve, colour: Any) -> set[Mark]:
     """A symbol is the mean density over its bin, and can lie far from the exact line if the bin is
     wide. Where it should, draw the exact mean as a level bar across the bin."""
     t, values = density
     if not (values > 0).any():
         return set()
     start, middle, end, exact = (
-        bins[name].to_numpy(float) for name in ("t_start", "middle", "t", "density_theory")
+        bins[name] for name in ("t_start", "middle", "t", "density_theory")
     )
     on_line = np.exp(np.interp(np.log(middle), *np.log([t[values > 0], values[values > 0]])))
     wide = (exact > 0) & (
@@ -109,22 +115,26 @@ def trace_of(data: SweepData, row: pd.Series, scale: str = LOG) -> Trace:
     point, far = row["_point"], "entry" in row["_point"].model.kind.columns
     bins = _prepared(data.lines("curves", row), point.model.dt, scale != LINEAR, far)
     lines: Mapping[str, Curve] = {}
-    if bins.survival_theory.notna().any() and exact_lines.cost(point) <= data.slowest_curve:
+    if (
+        not np.isnan(bins["survival_theory"]).all()
+        and exact_lines.cost(point) <= data.slowest_curve
+    ):
         depth = _FAR_DEPTH if far else 0.2 / row["particles"] if row["particles"] else _THEORY_DEPTH
         lines = _law_lines(Point(point.model, point.t_max, 0), depth, scale)
     return Trace(
         bins,
         lines
         or {
-            "survival": (bins.t.to_numpy(), bins.survival_theory.to_numpy()),
-            "density": (bins.middle.to_numpy(), bins.density_theory.to_numpy()),
+            "survival": (bins["t"], bins["survival_theory"]),
+            "density": (bins["middle"], bins["density_theory"]),
         },
     )
 
 
-def _prepared(bins: pd.DataFrame, dt: float, log_time: bool, far: bool) -> pd.DataFrame:
-    start, end, count = (bins[name].to_numpy(float) for name in ("t_start", "t", "particles"))
-    density, theory = bins.density.to_numpy(), bins.density_theory.to_numpy()
+def _prepared(table: pd.DataFrame, dt: float, log_time: bool, far: bool) -> Bins:
+    bins = {name: table[name].to_numpy(float) for name in ("t_start", "t", "particles", *_VALUES)}
+    start, end, count = bins["t_start"], bins["t"], bins["particles"]
+    density, theory = bins["density"], bins["density_theory"]
     middle = np.sqrt(start + dt / 2) * np.sqrt(end - dt / 2) if log_time else (start + end) / 2
     with np.errstate(all="ignore"):
         mass = theory * (end - start)
@@ -132,18 +142,19 @@ def _prepared(bins: pd.DataFrame, dt: float, log_time: bool, far: bool) -> pd.Da
         residual = count * (density - theory) * (end - start) / noise
         residual[~(noise**2 >= _FEWEST_FOR_RESIDUAL)] = np.nan
         if far:  # its counts are not shares of all particles, but its band is right
-            width = np.log(bins.density_high.to_numpy() / bins.density_low.to_numpy())
+            width = np.log(bins["density_high"] / bins["density_low"])
             residual = np.log(density / theory) / (width / (2 * Z95))
     placed = (start > 0) | (dt > 0)  # the first bin from 0 has no middle on a logarithmic axis
     filled = far | ~(count * mass < _FEWEST_FOR_SYMBOL)
     shown = placed & filled if (placed & filled).sum() >= 3 else True
-    bins = bins.assign(
+    bins.update(
         middle=np.where(placed, middle, end / 2),
         residual=np.where(np.isfinite(residual), residual, np.nan),
-        survival=bins.survival.where(bins.survival > 0),
+        survival=np.where(bins["survival"] > 0, bins["survival"], np.nan),
         density=np.where((density > 0) & shown, density, np.nan),
     )
-    return bins if count.any() else bins[~(bins.survival_theory < 100 * _THEORY_DEPTH)]
+    kept = count.any() | ~(bins["survival_theory"] < 100 * _THEORY_DEPTH)
+    return {name: values[kept] for name, values in bins.items()}
 
 
 @lru_cache(maxsize=128)
@@ -152,8 +163,7 @@ def _law_lines(point: Point, depth: float, scale: str) -> dict[str, Curve]:
     There are none if the law cannot be solved at those times."""
     try:
         law = law_of(point.model)
-        last = law.time_when_left(depth, min(point.last_clock, LAST_ARRIVAL))
-        first = min(law.time_when_left(1 - max(depth, 1e-6), last), last / 100)
+        first, last = _time_range(law, depth, min(point.last_clock, LAST_ARRIVAL))
         clock = evenly(first, last, _NODES, scale)
         if scale == LINEAR:
             clock = np.union1d(clock, evenly(first, last, _NODES // 4, LOG))
@@ -167,6 +177,21 @@ def _law_lines(point: Point, depth: float, scale: str) -> dict[str, Curve]:
         return lines_at(law, clock)
     except InputError:
         return {}
+
+
+def _time_range(law: Law, depth: float, latest: float) -> tuple[float, float]:
+    """Roughly the times on the clock before and after which only a share `depth` arrives."""
+    first, last = first_time(
+        law.yet_to_arrive,
+        np.maximum(np.array([1 - max(depth, 1e-6), depth]) * law.arrival_probability, 1e-300),
+        rising=False,
+        guess=max(law.model.time_scale, law.model.dt) / law.unit,
+        latest=latest,
+        ticks=law.model.dt > 0,
+        precision=0.1,
+        pause=law.solved_until,
+    ).clip(max=latest)
+    return min(first, last / 100), last
 
 
 def lines_at(law: Law, clock: np.ndarray) -> dict[str, Curve]:
