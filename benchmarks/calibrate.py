@@ -1,4 +1,4 @@
-"""Measure the fits and verdicts over many replicates, and print the tables of docs/statistics.md."""
+"""Measure the fits and verdicts over many replicates, for docs/methods/statistics.md."""
 
 import argparse
 from collections.abc import Callable, Iterable

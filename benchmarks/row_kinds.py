@@ -10,6 +10,7 @@ COUNTS = (1000, 10_000, 100_000, 1_000_000)
 _TRAP = {"alpha": 0.6, "x0": 0.2, "length": 3, "right": "reflecting"}
 _TRAP_SHAPE = "exp(-8*(x-1)^2)-exp(-8*(x-2)^2)"
 _WELL = {"x0": 2, "potential": "x^2/2"}
+_PARETO = {"x0": 1.5, "dt": 0.125, "steps": "pareto"}
 
 
 def _steep(alpha: float) -> list[dict]:
@@ -53,6 +54,49 @@ KINDS: dict[str, list[dict]] = {
         {"alpha": 0.8, "x0": 2, "potential": "-x^2/2"},
     ],
     "`sampler: tail`": [{"alpha": a, "x0": 2, "sampler": "tail"} for a in (0.05, 0.2, 0.6)],
+    "Two walls": [
+        {"alpha": 0.6, "x0": 0.03, "length": 3},
+        {"alpha": 0.9, "x0": 0.3, "length": 3, "dt": 0.02},
+        {"alpha": 0.7, "x0": 1, "length": 3, "potential": "3*x"},
+        {"alpha": 0.6, "x0": 0.2, "length": 3, "potential": _TRAP_SHAPE, "beta": 7},
+    ],
+    "Pareto steps": [{"alpha": a, **_PARETO} for a in (0.3, 0.6, 0.9)],
+    "Cut-off": [
+        {"alpha": 0.5, "step_cutoff": 30, **_PARETO},
+        {"alpha": 0.4, "step_cutoff": 1e4, **_PARETO},
+        {"alpha": 0.6, "x0": 1.5, "dt": 0.125, "step_cutoff": 1000, "t_max": 1e5},
+        {"alpha": 0.6, "step_cutoff": 100, "length": 4, **_PARETO},
+    ],
+    "`reset_rate`": [
+        {"alpha": 0.6, "x0": 1, "reset_rate": 1},
+        {"alpha": 0.9, "x0": 1, "reset_rate": 0.002},
+        {"alpha": 0.5, "x0": 1, "process": "levy", "reset_rate": 0.5},
+        {"alpha": 0.7, "x0": 1, "dt": 0.125, "length": 3, "reset_rate": 2},
+    ],
+    "`reset_period`": [
+        {"alpha": 0.6, "x0": 1, "reset_period": 1},
+        {"alpha": 0.9, "x0": 1, "reset_period": 300},
+        {"alpha": 0.5, "x0": 1, "process": "levy", "dt": 0.25, "reset_period": 2},
+        {"alpha": 1, "x0": 1, "length": 3, "reset_period": 0.2},
+    ],
+    "`death_rate`": [
+        {"alpha": 0.6, "x0": 1, "death_rate": 0.1},
+        {"alpha": 0.5, "x0": 1, "process": "levy", "death_rate": 2},
+        {"alpha": 0.7, "x0": 1, "dt": 0.125, "length": 3, "death_rate": 0.5},
+        {"alpha": 0.8, "x0": 1, "reset_rate": 1, "death_rate": 0.3},
+    ],
+    "2 to 5 searchers": [
+        {"alpha": 0.8, "x0": 1, "searchers": 2},
+        {"alpha": 0.9, "x0": 1, "searchers": 4},
+        {"alpha": 0.5, "x0": 1, "process": "levy", "searchers": 5},
+        {"alpha": 0.6, "x0": 1, "length": 3, "searchers": 3},
+    ],
+    "20 to 1e12 searchers": [
+        {"alpha": 0.8, "x0": 1, "searchers": 20},
+        {"alpha": 0.5, "x0": 1, "process": "levy", "searchers": 10**4},
+        {"alpha": 1, "x0": 1, "searchers": 10**9},
+        {"alpha": 0.6, "x0": 1, "length": 3, "searchers": 10**12},
+    ],
     "Flight": [{"alpha": a, "x0": 1.5, "process": "levy"} for a in (0.25, 0.5, 0.85)],
     "Flight, ticks": [{"alpha": a, "x0": 1.5, "process": "levy", "dt": 0.25} for a in (0.4, 0.8)],
     "Flight, confined": [

@@ -24,6 +24,8 @@ from fptsweep.theory.tails import Exponential, Other, PowerLaw
 
 EXPONENT, DECAY_RATE = "exponent", "decay_rate"
 _IS_EXPONENTIAL = f"{NOT_POWER_LAW}: the tail is exponential"
+# A large team is gone before its tail begins, and its early arrivals can look like a tail.
+UNCHECKED_TEAM = "not fitted: no exact law shows where the tail of several searchers begins"
 
 
 class Reported(NamedTuple):
@@ -78,6 +80,8 @@ def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> R
         if not covers(likely, theory.tail_rate, margin * unit):
             conflicting = theory.conflicting_rate
             status = OK if covers(likely, conflicting, margin * unit) else NOT_REACHED
+    elif status == OK and theory.model.searchers > 1:
+        status = UNCHECKED_TEAM
     return Reported(
         name, status, blind, predicted, fit.t_min, fit.n_tail, offset + conflicting / unit
     )
@@ -93,7 +97,12 @@ def advice(theory: TheoryValues, tail: Reported, particles: int) -> list[str]:
             "The theory withheld the fit, because the exact law shows that the fitted times come "
             f"before the true tail. The biased fit is in `{tail.name}_blind`."
         )
-    if isinstance(theory.tail, PowerLaw) and theory.known_law:
+    if model.searchers > 1:
+        sentences.append(
+            "The first of several searchers reaches its tail only if all of them are slow, which "
+            "takes more `particles` the more `searchers` there are."
+        )
+    elif isinstance(theory.tail, PowerLaw) and theory.known_law:
         if model.sampler == TAIL or theory.unfinished * particles > MIN_EVENTS:
             sentences.append("To reach the tail, raise `t_max` or `particles`.")
         elif can_sample_tail(model):
