@@ -1,4 +1,4 @@
-"""Scalar variates that stay exact at counts far past 2^63. Counts are floats throughout."""
+"""Random variates, drawn one at a time. Counts are floats, because they can be far past 2^63."""
 
 import math
 
@@ -11,12 +11,13 @@ from fptsweep.numerics.random.intrinsics import count_ones
 from fptsweep.numerics.random.philox import next_uniforms, next_words
 
 COUNTED_STEPS = 512  # up to here a displacement is a count of random bits
-SUMMED_SITES = 64  # from here the steps to the wall come from one rejection step
+SUMMED_SITES = 64  # from this site on, the steps to the wall are drawn by rejection
 _HALF_LOG_2PI = math.log(2 * math.pi) / 2
 
 
 @inline
 def normal(stream: np.ndarray) -> float:
+    """A standard normal variate, by Box and Muller's method."""
     u, v = next_uniforms(stream)
     return math.sqrt(-2 * log(u)) * math.copysign(sin_pi(abs(2 * v - 1)), v - 0.5)
 
@@ -35,11 +36,11 @@ def log_walk_probability(steps: float, shift: float) -> float:
     """ln P(a fair walk has moved by `shift` after `steps`), with no large terms to cancel."""
     if abs(shift) >= steps:
         return -steps * math.log(2) if abs(shift) == steps else -math.inf
-    lean = shift / steps
-    flatness = math.log1p(-lean * lean)
-    gauss = math.log(2 / (math.pi * steps)) / 2 - shift * math.atanh(lean)
+    speed = shift / steps
+    log_one_less_square = math.log1p(-speed * speed)
+    gauss = math.log(2 / (math.pi * steps)) / 2 - shift * math.atanh(speed)
     errors = _stirling_error((steps + shift) / 2) + _stirling_error((steps - shift) / 2)
-    return gauss - (steps + 1) / 2 * flatness + _stirling_error(steps) - errors
+    return gauss - (steps + 1) / 2 * log_one_less_square + _stirling_error(steps) - errors
 
 
 @inline
@@ -50,7 +51,10 @@ def _nearest_with_parity(value: float, of: float) -> float:
 
 @helper
 def displacement_proposal(steps: float, z: float) -> tuple[float, float]:
-    """A slightly wide normal, rounded to the lattice, and ln of its chance to be accepted."""
+    """Propose a displacement from the normal variate z, and give ln of its chance to be accepted.
+
+    The proposal is a normal law that is slightly too wide, rounded to the lattice.
+    """
     slack = 1 / math.sqrt(steps)
     variance = steps * (1 + slack)
     shift = _nearest_with_parity(z * math.sqrt(variance), steps)
@@ -60,7 +64,7 @@ def displacement_proposal(steps: float, z: float) -> tuple[float, float]:
 
 @helper
 def displacement(steps: float, stream: np.ndarray) -> float:
-    """2 Binomial(steps, ½) − steps."""
+    """How far a fair walk moves in so many steps, which is 2 Binomial(steps, ½) − steps."""
     if steps <= COUNTED_STEPS:
         ups, left = 0, int(steps)
         while left > 0:
@@ -77,7 +81,11 @@ def displacement(steps: float, stream: np.ndarray) -> float:
 
 @helper
 def hitting_proposal(site: float, z: float) -> tuple[float, float]:
-    """Brownian motion's j²/Z², rounded, against P(n* = n) = (j/n) P(shift j after n steps)."""
+    """Propose a number of steps n* from the normal z, and give ln of its chance to be accepted.
+
+    From site j the proposal is Brownian motion's time j²/z², rounded. The exact law is
+    P(n* = n) = (j/n) P(the walk has moved by j after n steps).
+    """
     time = min((site / z) ** 2, 1e300)
     steps = _nearest_with_parity(time, site)
     if steps < site:
@@ -98,7 +106,7 @@ def hitting_steps(site: float, stream: np.ndarray) -> float:
 
 @helper
 def gamma(shape: float, stream: np.ndarray) -> float:
-    """Marsaglia and Tsang's method for shape ≥ 1, its test written free of cancellation."""
+    """A gamma variate of shape ≥ 1, by Marsaglia and Tsang's method with no cancelling terms."""
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
     while True:
@@ -112,7 +120,7 @@ def gamma(shape: float, stream: np.ndarray) -> float:
 
 @helper
 def poisson(mean: float, stream: np.ndarray) -> float:
-    """By inversion for a small mean, else by Hörmann's transformed rejection (PTRS)."""
+    """A Poisson variate, by inversion or by Hörmann's transformed rejection (PTRS)."""
     if mean < 10:
         u, term, count = next_uniforms(stream)[0], math.exp(-mean), 0.0
         while u > term > 0:
@@ -125,23 +133,23 @@ def poisson(mean: float, stream: np.ndarray) -> float:
     a = -0.059 + 0.02483 * b
     while True:
         u, v = next_uniforms(stream)
-        rim = 0.5 - abs(u - 0.5)
-        count = np.floor((2 * a / rim + b) * (u - 0.5) + mean + 0.43)
-        if rim >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+        to_edge = 0.5 - abs(u - 0.5)
+        count = np.floor((2 * a / to_edge + b) * (u - 0.5) + mean + 0.43)
+        if to_edge >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
             return count
-        if count < 0 or (rim < 0.013 and v > rim):
+        if count < 0 or (to_edge < 0.013 and v > to_edge):
             continue
         log_mass = -mean
         if count > 0:
-            surprise = count * math.log1p((count - mean) / mean) - (count - mean)
-            log_mass = -surprise - _stirling_error(count) - math.log(count) / 2 - _HALF_LOG_2PI
-        if math.log(v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (rim * rim) + b)) <= log_mass:
+            deviance = count * math.log1p((count - mean) / mean) - (count - mean)
+            log_mass = -deviance - _stirling_error(count) - math.log(count) / 2 - _HALF_LOG_2PI
+        if math.log(v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (to_edge * to_edge) + b)) <= log_mass:
             return count
 
 
 @helper
 def failures(successes: float, odds: float, stream: np.ndarray) -> float:
-    """A negative binomial: failures before the last success, at `odds` of failing."""
+    """The failures before so many successes, a negative binomial. `odds` are those of failing."""
     if successes > 6:
         return poisson(gamma(successes, stream) * odds, stream)
     scale, total = -1 / math.log1p(1 / odds), 0.0

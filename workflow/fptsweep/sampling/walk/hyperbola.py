@@ -13,26 +13,28 @@ from fptsweep.numerics.jit import kernel
 from fptsweep.numerics.random.elementary import exp, sin_pi
 
 NODES = 72
-PUSH = 2.0  # an apex is the saddle of the integrand over w², which keeps it clear of 0
-_STEP, _LEAN = 0.07, math.pi / 8
+# A hyperbola's apex is the saddle of the integrand divided by w to this power, so it stays clear of 0.
+APEX_POWER = 2.0
+_STEP, _TILT = 0.07, math.pi / 8
 _NEGLIGIBLE = -200.0  # a floor on the exponents, which keeps every product a normal float
 
 
 def hyperbola(apex: np.ndarray, spread: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes w on the upper half, a row for each apex, and weights: ∫ f dw/2πi = Re Σ weight f(w).
+    """The nodes w of the upper half, and weights such that ∫ f dw/2πi = Re Σ weight f(w).
 
-    `spread` is the standard deviation of the law tilted to the apex, times the apex.
+    Both have a row for each apex. `spread` is the standard deviation of the law tilted to the
+    apex, times the apex.
     """
     t = _STEP * np.arange(NODES)
-    path = math.sin(_LEAN) * (1 - np.cosh(t)) + 1j * math.cos(_LEAN) * np.sinh(t)
-    speed = (math.cos(_LEAN) * np.cosh(t) + 1j * math.sin(_LEAN) * np.sinh(t)) * _STEP / math.pi
+    path = math.sin(_TILT) * (1 - np.cosh(t)) + 1j * math.cos(_TILT) * np.sinh(t)
+    speed = (math.cos(_TILT) * np.cosh(t) + 1j * math.sin(_TILT) * np.sinh(t)) * _STEP / math.pi
     speed[0] /= 2
     scale = (apex * 3 / np.maximum(spread, 1.5))[:, None]
     return apex[:, None] + scale * path, scale * speed
 
 
 def log1p(z: np.ndarray) -> np.ndarray:
-    """NumPy's complex log1p loses the digits of a small z."""
+    """ln(1 + z). NumPy's own complex log1p loses the digits of a small z."""
     x, y = z.real, z.imag
     return np.log1p(x * (2 + x) + y * y) / 2 + 1j * np.arctan2(y, 1 + x)
 
@@ -70,7 +72,7 @@ def _sum_terms(
 def summed_terms(
     terms: np.ndarray, rows: np.ndarray, x: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Re Σ exp(offset + x rate) and its slope in x. HyperbolaRow i of x uses the terms' row `rows[i]`."""
+    """Re Σ exp(offset + x rate) and its slope in x. Row i of x uses the terms' row `rows[i]`."""
     values, slopes = np.empty((2, *x.shape))
     _sum_terms(terms, rows, np.ascontiguousarray(x), values, slopes)
     return values, slopes

@@ -1,7 +1,8 @@
-"""The lattice walk by the fast route: the path and the clock are independent.
+"""The fast sampler of the lattice walk, which uses that its path and its clock are independent.
 
-First draw n*, the steps that the plain walk needs. Then spend them on Sibuya ticks. Each half is
-read from a table or stepped, whichever is cheaper for the point.
+The path gives n*, the number of steps that the simple random walk takes to a wall. The clock then
+gives the tick in which step n* falls. Each is read from a table or simulated step by step, whichever
+is cheaper for the point.
 """
 
 from collections.abc import Callable
@@ -22,14 +23,15 @@ from fptsweep.sampling.walk.path.exits import exit_tables
 from fptsweep.sampling.walk.path.table import path_table, step_quantiles
 from fptsweep.sampling.walk.route import Route, route_of
 
-# Each has room for two lanes. The stepped halves draw what revision 1 drew, and the tables none of it.
+# Each stage may use two of the generator's lanes. The stepped stages keep those of revision 1.
 _PATH_LANE, _CLOCK_LANE, _PATH_TABLE_LANE, _CLOCK_TABLE_LANE = 0, 2, 4, 6
-# From a stream and the particles' ids, it fills in each one's wall, and its n* as the time.
+# It takes a stream and the particles' ids, and fills in each one's wall, and its n* as the time.
 PathSampler = Callable[[uint64, np.ndarray, Samples], None]
 
 
 @kernel("void(u8, i8[::1], f8, f8[::1])")
 def far_steps(key: uint64, particles: np.ndarray, site: float, steps: np.ndarray) -> None:
+    """n* on the free half-line, from a site that is far from the wall."""
     stream = np.empty(3, np.uint64)
     for i in range(len(steps)):
         open_stream(stream, key, particles[i], _PATH_LANE)
@@ -58,7 +60,7 @@ def _crossings(start: int, odds: np.ndarray, mirror: bool, stream: np.ndarray) -
         here = odds[min(site, len(odds) - 1)]
         away = failures(towards, here, stream) if here > 0 else 0.0
         total += towards + away
-        if mirror and site == len(odds) - 1:  # those steps were stays
+        if mirror and site == len(odds) - 1:  # a step into a reflecting wall stays on its site
             break
         site += 1
         towards = away + (site <= start)
@@ -78,7 +80,10 @@ def bounded_steps(
     steps: np.ndarray,
     wall: np.ndarray,
 ) -> None:
-    """Choose the exit, then n* for the walk conditioned on it. No right odds means escape."""
+    """Choose the exit, and then draw n* for the walk conditioned on it.
+
+    If `right_odds` is empty, the walkers that do not leave on the left escape for ever.
+    """
     stream = np.empty(3, np.uint64)
     for i in range(len(steps)):
         open_stream(stream, key, particles[i], _PATH_LANE)
@@ -91,7 +96,7 @@ def bounded_steps(
 
 
 def _stepped_path(model: Model) -> PathSampler:
-    """Site by site."""
+    """Draw n* with no table, at a cost that grows with the sites that a walker visits."""
     start = model.start_site
     if model.free_half_line:
         return partial(_free_steps, start)
@@ -117,7 +122,7 @@ def _tabulated_path(model: Model) -> PathSampler:
 
 
 def lattice_walk(point: Point, route: Route | None = None) -> Sampler:
-    """Every route gives the same law. Tests and benchmarks choose one, to compare them."""
+    """The sampler. Every route gives the same law, and only tests and benchmarks choose one."""
     model, route = point.model, route or route_of(point)
     path = (_tabulated_path if route.path_table else _stepped_path)(model)
     clock = tabulated_clock(model.alpha) if route.clock_table and model.alpha < 1 else None

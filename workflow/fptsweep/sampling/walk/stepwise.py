@@ -1,4 +1,4 @@
-"""The lattice walk tick by tick, as in the paper's Section V: the fast route's readable twin."""
+"""The lattice walk tick by tick, as in the paper's Section V. It checks the faster sampler."""
 
 import math
 

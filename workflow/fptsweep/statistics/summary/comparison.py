@@ -24,7 +24,10 @@ Findings = tuple[Cells, dict[str, np.ndarray]]
 
 
 class Comparison:
-    """A law that cannot be computed at the times that a row needs counts as no law, in that row."""
+    """Sets the tallies of one point beside its theory, which is worked out once for them all.
+
+    If the law cannot be computed at the times that a row needs, that row is treated as having none.
+    """
 
     def __init__(self, point: Point) -> None:
         self.point, self.theory = point, TheoryValues(point)
@@ -37,7 +40,7 @@ class Comparison:
             return _theory_alone(TheoryValues(self.point, str(error)))
 
     def findings(self, tally: Tally, fit: Cells) -> Findings:
-        """`fit` is `blind_fit` of the same tally."""
+        """The row and curves of a tally. `fit` is what `blind_fit` gave for the same tally."""
         try:
             return _findings(self.theory, tally, fit)
         except NoExactLawError as error:
@@ -107,5 +110,5 @@ def _verdict(theory: TheoryValues, test: Goodness, events: int, tail: Reported) 
 
 
 def findings_table(rows: list[Cells]) -> pd.DataFrame:
-    """With the same types whichever cells are empty."""
+    """The rows as a table, whose columns have the same types whichever cells are empty."""
     return pd.DataFrame(rows).astype(RESULT_COLUMNS)

@@ -21,7 +21,10 @@ NO_VARIANCE = "no interval: the variance is infinite"
 RARE_PATHS = "no interval: slow paths too rare for this many particles carry the mean"
 UNCHECKED = "no interval: there is no exact law to rule out rare slow paths"
 
-_MILD, _MILD_UNCHECKED = 0.02, 0.1  # skewness² / n, up to which an interval needs no trial
+_MILD, _MILD_UNCHECKED = (
+    0.02,
+    0.1,
+)  # the greatest skewness²/n that needs no trial: with a law, and without
 _TRIALS, _LEAST_COVERAGE = 3000, 0.94
 _UNSEEN = 1e-3  # the expected number of particles beyond the last time of a trial
 
@@ -34,21 +37,27 @@ def capped_mean(histogram: Histogram, cap: float) -> Estimate:
 
 
 def mean(histogram: Histogram) -> Estimate:
-    """Of particles that were all absorbed. The latest stands in for the upper extreme."""
+    """The mean of particles that were all absorbed. The latest stands in for the upper extreme."""
     moments, top = _moments(histogram, histogram.edges[-1]), histogram.edges[-1]
     numbers = moments[0], *_bounds(moments, histogram.particles, 1.0)
     return Estimate(*(float(number * top * histogram.unit) for number in numbers))
 
 
 def status_by_sample(histogram: Histogram, *, traps: bool) -> str:
-    """Without a law. Slow paths show in the skewness, unless they can lie in `traps`."""
+    """Judge a mean's interval from the sample alone.
+
+    Slow paths show in the sample's skewness, unless `traps` says that a potential could hide them.
+    """
     skew = _skewness(_moments(histogram, histogram.edges[-1]))
     return UNCHECKED if traps or skew**2 > _MILD_UNCHECKED * histogram.particles else OK
 
 
 def status_by_law(law: Law, exact: float, median: float, count: int, horizon: float) -> str:
-    """Try the interval on counts drawn from the law, whose mean is `exact`. Times are in ticks if
-    the law's are. The samples play no part, so no interval is kept for having covered."""
+    """Judge a mean's interval by trying it on counts drawn from the law, whose mean is `exact`.
+
+    Times are on the law's clock. The row's samples play no part, so this does not favour the
+    intervals that happened to cover.
+    """
     edges, survival = _grid(law, median, count, horizon)
     end, ticks = edges[-1], law.model.dt > 0
     chances = np.maximum(-np.diff(survival), 0)
@@ -81,7 +90,7 @@ def _grid(law: Law, median: float, count: int, horizon: float) -> tuple[np.ndarr
 
 
 def _moments(histogram: Histogram, cap: float) -> np.ndarray:
-    """The first three of min(T/cap, 1). A bin's third is inferred from its other two."""
+    """The first three moments of min(T/cap, 1). A bin's third is inferred from its other two."""
     used = (histogram.edges[1:] <= cap) & (histogram.counts > 0)
     counts = histogram.counts[used]
     first = np.minimum(histogram.totals[used] / cap, counts)

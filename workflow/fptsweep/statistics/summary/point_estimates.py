@@ -32,7 +32,7 @@ class PointEstimates:
 
     @property
     def escaped_share(self) -> Estimate:
-        """It is the share still alive, once all that will ever arrive have done so."""
+        """The share still alive, once all that will ever arrive have done so."""
         if not (self.theory.tail.escapes and self.theory.known_law):
             return Estimate()
         count, escaped = self.histogram.particles, self.theory.law.escape_probability

@@ -42,7 +42,7 @@ class TheoryValues:
 
     @cached_property
     def why_no_law(self) -> str:
-        """It is empty if the law is known up to t_max."""
+        """Why there is no exact law. The text is empty if the law is known up to t_max."""
         try:
             if not self._why_no_law:
                 law_of(self.model).survival(np.array([self.horizon if self.model.dt else 1.0]))

@@ -45,7 +45,7 @@ def by_exact_law(test: Goodness, events: int) -> tuple[str, str]:
         detectable = f"an error of {100 * test.hazard:.2g}% in the hazard"
     if test.coarseness > _COARSEST:
         return INCONCLUSIVE, (
-            f"Too coarse a test results from only {events} absorptions (p = {p:.2g}): it could "
+            f"Too coarse a test was possible with only {events} absorptions (p = {p:.2g}). It could "
             f"detect nothing smaller than {detectable}. Raise `particles` or `t_max`."
         )
     return AGREES, (

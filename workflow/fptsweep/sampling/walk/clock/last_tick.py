@@ -1,8 +1,9 @@
 """The tick that holds step n, drawn without the ticks before it.
 
 The tick before it ends at step s with the chance w_α(s) w_(1−α)(n − 1 − s), where
-w_γ(i) = Γ(i + γ)/(Γ(γ) i!). That is cut in the middle. On each side the factor with the peak is
-inverted, and the other is left to rejection, which accepts about four tries in five or more.
+w_γ(i) = Γ(i + γ)/(Γ(γ) i!). The range of s is cut in the middle. In each half, s is drawn by
+inversion from the factor that has its peak there. Rejection then accounts for the other factor, and
+accepts about four tries in five or more.
 """
 
 import math
@@ -24,10 +25,10 @@ _RISE, _FALL = 0, 1
 
 @lru_cache(maxsize=64)
 def gamma_ratios(alpha: float) -> np.ndarray:
-    """What two terms of their series leave of two functions of i, for γ = α and then 1 − α.
+    """Two functions of i, each less two terms of its series, for γ = α and then for γ = 1 − α.
 
     The rise is (Γ(i + γ)/Γ(i))^(1/γ). Its power γ goes as the sum of w_γ below i.
-    The fall is (i!/Γ(i + 1 − γ))^(1/γ). Its power −γ goes as w_(1−γ)(i), at γ = α that is P(K > i).
+    The fall is (i!/Γ(i + 1 − γ))^(1/γ). Its power −γ goes as w_(1−γ)(i), or P(K > i) at γ = α.
     """
     i, table = np.arange(1.0, _TABULATED), np.zeros((2, 2, _TABULATED + 1))
     for side, gamma in enumerate((alpha, 1 - alpha)):
@@ -71,9 +72,10 @@ def split_steps(
     inside: np.ndarray,
     spare: np.ndarray,
 ) -> None:
-    """Each n in `steps` becomes s, with n − 1 − s `inside`, and an independent exponential `spare`.
+    """Replace each n in `steps` by s, the step at which the tick before it ended.
 
-    Each stage is a loop of its own, to be vectorised. A rejected try joins the next batch.
+    `inside` gets n − 1 − s, and `spare` an independent exponential variate that rejection leaves over.
+    Each stage is a loop of its own, so that it is vectorised. A rejected try joins the next batch.
     """
     who, tries = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
     ids = np.empty(_BATCH, np.int64)
@@ -104,7 +106,7 @@ def split_steps(
             gamma[i] = 1 - alpha if late[i] else alpha
             u[i] = exp(u[i] * (1 / (1 - alpha) if late[i] else 1 / alpha))
         _ratios(table, rise, gamma, place, count, size, one)
-        for i in range(count):  # right, or one too many
+        for i in range(count):  # this quantile is right, or too great by one
             u[i] *= one[i]
             near[i] = min(np.floor(u[i] + (1 - gamma[i]) / 2), size[i] - 1)
         _ratios(table, rise, gamma, place, count, near, one)
@@ -129,7 +131,10 @@ def split_steps(
 
 @kernel("void(f8, f8[:, ::1], f8[::1], f8[::1])")
 def parts_used(alpha: float, table: np.ndarray, inside: np.ndarray, spare: np.ndarray) -> None:
-    """Each r `inside` becomes (r + 1)/K, with K a Sibuya count given K > r, by inversion."""
+    """Replace each r in `inside` by (r + 1)/K, the share of the last tick's K steps that was used.
+
+    K is a Sibuya count given K > r. It is drawn by inversion, from the variate in `spare`.
+    """
     place, gamma = np.empty((2, _BATCH), np.int32), np.empty(_BATCH)
     held, edge, fall = np.empty(_BATCH), np.empty(_BATCH), np.int64(_FALL)
     for i in range(_BATCH):

@@ -1,4 +1,4 @@
-"""The law of N, the ticks that have ended, given that one ends at step s.
+"""The law of N, the number of ticks that have ended, given that a tick ends at step s.
 
 With G = 1 − (1 − z)^α, P(N ≥ k) = [z^s] G^k (1 − z)^(−α) / [z^s] (1 − z)^(−α). As an integral over
 λ = 1 − z that is smooth in real s and k, which lets a table interpolate it.
@@ -8,16 +8,17 @@ import math
 
 import numpy as np
 
-from fptsweep.sampling.walk.hyperbola import PUSH, hyperbola, log1p, summed_terms, terms_of
+from fptsweep.sampling.walk.hyperbola import APEX_POWER, hyperbola, log1p, summed_terms, terms_of
 
 
 def saddle_ticks(alpha: float, s: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The k whose apex is λ = (2 + excess)/(s + 2 + excess), and that λ."""
-    apex = (PUSH + excess) / (s + PUSH + excess)
+    apex = (APEX_POWER + excess) / (s + APEX_POWER + excess)
     return excess * np.expm1(-alpha * np.log(apex)) / alpha, apex
 
 
 def _contours(alpha: float, s: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each s and k, the nodes and weights of the hyperbola through the saddle."""
     log_excess, step = np.full(len(s), 5.0), 4.0
     for _ in range(10):  # bisection
         log_excess += np.where(saddle_ticks(alpha, s, np.exp(log_excess))[0] < k, step, -step)

@@ -1,7 +1,8 @@
-"""Quantiles of N, the ticks up to a tick's end at step s. They depend on α alone.
+"""Quantiles of N, the number of ticks, given that the last ends at step s. They depend on α alone.
 
-Small s have their whole law in rows. From `smooth_from` on, N = ⌊k⌋ where P(N < k) = u, and the table holds
-ln k(k − 1) − 2α ln s as polynomials in ln s and t = ln u/(1 − u). That is nearly linear in both.
+Each small s has its whole law in a row. From `smooth_from` on, the quantile at u is N = ⌊k⌋, where
+P(N < k) = u for a real k. The table holds the level ln k(k − 1) − 2α ln s, as polynomials in ln s and
+the logit t = ln u/(1 − u). The level is nearly linear in both.
 """
 
 import math
@@ -15,8 +16,8 @@ from fptsweep.sampling.walk.clock.law import at_least, clock_terms, first_rows, 
 from fptsweep.sampling.walk.hyperbola import summed_terms
 
 ORDER = 8  # coefficients along each side of a cell
-GUIDE = 256  # entries that lead into a row
-BINS = 4  # to the unit of an axis. Every cell is a whole number of them.
+GUIDE = 256  # the entries of a row's guide table, which says where a search of the row begins
+BINS = 4  # in each unit of an axis. Every cell is a whole number of bins wide.
 LOGIT_RANGE = 24.0  # leaves out 4e-11 at each end
 _LOGIT_EDGES = np.concatenate(
     [
@@ -74,7 +75,7 @@ def _nodes_in(edges: np.ndarray) -> np.ndarray:
 
 
 def _ticks(alpha: float, s: np.ndarray, level: np.ndarray) -> np.ndarray:
-    """The k of a tabulated value."""
+    """The k that has this level."""
     return 0.5 + np.sqrt(0.25 + np.exp(level) * s ** (2 * alpha))
 
 

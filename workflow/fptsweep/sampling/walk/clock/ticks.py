@@ -1,4 +1,4 @@
-"""The tick in which n steps are spent, at a cost that does not grow with n."""
+"""The tick in which step n falls, drawn at a cost that does not grow with n."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ _BATCH = 256
 
 @inline
 def _locate(axis: np.ndarray, x: float) -> tuple[uint64, float]:
-    """The cell of x, and its place there from −1 to 1. Past an end, x is at that end."""
+    """The cell of x, and its place there from −1 to 1. An x past an end is moved to it."""
     x = min(max(x, 0.0), len(axis) / BINS - 1e-9)
     at = uint64(np.int32(x * BINS))
     return uint64(np.int32(axis[at, 0])), (x - axis[at, 1]) * axis[at, 2]
@@ -46,7 +46,7 @@ def tick_quantiles(
     chance: np.ndarray,
     ticks: np.ndarray,
 ) -> None:
-    """For each s, the greatest N with P(at least N ticks) ≥ chance. −1 if no table covers s."""
+    """Find the greatest N with P(at least N ticks) ≥ chance, or −1 if no table covers that s."""
     small, large = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.uint64)
     row, column = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.uint64)
     size, level, across = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
@@ -82,7 +82,10 @@ def tick_quantiles(
 
 @helper
 def _ticks_by_runs(clock: StepTable, steps: float, key: uint64, particle: int, draw: int) -> float:
-    """Follow the clock, a run of one-step ticks at a time, until a try ends a tick at `steps`."""
+    """Count the ticks by rejection: run the clock afresh until a tick ends exactly at `steps`.
+
+    A whole run of ticks that have one step each is drawn at once.
+    """
     alpha, left, ticks = clock[0], steps, 0.0
     scale = 1 / math.log(alpha)
     while True:
@@ -98,6 +101,7 @@ def _ticks_by_runs(clock: StepTable, steps: float, key: uint64, particle: int, d
 
 @kernel("void(u8, i8[::1], i8, f8[::1])")
 def fill_chances(key: uint64, particles: np.ndarray, lane: int, chance: np.ndarray) -> None:
+    """One uniform variate for each particle, from the first draw of a lane."""
     for i in range(len(chance)):
         chance[i] = uniforms(key, particles[i], lane * LANE)[0]
 
@@ -111,7 +115,10 @@ def fill_gap(
     steps: np.ndarray,
     ticks: np.ndarray,
 ) -> None:
-    """Between the rows and the cells, where at most 28 ticks on average hold several steps."""
+    """Draw the N that no table covers, which happens near α = 1 between the rows and the cells.
+
+    At most 28 ticks on average then hold several steps, so it is cheap to run the clock.
+    """
     for i in range(len(steps)):
         if ticks[i] < 0:
             ticks[i] = _ticks_by_runs(clock, steps[i], key, particles[i], lane * LANE)
@@ -120,10 +127,10 @@ def fill_gap(
 def tabulated_clock(
     alpha: float,
 ) -> Callable[[uint64, np.ndarray, int, np.ndarray, np.ndarray], None]:
-    """What `count_ticks` does with no limit, and in two lanes too."""
+    """A function that does the work of `count_ticks` from tables, with no limit on the ticks."""
     table, ratios = clock_table(alpha), gamma_ratios(alpha)
 
-    def leap(
+    def count_from_tables(
         key: uint64, particles: np.ndarray, lane: int, budget: np.ndarray, reached: np.ndarray
     ) -> None:
         chance, ticks = np.empty((2, len(budget)))
@@ -136,4 +143,4 @@ def tabulated_clock(
         reached += ticks
         np.add(ticks, 1, out=budget)
 
-    return leap
+    return count_from_tables

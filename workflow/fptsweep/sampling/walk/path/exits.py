@@ -24,7 +24,7 @@ def _conditioned(log_odds: np.ndarray, start: int, open_end: bool) -> tuple[floa
 
 
 def exit_tables(model: Model) -> tuple[float, np.ndarray, np.ndarray]:
-    """The left wall's share, and for each wall the odds of a step away from it."""
+    """The left wall's share, and for each wall the odds of a step away from it, given that exit."""
     last, start = model.sites_in_reach(), int(model.start_site)
     log_odds, none = model.up_log_odds(last), np.empty(0)
     if all(model.exits):

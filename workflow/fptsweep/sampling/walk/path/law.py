@@ -1,6 +1,6 @@
-"""P(k < x) for a passage's k, from its transform Φ(θ) = E exp(−θk).
+"""The law of k, the steps that a walk takes away from its exit, from Φ(θ) = E exp(−θk).
 
-The first values come from a Fourier series. Beyond, P(k < x) = ∫ Φ exp(xθ)/(exp(θ) − 1) dθ/2πi,
+The first values come from a Fourier series. After them P(k < x) = ∫ Φ exp(xθ)/(exp(θ) − 1) dθ/2πi,
 which is smooth in real x. One contour serves the window of x whose saddles lie within a factor of 3.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fptsweep.sampling.walk.hyperbola import NODES, PUSH, hyperbola, summed_terms, terms_of
+from fptsweep.sampling.walk.hyperbola import APEX_POWER, NODES, hyperbola, summed_terms, terms_of
 from fptsweep.sampling.walk.path.passages import Passage
 
 HEAD = 64
@@ -21,7 +21,7 @@ _MISMATCH = 2e-10
 
 
 class PathLaw(NamedTuple):
-    """The share that leaves this way, and the law of k given that. Windows have a row each."""
+    """The share that takes an exit, and the law of k given that exit. Each window has a row."""
 
     share: float
     head: np.ndarray  # P(k < x) for x = 0 to HEAD
@@ -35,18 +35,18 @@ class PathLaw(NamedTuple):
 
 
 def path_law(passage: Passage) -> PathLaw | None:
-    """None if next to nobody leaves this way."""
+    """The law of a passage, or None if a negligible share of the walkers takes its exit."""
     (origin,) = passage.log_transform(np.array([1j * _LEAST_THETA]))
     log_share = 0.0 if passage.open_end and passage.odds[-1] <= 1 else origin.real
     if log_share < math.log(NEGLIGIBLE) - 10:
         return None
-    theta, logs, means = _ladder(passage, -origin.imag)
+    theta, logs, means = _tilted_means(passage, -origin.imag)
     logs -= log_share
-    edges = np.maximum(np.floor(means + PUSH / theta), HEAD)
+    edges = np.maximum(np.floor(means + APEX_POWER / theta), HEAD)
     head = np.zeros(HEAD + 1)
     if np.min(logs + HEAD * theta) > math.log(NEGLIGIBLE):  # Chernoff's bound on P(k < HEAD)
         head[1:] = np.cumsum(_first_masses(passage, log_share))
-    # A window is empty if it lies before the law, or in a gap before the trapped come out.
+    # A window is empty if it lies before the law, or in the gap before trapped walkers come out.
     reached = np.minimum.accumulate((logs + edges * theta)[::-1])[::-1] > math.log(NEGLIGIBLE)
     held = (edges[1:] > edges[:-1]) & reached[1:] & (means[1:] * theta[:-1] > NEGLIGIBLE / 100)
     spreads = np.sqrt(np.maximum(np.diff(means) * theta[:-1] / (_RATIO - 1), 0))
@@ -64,15 +64,16 @@ def path_law(passage: Passage) -> PathLaw | None:
 
 
 def _check_join(one: float, other: float) -> None:
-    """Each edge is reached by two contours, which share no node."""
+    """Two contours with no node in common give the law at each window's edge, and must agree."""
     if not abs(one - other) < _MISMATCH:
         raise ArithmeticError(f"the law of the walk's steps is {one} or {other} at one place")
 
 
-def _ladder(passage: Passage, least_loss: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Falling θ, with ln Φ and the mean of the tilted k, which a small imaginary step gives.
+def _tilted_means(passage: Passage, least_loss: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A falling series of θ, with ln Φ at each, and the mean of k under the weight exp(−θk).
 
-    `least_loss` is the mean of k times the least θ. By Markov's bound no mass lies past the last θ.
+    The mean is a derivative of ln Φ, taken by a small imaginary step. `least_loss` is the mean of k
+    times the least θ. By Markov's bound, no mass lies beyond the window of the last θ.
     """
     least = _LEAST_THETA * max(NEGLIGIBLE / 100 / max(least_loss, _LEAST_THETA), 1e8)
     theta = 6 / _RATIO ** np.arange(math.log(6 / least, _RATIO))

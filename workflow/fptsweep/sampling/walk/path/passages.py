@@ -1,6 +1,6 @@
-"""The plain walk's ways out, and the transform of the steps that each takes.
+"""The first passage of the simple random walk to each exit, and the transform of its steps.
 
-From site j it takes n* = j + 2k steps to reach 0, with k its steps away from 0.
+From site j the walk takes n* = j + 2k steps to reach 0, where k counts its steps away from 0.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ from fptsweep.sampling.walk.path.stretch import Stretch
 
 @dataclass(frozen=True)
 class Passage:
-    """Sites are counted from the exit. Past the last one is another exit, or its odds for ever."""
+    """The walk to one exit, with the sites counted from that exit.
+
+    Past the last site lies another exit. With `open_end`, the last site's odds go on for ever instead.
+    """
 
     wall: int
     start: float
@@ -25,7 +28,7 @@ class Passage:
 
     @cached_property
     def _stretches(self) -> tuple[Stretch, Stretch]:
-        """Up to the start, and past it."""
+        """The sites up to the start, and those past it."""
         inside = int(min(self.start, len(self.odds)))
         return Stretch(self.odds[:inside]), Stretch(self.odds[inside:])
 
@@ -33,7 +36,7 @@ class Passage:
         """ln E[exp(−θk); the walk leaves here]."""
         kill, lost, logs = -np.expm1(-theta), np.ones_like(theta), np.zeros_like(theta)
         inner, outer = self._stretches
-        if self.open_end:  # x is its own successor: x² + (1 − odds) x = odds kill
+        if self.open_end:  # far out every site has the same x: x² + (1 − odds) x = odds kill
             far = self.odds[-1]
             root = np.sqrt((1 - far) ** 2 + 4 * far * kill) + abs(1 - far)
             x = 2 * far * kill / root if far < 1 else root / 2
@@ -43,7 +46,7 @@ class Passage:
 
 
 def passages_of(model: Model) -> list[Passage]:
-    """A reflecting end is a mirror: a stay crosses it, and the wall's image is a second exit."""
+    """A passage for each exit. A reflecting wall is unfolded, so the other's image is an exit too."""
     start = model.start_site
     if model.free_half_line:
         return [Passage(LEFT, start, np.ones(1), True)]

@@ -1,6 +1,9 @@
-"""The transform of the plain walk's passage inwards across a stretch of sites.
+"""The transform of the simple random walk's passage towards its exit, across a stretch of sites.
 
-f is the transform of the passage from a site to the next one in, and `lost` is 1 − f. With
+The transform E exp(−θk) is the chance that the walk survives, if each step away from the exit kills
+it with the chance `kill` = 1 − exp(−θ).
+
+Let f be the transform of the passage from a site to the next one inwards, and `lost` be 1 − f. With
 x = odds (kill + (1 − kill) lost), the next f is 1/(1 + x). Here f = c/(b + c), so a site is the
 linear map b, c → odds (b + kill c), b + c, which needs no division and subtracts nothing.
 The kernels carry `lost` inwards, and add the logarithm of each f to `logs`.
@@ -15,9 +18,10 @@ import numpy as np
 from fptsweep.numerics.jit import inline, kernel
 from fptsweep.numerics.random.intrinsics import multiply_add
 
-_BLOCK = 1024  # sites whose map is one polynomial in a small kill
+_BLOCK = 1024  # the map across so many sites is one polynomial in `kill`, if that is small
 _TERMS = 16
-_REACH = 0.7  # of |kill| times a block's mean time. What the terms leave out is about 0.7^16/16!.
+# The limit on |kill| times a block's mean time. The terms then leave out about 0.7^16/16!.
+_REACH = 0.7
 _SMALL = _REACH / (2 * _BLOCK**2)  # a free block's mean time is below _BLOCK²
 
 _State = tuple[float, float, float, float]  # b and c, real and imaginary
@@ -33,7 +37,10 @@ def _inwards(odds: float, kill_re: float, kill_im: float, state: _State) -> _Sta
 
 @kernel("void(f8[::1], c16[::1], c16[::1], c16[::1])")
 def sweep_sites(odds: np.ndarray, kill: np.ndarray, lost: np.ndarray, logs: np.ndarray) -> None:
-    """`bound` runs alike at the largest |kill|, to foresee an overflow."""
+    """Carry `lost` inwards site by site, for each kill.
+
+    `bound` follows the same map at the largest |kill|, and tells when to rescale before an overflow.
+    """
     count, largest, site = len(kill), 0.0, len(odds)
     kill_re, kill_im = np.empty(count), np.empty(count)
     b_re, b_im, c_re, c_im = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
@@ -64,7 +71,7 @@ def sweep_sites(odds: np.ndarray, kill: np.ndarray, lost: np.ndarray, logs: np.n
 
 @kernel("void(f8[::1], f8[:, :, ::1])")
 def expand_blocks(odds: np.ndarray, series: np.ndarray) -> None:
-    """For each block, the powers of kill in b and c: from b = 1, then from c = 1."""
+    """Expand each block's map in powers of kill: its b and c from b = 1, and then from c = 1."""
     for block in range(len(series)):
         for start in range(2):
             b, c = series[block, 2 * start], series[block, 2 * start + 1]
@@ -77,6 +84,7 @@ def expand_blocks(odds: np.ndarray, series: np.ndarray) -> None:
 
 @kernel("void(c16[:, :, ::1], c16[::1], c16[::1])")
 def sweep_blocks(maps: np.ndarray, lost: np.ndarray, logs: np.ndarray) -> None:
+    """Carry `lost` inwards block by block. `maps` has each block's four entries for each kill."""
     for n in range(len(lost)):
         b, c = lost[n], 1 - lost[n]
         for block in range(len(maps) - 1, -1, -1):
@@ -91,7 +99,7 @@ def sweep_blocks(maps: np.ndarray, lost: np.ndarray, logs: np.ndarray) -> None:
 
 
 class Stretch:
-    """Sites by their odds of a step outwards, the innermost first."""
+    """Neighbouring sites, given by their odds of a step outwards, with the innermost first."""
 
     def __init__(self, odds: np.ndarray) -> None:
         self.odds, blocks = odds, len(odds) // _BLOCK
@@ -116,7 +124,7 @@ class Stretch:
         return logs
 
     def _by_blocks(self, kill: np.ndarray, lost: np.ndarray, logs: np.ndarray) -> None:
-        short = np.append(self.times * np.abs(kill).max() < _REACH, False)  # and the sites left
+        short = np.append(self.times * np.abs(kill).max() < _REACH, False)  # for the last sites
         powers = np.ascontiguousarray(np.vander(kill, _TERMS, increasing=True).T).view(float)
         changes = [0, *(1 + np.flatnonzero(np.diff(short))), len(short)]
         for end, begin in pairwise(reversed(changes)):
@@ -127,7 +135,7 @@ class Stretch:
                 sweep_sites(self.odds[begin * _BLOCK : end * _BLOCK], kill, lost, logs)
 
     def _near_sites(self, kill: np.ndarray, lost: np.ndarray, logs: np.ndarray) -> None:
-        """Stop where a wall and a mirror would give the same: what lies past that is not felt."""
+        """Skip the far sites, beyond a depth at which an absorbing and a reflecting wall agree."""
         depth, twice = _BLOCK, np.tile(kill, 2)
         while 8 * depth < len(self.odds):
             ends = np.repeat([0j, 1], len(kill))

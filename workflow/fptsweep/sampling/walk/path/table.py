@@ -1,7 +1,8 @@
-"""n* and the wall from one uniform, by a table of quantiles.
+"""A table of quantiles that turns one uniform variate into a wall and the steps n* to it.
 
-The uniform's range is cut into cells, each with one exit and a range of k. In a cell, k is the
-floor of a polynomial. A cell is halved until that is close enough, or until it holds a single k.
+The uniform's range is cut into cells, each with one exit and a range of k, the steps away from that
+exit. In a cell, k is the floor of a polynomial. A cell is halved until that is close enough, or
+until it holds a single k.
 """
 
 from functools import lru_cache
@@ -35,7 +36,7 @@ class PathTable(NamedTuple):
 def step_quantiles(
     tops: np.ndarray, guide: np.ndarray, cells: np.ndarray, steps: np.ndarray, wall: np.ndarray
 ) -> None:
-    """Each uniform in `steps` becomes n*."""
+    """Replace each uniform variate in `steps` by n*, and fill in its wall."""
     for i in range(len(steps)):
         u = steps[i]
         at = uint64(guide[uint64(np.int32(u * _GUIDE))])
@@ -79,7 +80,7 @@ def _rows(bottoms: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> np.ndarra
 
 
 def _cells(law: PathLaw) -> np.ndarray:
-    """In the order of k. A cell's bottom is P(k < its least), given the exit."""
+    """One exit's cells, in the order of k. A cell's bottom is P(k < its least), given the exit."""
     first = np.flatnonzero(np.diff(law.head) > NEGLIGIBLE / HEAD)
     parts = [_rows(law.head[first], first, first + 1)]
     windows, lows, highs = np.arange(len(law.lows)), law.lows, law.highs
@@ -102,7 +103,7 @@ def _cells(law: PathLaw) -> np.ndarray:
 def _fit(
     law: PathLaw, windows: np.ndarray, lows: np.ndarray, highs: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Cells, their masses, and which of them hold halfway between their nodes."""
+    """Fit cells. Return them, their masses, and whether each is accurate between its nodes."""
     offsets = (highs - lows)[:, None] * _NODES
     below = law.below(windows, lows[:, None] + offsets)
     cells, masses = _rows(below[:, 0], lows, highs), below[:, -1] - below[:, 0]
