@@ -26,7 +26,7 @@ from fptsweep.sweep.config.plots import PATHS
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
 
-# It yields one picture, or none if the sweep has nothing to show in it.
+# A drawing yields one picture, or none if the sweep has nothing to show in it.
 Drawing = Callable[[], Iterator[Picture]]
 Captions = dict[str, str]  # by the figure's name
 
@@ -66,7 +66,10 @@ def drawings(data: SweepData) -> dict[str, Drawing]:
 def draw_sweep(
     sweep: Sweep, tables: Mapping[str, pd.DataFrame], folder: Path, workers: int
 ) -> None:
-    """The index begins with the main figure and those asked for, which it marks as `main`."""
+    """Draw the figures into `folder`, and write their index.
+
+    The index begins with the main figure and those of `plots`, and marks them as `main`.
+    """
     entries = [] if sweep.figures == "none" else _entries(SweepData(sweep, tables), folder, workers)
     write_text(folder / FIGURE_INDEX, json.dumps(entries, indent=1))
 
@@ -103,7 +106,7 @@ def _draw_in_worker(folder: Path, number: int) -> Captions:
 
 
 def _draw_in_parallel(folder: Path, tasks: list[list[Drawing]], workers: int) -> Captions:
-    """In processes, since Matplotlib is not thread-safe."""
+    """Share the tasks among processes, since Matplotlib is not thread-safe."""
     if workers > 1:
         context = multiprocessing.get_context("fork")
         with ProcessPoolExecutor(workers, context, _worker_tasks.extend, (tasks,)) as pool:

@@ -27,7 +27,7 @@ def main_candidates(data: SweepData) -> Iterator[str]:
 
 
 def _against(data: SweepData, x: str) -> Iterator[str]:
-    """The figures of a sweep in which the key `x` has the most values."""
+    """The suitable figures, best first, of a sweep in which the key `x` has the most values."""
     points = data.points
     values, alphas = series.count(points, [x]), series.count(points, ["alpha"])
     if x == "dt":

@@ -113,7 +113,7 @@ def _with_values(rows: pd.DataFrame, y: str, sweep: str) -> pd.DataFrame:
 
 
 def _with_unused_colours(arranged: Arrangement, axes: Axes) -> Arrangement:
-    """A second plot on the same axes must not look like the first."""
+    """Change the colours if the axes already have them, so that two plots do not look alike."""
     taken = {to_rgba(line.get_color()) for line in axes.lines}
     own = arranged.colours
     if not arranged.colour_keys:
@@ -158,8 +158,10 @@ def _draw_curves(axes: Axes, data: SweepData, arranged: Arrangement, name: str) 
 
 
 def _add_legend(axes: Axes, entries: list[Line2D]) -> None:
-    """The entries are added to the axes as empty lines, so that `ax.legend()` finds them again.
-    The legend stands inside the axes if it covers nothing there, and else beside them."""
+    """Put the legend inside the axes if it covers nothing there, and otherwise beside them.
+
+    Its entries are added to the axes as empty lines, so that `ax.legend()` finds them again.
+    """
     present = {(line.get_label(), to_rgba(line.get_color())) for line in axes.lines}
     for entry in entries:
         if (entry.get_label(), to_rgba(entry.get_color())) not in present:

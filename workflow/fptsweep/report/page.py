@@ -37,7 +37,7 @@ def _number(value: Any, digits: int = 4) -> str:
 
 
 def _cell(value: Any) -> tuple[str, str]:
-    """Its text, and the number to sort it by if it has one."""
+    """A cell's text, and the number to sort it by if it has one."""
     if isinstance(value, str) or pd.isna(value):
         return value if isinstance(value, str) else "", ""
     return _number(value), f"{min(value, 1e308):.9g}"

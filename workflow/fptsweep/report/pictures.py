@@ -16,7 +16,7 @@ Embedded = dict[str, Any]
 
 
 def _on_white(image: Image.Image) -> Image.Image:
-    """A style may make a figure transparent. Its corner then is, too."""
+    """The image without transparency. A style that makes a figure transparent makes its corner so."""
     if image.mode == "RGBA" and image.getchannel("A").getpixel((0, 0)) != 255:
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
     return image.convert("RGB")

@@ -51,9 +51,8 @@ def _draw_slope(axes: Axes, curves: list[traces.Trace], exponent: float, line: d
         if len(misses) and misses.min() < best:
             best, t_near, s_near = misses.min(), t[misses.argmin()], survival[misses.argmin()]
     t = t_near * np.array([1 / 30, 3])
-    side = (
-        2.5 if exponent == 1.5 else 1 / 2.5
-    )  # curves bend upwards, so this keeps it clear of them
+    # The curves bend upwards, so the late guide goes above them and the early one below.
+    side = 2.5 if exponent == 1.5 else 1 / 2.5
     axes.plot(t, side * s_near * (t / t_near) ** (1 - exponent), **line)
 
 

@@ -23,9 +23,12 @@ LABELS = {"survival": "survival $S(t)$", "density": r"density $\psi(t)$"}
 
 
 def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
-    """Families of up to eight series. A sweep too large for that gets one page a kind of tail."""
+    """The rows of each page, by its name. A page holds up to eight series.
+
+    A sweep that would need too many pages gets one for its slow tails and one for its fast ones.
+    """
     points, far = data.points, is_far_tail(data.points)
-    points = points if far.all() else points[~far]  # those have a figure of their own
+    points = points if far.all() else points[~far]  # far tails have a figure of their own
     points = points[(points.particles > 0) | points.absorbed_fraction_theory.notna()]
     kinds = [kind for _, kind in points.groupby(finite_moments(points) < np.inf)]
     pages = [page for kind in kinds for page in _pages(kind, data.keys)]
@@ -51,7 +54,10 @@ def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
 
 
 def _factors(arranged: Arrangement) -> np.ndarray:
-    """A decade from each colour to the next, with the longest-lived on top so that none cross."""
+    """The factor by which each colour is shifted.
+
+    Many curves are drawn a decade apart, with the longest-lived on top so that none cross.
+    """
     count = len(arranged.colours)
     if count <= _MOST_IN_PLACE or not arranged.rows.particles.any():
         return np.ones(count)
@@ -106,7 +112,10 @@ def _draw_column(
     scale: str,
     used: set[Mark],
 ) -> dict[str, list[Curve]]:
-    """Adds to `used` the marks that it draws. Returns what each kind of panel must hold."""
+    """Draw one column of panels, and add the marks that it has to `used`.
+
+    The result is the times and values that the survival's and the density's axes must hold.
+    """
     drawn = [
         (one, traces.trace_of(data, one.rows.iloc[0], scale).scaled(factors[one.place]))
         for one in drawn_series
@@ -134,7 +143,7 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
     columns = series.split(rows, ["_look"] * (len(rows) > _MOST_TOGETHER))
     heights = [1.75 + 0.2 * shifted] * 2 + [0.75] * measured
     inches = style.COLUMN if len(columns) == 1 else style.PAGE, sum(heights) + 0.35
-    alike = ARRIVAL not in set(rows["_look"])  # whose density spans many more decades
+    alike = ARRIVAL not in set(rows["_look"])  # its density spans many more decades
     figure, grid = style.canvas(
         len(heights),
         len(columns),

@@ -57,7 +57,7 @@ def _draw_laws(axes: Axes, rows: pd.DataFrame, named: bool) -> list[Line2D]:
 
 
 def _marks(arranged: Arrangement, one: Series, far: bool) -> dict[str, Any]:
-    """The hue is the process's. Where other keys vary, each series has its own shape and shade."""
+    """A series' symbols, in its process's hue. Where other keys vary, it has its own shape and shade."""
     dots = one.look.points()
     if arranged.colour_keys:
         lightness = np.linspace(-0.45, 0.4, len(arranged.colours))[one.place]
@@ -68,7 +68,10 @@ def _marks(arranged: Arrangement, one: Series, far: bool) -> dict[str, Any]:
 
 
 def _draw_fits(top: Axes, bottom: Axes, arranged: Arrangement) -> list[style.Entry]:
-    """Returns the legend's entries. One entry shows a series' symbols for all the processes."""
+    """Draw the fits above and their errors below, and return the legend's entries.
+
+    One entry shows a series' symbols for all the processes.
+    """
     rows = arranged.rows.sort_values(["_look", "_place"], kind="stable")
     rows = rows.assign(_x=_side_by_side(rows), _far=is_far_tail(rows))
     bottom.axhline(0, color=style.GUIDE, linewidth=style.width(0.6))
@@ -93,7 +96,7 @@ def _draw_fits(top: Axes, bottom: Axes, arranged: Arrangement) -> list[style.Ent
 
 
 def exponent_against_alpha(rows: pd.DataFrame, keys: Sequence[str]) -> Picture:
-    """For rows whose exact exponents are those of the free half-line."""
+    """The figure of rows whose exact exponents are those of the free half-line."""
     simulated = rows[rows.particles > 0]
     if simulated.empty:
         figure, ((axes,),) = style.canvas(1, 1, (style.COLUMN, 2.5))

@@ -14,14 +14,14 @@ from fptsweep.theory.flight.leapover import leapover_limit
 
 
 def _limit(model: Model) -> Curve:
-    """Far beyond what any sample reaches, on either side."""
+    """The exact limit of the share that lands beyond each length, over more decades than a sample has."""
     decades = np.sinh(np.linspace(-3.4, 4.6, 160))  # closest near the start
     lengths = (model.x0 or 1.0) * 10.0**decades
     return lengths, leapover_limit(model, lengths)
 
 
 def _bins(data: SweepData, row: pd.Series) -> pd.DataFrame:
-    """With the limit in place of the measured share, for the theory alone."""
+    """A row's bins. Their column `shown` is the measured share, or its limit if there are no particles."""
     bins = data.lines("leapovers", row)
     bins = bins.assign(shown=bins.probability if row["particles"] else bins.probability_theory)
     return bins[bins.shown > 0]

@@ -26,7 +26,10 @@ _LETTERS = 40  # that fit across a panel one column wide
 
 
 def _slice(rows: pd.DataFrame, others: Sequence[str], axes: list[str]) -> pd.DataFrame:
-    """The fullest one. A line of the grid with a single cell is left out."""
+    """The largest set of rows in which the other keys are constant.
+
+    A row or a column of the map is left out if it has a single cell.
+    """
     rows = max(series.split(rows, others), key=lambda part: (len(part), part.median_theory.count()))
     for key in axes:
         rows = rows[rows.groupby(["_look", key])[key].transform("size") > 1]
@@ -128,14 +131,14 @@ def _draw(axes: Axes, table: pd.DataFrame, norm: Normalize, letters: float) -> Q
 
 
 def _ticks(values: np.ndarray) -> list[str]:
-    """As the config has them if that is short, or to the fewest digits that tell them apart."""
+    """The labels of these values: as the config has them if that is short, or else in the fewest digits."""
     apart = (n for n in range(2, 12) if len({f"{v:.{n}g}" for v in values}) == len(values))
     digits = next(apart, 12)
     return [_written(value, 5 if len(f"{value:g}") <= 5 else digits) for value in values]
 
 
 def _letters(texts: Iterable[str]) -> int:
-    """The room for the longest, with a space. A power of ten takes about eight."""
+    """The letters that the longest text takes, with a space. A power of ten takes about eight."""
     return 1 + max((min(len(text), 8) for text in texts), default=0)
 
 

@@ -24,7 +24,7 @@ _LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def _series(key: str, values: tuple[float, ...]) -> list[tuple[float, dict, Line2D]]:
-    """Each value with its line's style, and its key."""
+    """Each value, with the style of its line and its entry in the legend."""
     lines = [
         {"color": colour, "linestyle": dashes, "linewidth": style.width(1.2)}
         for colour, dashes in zip(style.shades(len(values)), _LINES, strict=False)

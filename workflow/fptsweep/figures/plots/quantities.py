@@ -35,7 +35,7 @@ def _has_infinite_mean(rows: pd.DataFrame) -> pd.Series:
 
 
 def _all_leave(rows: pd.DataFrame) -> bool:
-    """Then one wall's share is the rest of the other's."""
+    """Whether all the particles arrive by t_max, so that the two walls' shares add up to 1."""
     return not (rows[["absorbed_fraction", "absorbed_fraction_theory"]] < 1 - 1e-4).any(axis=None)
 
 

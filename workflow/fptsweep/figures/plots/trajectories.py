@@ -98,7 +98,7 @@ def _paths_of(row: pd.Series) -> tuple[Model, pd.DataFrame]:
 
 
 def _draw_paths(axes: Axes, model: Model, paths: pd.DataFrame) -> None:
-    """Positions out of view are drawn at its edge, where a long jump would else hide all the rest."""
+    """Draw the paths and the walls. The view follows the typical path, and a long jump leaves it."""
     if model.length is None:
         typical = paths.x.clip(0, 1e300).groupby(paths.particle).max().median()
         top = 1.05 * min(paths.x.max(), 4 * typical) or 1.0
@@ -131,13 +131,8 @@ def trajectories_plot(data: SweepData) -> Iterator[Picture]:
     """A few paths of a few of the sweep's points."""
     keys = series.varying(data.points, ["process", *data.keys])
     rows = pd.concat(series.some(series.split(data.points, keys), _MOST_PANELS))
-    across = 2 if len(rows) == 4 else min(len(rows), 3)
-    down = -(-len(rows) // across)
-    inches = (style.COLUMN, 2.5) if across == 1 else (PAGE, 0.35 + 2.1 * down)
-    figure, grid = style.canvas(down, across, inches)
+    figure, grid = style.panel_grid(len(rows))
     marks, notes = set(), {}
-    for axes in grid.flat[len(rows) :]:
-        axes.set_visible(False)
     for axes, (_, row) in zip(grid.flat, rows.iterrows(), strict=False):
         clauses = labels.clauses(row, [key for key in keys if _is_named(row, key)], tex=True)
         try:
@@ -150,7 +145,7 @@ def trajectories_plot(data: SweepData) -> Iterator[Picture]:
             marks |= set(paths)
             if model.dt != row["dt"]:
                 clauses.append(f"drawn with {labels.clause('dt', model.dt, tex=True)}")
-        style.head(axes, clauses, 1 / across)
+        style.head(axes, clauses, 1 / grid.shape[1])
     series.name_axes(grid, "time $t$", "position $x$")
     style.head(figure, labels.clauses(rows.iloc[0], series.held(data.points, data.keys), tex=True))
     style.legend(

@@ -1,6 +1,6 @@
 """Exact lines: a quantity between the swept values of a key.
 
-What they cost is judged by `cost_of` and never by a clock, so a figure is the same on any machine.
+Their cost is estimated by `cost_of`, and never measured, so a figure is the same on any machine.
 """
 
 import math
@@ -36,7 +36,7 @@ WITH_LINES = tuple(name for name, q in QUANTITIES.items() if q.exact and name !=
 _SPARE_SECONDS, _MOST_SECONDS = 6.0, 90.0  # for the laws of one figure
 _SLOW_LAW_SECONDS = 0.2
 _MOST_NODES = 48  # added to one line
-_DENSE = 16  # swept values that need no more between them
+_DENSE = 16  # a line through this many swept values needs no further ones
 _FEWEST_NODES = 7  # with fewer, a spline can predict a midpoint by symmetry alone
 _TOLERANCE = 4e-3  # of the axis, for a node's distance from the spline through the others
 _FROM_ESCAPE: dict[str, Callable[[float], float]] = {
@@ -77,7 +77,7 @@ def seconds(rows: pd.DataFrame) -> pd.Series:
 
 
 def affordable(rows: pd.DataFrame, budget: float) -> float:
-    """The most seconds that one law may cost, if all the rows' laws up to that cost are solved."""
+    """The most seconds that one law may cost, so that all the cheaper laws fit in the budget."""
     costs = seconds(rows).value_counts().sort_index()
     within = costs.index[np.cumsum(costs.index * costs.to_numpy()) <= budget]
     return float(within.max()) if len(within) else 0.0
@@ -85,7 +85,10 @@ def affordable(rows: pd.DataFrame, budget: float) -> float:
 
 @dataclass(frozen=True)
 class Path:
-    """The points between one series' rows, which are in order of `x`. `limit` takes Δt to 0."""
+    """The models between the rows of one series, which are in order of the key `x`.
+
+    With `limit`, each model is replaced by its limit as Δt → 0.
+    """
 
     rows: pd.DataFrame
     x: str
@@ -216,8 +219,8 @@ def _point(model: Model, t_max: float | None) -> Point:
 
 
 def allowances(paths: Sequence[Path], column: str) -> list[int]:
-    """How many laws each line may solve: one for each row, and its share of the spare seconds."""
-    if not paths or column == "exponent":  # which needs no law
+    """How many laws each line may solve: one for each of its rows, and a share of the spare time."""
+    if not paths or column == "exponent":  # an exponent needs no law
         return [_MOST_NODES] * len(paths)
     slowest = affordable(pd.concat(path.rows for path in paths), _MOST_SECONDS)
     found = []
@@ -232,8 +235,11 @@ def allowances(paths: Sequence[Path], column: str) -> list[int]:
 def line(
     path: Path, column: str, scales: tuple[Transform, Transform], span: float, allowance: int
 ) -> Curve | None:
-    """A spline on the figure's own scales, through exact values. Each gap between swept values is
-    halved until the spline predicts its midpoint. None if that cannot be afforded or solved."""
+    """A spline through exact values, on the figure's own scales.
+
+    Each gap between swept values is halved until the spline predicts its midpoint. There is no
+    line if that takes more laws than `allowance`, or if one of them cannot be solved.
+    """
     across, up = scales
     swept, value = path.rows[path.x].to_numpy(float), path.values(column)
     if (step := path.step) and np.ptp(swept) < _DENSE * step:
@@ -270,7 +276,8 @@ def line(
     if not np.isfinite(v).all():
         return None
     fine = np.union1d(u, np.linspace(u[0], u[-1], 240))
-    spline = CubicSpline(u, v) if settled else PchipInterpolator(u, v)  # which cannot overshoot
+    # Where the nodes are too few, a monotonic interpolant is used, since it cannot overshoot.
+    spline = CubicSpline(u, v) if settled else PchipInterpolator(u, v)
     return across.inverted().transform(fine), up.inverted().transform(spline(fine))
 
 

@@ -118,7 +118,7 @@ def clause(key: str, cell: Any, *, tex: bool = False) -> str:
 
 
 def clauses(row: Any, keys: Sequence[str], *, tex: bool = False) -> list[str]:
-    """A key that is not set is left out, unless the row would then have no label at all."""
+    """The clauses of these keys. One that is not set is left out, unless no other would remain."""
     shown = [key for key in keys if key in _UNSET or pd.notna(row[key])]
     return [clause(key, row[key], tex=tex) for key in shown or keys if shown or key in FIELDS]
 
@@ -144,7 +144,7 @@ def source_of_gap(rows: pd.DataFrame) -> str:
 
 
 def moved_start(rows: pd.DataFrame) -> str:
-    """Where the lattice puts these rows' start, if that is not x0."""
+    """A remark on where the lattice puts the start of these rows. It is empty if that is at x0."""
     moved = rows[rows.x0_lattice.notna()]
     shift = ((moved.x0_lattice - moved.x0) / (moved.x0 - moved.radius.fillna(0))).max()
     if not shift > _LEAST_SHIFT:
@@ -162,7 +162,7 @@ def _rounded(number: float, digits: int) -> str:
 
 
 def tie(rows: pd.DataFrame, key: str, to: str, *, tex: bool = False) -> str:
-    """How `key` follows `to`: as a multiple where it is one."""
+    """The clause for a key that changes together with another, such as "L = 2 x₀"."""
     one, other = symbol(key, tex=tex), symbol(to, tex=tex)
     if all(pd.api.types.is_float_dtype(rows[name]) for name in (key, to)):
         ratio = (rows[key] / rows[to]).to_numpy()

@@ -11,7 +11,10 @@ from fptsweep.figures.toolkit import style
 
 @dataclass(frozen=True)
 class Mark:
-    """`options` gives the keywords of `Axes.plot` for a colour. `caption` is a whole sentence."""
+    """A kind of mark, with its label in a legend and its sentences in a caption.
+
+    `options` gives the keywords of `Axes.plot` for a colour.
+    """
 
     label: str
     caption: str
@@ -66,7 +69,7 @@ _IN_ORDER = (EXACT_LINE, EXACT_POINT, LIMIT, LATE_LIMIT, NO_INTERVAL, OPTIMUM, W
 
 
 def legend_entries(marks: Collection[Mark]) -> list[Line2D]:
-    """An exact line has no entry here, since it is part of its process's."""
+    """The legend's entries for these marks. An exact line is shown in its process's entry."""
     return [mark.legend_entry() for mark in _IN_ORDER if mark in marks and mark != EXACT_LINE]
 
 

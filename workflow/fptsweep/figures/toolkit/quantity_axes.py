@@ -98,7 +98,10 @@ class QuantityAxes:
 
     @property
     def symbols_for_exact(self) -> bool:
-        """With no estimate beside it, a dash would not say which process it belongs to."""
+        """Whether exact values are drawn with their process's symbol.
+
+        They are if the colours do not tell the processes apart, and no estimates stand beside them.
+        """
         return self._processes_share_colours and not self.shows_estimates
 
     def _limit(self, look: Look, colour: object) -> dict[str, object]:
@@ -106,7 +109,7 @@ class QuantityAxes:
         return LIMIT.options(colour) | own
 
     def _places(self, one: Series, rows: pd.DataFrame) -> np.ndarray:
-        """Under a name, the series stand side by side. On a scale of numbers they are not moved."""
+        """The x of each row. On a scale of names, the series are moved to stand side by side."""
         if self.x.kind != "names":
             return self.x.of(rows)
         looks = sorted(set(self.arranged.rows["_look"])) if self.x.column != "process" else []

@@ -16,7 +16,10 @@ _LETTERS = 48  # of names that fit side by side under one panel
 
 @dataclass(frozen=True)
 class Scale:
-    """`kind` is linear, log, symlog or names. With names, `places` numbers the cells."""
+    """The scale of one column. `kind` is linear, log, symlog or names.
+
+    On a scale of names, the cells in `places` stand at 0, 1, 2 and so on.
+    """
 
     column: str
     kind: str
@@ -34,7 +37,7 @@ class Scale:
             getattr(axes, f"set_{which}scale")(self.kind, **options)
 
     def set_ticks(self, axes: Axes, which: str) -> None:
-        """Call once the data are drawn."""
+        """Choose the ticks and their labels. Call this after the data are drawn."""
         axis = getattr(axes, f"{which}axis")
         if self.kind == "log":
             style.log_ticks(axis)
@@ -71,7 +74,7 @@ def _unevenness(values: np.ndarray) -> float:
 
 
 def for_key(rows: pd.DataFrame, key: str) -> Scale:
-    """Logarithmic if the swept values span over a decade, and lie more evenly so."""
+    """A key's scale. It is logarithmic if the values span a decade, and lie more evenly so."""
     if key == "seed" or not series.is_numeric(rows[key]) or series.count(rows, [key]) == 1:
         return _names(rows, key)
     values = np.unique(rows[key].to_numpy(float))
@@ -83,7 +86,10 @@ def for_key(rows: pd.DataFrame, key: str) -> Scale:
 
 
 def for_quantity(rows: pd.DataFrame, column: str, values: pd.Series, x: Scale) -> Scale:
-    """Logarithmic if `values` span a wide range, or a modest one over a logarithmic x."""
+    """A quantity's scale. It is logarithmic if the values span a wide range.
+
+    A narrower range is enough if the scale of x is logarithmic, where a power law is then straight.
+    """
     if not pd.api.types.is_numeric_dtype(rows[column]):
         return _names(rows, column)
     finite = values[np.isfinite(values)]

@@ -68,7 +68,7 @@ def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
 
 
 def groups(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
-    """The other varying keys, with those that `cases` ties one to one put together."""
+    """The varying keys that do not go with the process, in groups that change together."""
     found: list[Group] = []
     skipped = of_looks(rows, keys)
     for key in varying(rows, keys):
@@ -103,7 +103,10 @@ def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
 
 
 def by_breadth(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
-    """The groups, with the best for an axis first. A group's own best key leads it."""
+    """The groups, with the best for an x axis first: numbers before words, and many values before few.
+
+    Within a group, the best key comes first.
+    """
 
     def rank(key: str) -> tuple[bool, float]:
         return not is_numeric(rows[key]), KEYS[key].axis_order if key in KEYS else -math.inf
@@ -117,7 +120,7 @@ def is_numeric(cells: pd.Series) -> bool:
 
 
 def is_whole(column: str) -> bool:
-    """Whether it takes whole numbers only, as `searchers` and `dimension` do."""
+    """Whether a column takes whole numbers only, as `searchers` and `dimension` do."""
     return column == "n_tail" or (column in KEYS and KEYS[column].type is int)
 
 
@@ -125,33 +128,37 @@ def is_whole(column: str) -> bool:
 class Series:
     rows: pd.DataFrame
     look: Look
-    colour: Any  # None for the look's own
-    place: int  # of its colour
+    colour: Any  # None stands for the process's own colour
+    place: int  # the index of its colour in the arrangement
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """`rows` are those that are drawn, with their colour's place in `_place`."""
+    """How rows are shared among symbols, colours and panels.
+
+    `rows` are those that are drawn. Their column `_place` is an index into `colours`. The three
+    lists name the keys that change with the process, with the colour and with the panel.
+    """
 
     rows: pd.DataFrame
     look_keys: list[str]
     colour_keys: list[str]
     panel_keys: list[str]
     colours: list[Any]
-    note: str  # of what was left out, for the caption
+    note: str  # the caption's sentence on the rows that were left out
 
     def panels(self) -> list[pd.DataFrame]:
         return split(self.rows, self.panel_keys)
 
     def in_panels(self) -> "Arrangement":
-        """With a panel for each colour, if that makes no more than a row."""
+        """The same rows with a panel for each colour, if there are three colours at most."""
         if self.panel_keys or len(self.colours) > 3:
             return self
         rows = self.rows.assign(_place=0)
         return replace(self, rows=rows, colour_keys=[], panel_keys=self.colour_keys, colours=[None])
 
     def unmeasured(self) -> "Arrangement":
-        """For the legend of a figure that shows exact values alone."""
+        """The same rows without particles, for the legend of a figure of exact values alone."""
         return replace(self, rows=self.rows.assign(particles=0))
 
     def series(self, rows: pd.DataFrame) -> list[Series]:
@@ -174,7 +181,7 @@ class Arrangement:
         ]
 
     def look_name(self, rows: pd.DataFrame) -> list[str]:
-        """Of rows with one look: the process, and the settings that are its own."""
+        """The name of these rows' process, and the settings that only it has."""
         own = [key for key in self.look_keys if labels.is_set(rows.iloc[0], key)]
         return [LOOKS[rows["_look"].iloc[0]].name, *labels.clauses(rows.iloc[0], own, tex=True)]
 
@@ -208,18 +215,11 @@ class Arrangement:
         own = [key for key in held(self.rows, keys, *shown) if key not in self.colour_keys]
         return labels.clauses(self.rows.iloc[0], own, tex=tex)
 
-    def grid(self, **options: Any) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]], np.ndarray]:
+    def grid(self) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]], np.ndarray]:
         """A figure with a titled panel for each part of the rows, and its axes as an array."""
         parts = self.panels()
-        across = 2 if len(parts) == 4 else min(len(parts), 3)
-        down = -(-len(parts) // across)
-        inches = (style.COLUMN, 2.5) if across == 1 else (style.PAGE, 0.35 + 2.1 * down)
-        figure, grid = style.canvas(down, across, inches, sharex=True, sharey=True, **options)
-        for spare, above in zip(
-            grid.flat[len(parts) :], grid.flat[len(parts) - across :], strict=False
-        ):
-            spare.set_visible(False)
-            above.xaxis.set_tick_params(labelbottom=True)
+        figure, grid = style.panel_grid(len(parts), sharex=True, sharey=True)
+        across = grid.shape[1]
         panels = list(zip(grid.flat, parts, strict=False))
         for axes, part in panels:
             style.head(axes, labels.clauses(part.iloc[0], self.panel_keys, tex=True), 1 / across)
@@ -241,7 +241,10 @@ def arrange(
     most_colours: int = _MOST_COLOURS,
     most_panels: int = _MOST_PANELS,
 ) -> Arrangement:
-    """`along` are the keys on the x axis, and `by` those that are asked to set the colour."""
+    """Give the keys that vary to colours and panels, and leave rows out if there are too many.
+
+    `along` names the keys of the x axis, and `by` those that must set the colour.
+    """
     free = [group for group in groups(rows, keys) if not set(group) & set(along)]
     free.sort(key=lambda group: -count(rows, group))
     if by:
@@ -277,7 +280,7 @@ def arrange_in_one_panel(
 
 
 def name_axes(grid: np.ndarray, x: str, y: str) -> None:
-    """The lowest panel of each column, and the first of each row."""
+    """Label the x axis under each column of panels, and the y axis beside each row."""
     for column in grid.T:
         [axes for axes in column if axes.get_visible()][-1].set_xlabel(x)
     for axes in grid[:, 0]:
@@ -285,5 +288,5 @@ def name_axes(grid: np.ndarray, x: str, y: str) -> None:
 
 
 def at(settings: Sequence[str]) -> str:
-    """For a caption."""
+    """The settings as the end of a sentence in a caption."""
     return f", at {', '.join(settings)}" if settings else ""

@@ -81,11 +81,23 @@ def shades(count: int) -> list[Any]:
 def canvas(
     rows: int, columns: int, inches: tuple[float, float], **options: Any
 ) -> tuple[Figure, Any]:
-    """`inches` is the size in our own style, without a legend."""
+    """A figure and its grid of axes. `inches` is its size in our own style, without a legend."""
     scaled = np.multiply(inches, mpl.rcParams["figure.figsize"]) / JOURNAL_STYLE["figure.figsize"]
     figure = Figure(figsize=tuple(scaled), dpi=resolution(), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def panel_grid(count: int, **options: Any) -> tuple[Figure, np.ndarray]:
+    """A figure with this many panels, up to three in a row. The grid's spare axes are hidden."""
+    across = 2 if count == 4 else min(count, 3)
+    down = -(-count // across)
+    inches = (COLUMN, 2.5) if across == 1 else (PAGE, 0.35 + 2.1 * down)
+    figure, grid = canvas(down, across, inches, **options)
+    for spare, above in zip(grid.flat[count:], grid.flat[count - across :], strict=False):
+        spare.set_visible(False)
+        above.xaxis.set_tick_params(labelbottom=True)
+    return figure, grid
 
 
 def _inches(figure: Figure, text: str, points: float | str) -> float:
@@ -94,14 +106,14 @@ def _inches(figure: Figure, text: str, points: float | str) -> float:
 
 
 def set_title(figure: Figure, *lines: str) -> None:
-    """With a user's text, in which a $ is a dollar."""
+    """Give the figure a title of plain text, in which a user's $ does not begin a formula."""
     letters = int(figure.get_figwidth() * 125 / mpl.rcParams["font.size"])
     text = "\n".join(textwrap.fill(line, letters, max_lines=3) for line in lines if line)
     figure.suptitle(text, parse_math=False, usetex=False)
 
 
 def head(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> None:
-    """A title of typeset clauses, on as few lines as fit in that share of the figure's width."""
+    """Set a title of typeset clauses, on as few lines as fit in this share of the figure's width."""
     figure = where if isinstance(where, Figure) else where.figure
     assert isinstance(figure, Figure)
     room = 0.94 * share * figure.get_figwidth()
@@ -145,8 +157,10 @@ Entry = Line2D | SideBySide
 
 
 def legend(figure: Figure, *blocks: Sequence[Entry], side_by_side: bool = False) -> None:
-    """Under the axes, where it can cover no data. The figure grows to hold it.
-    With `side_by_side`, each block is a column."""
+    """Put a legend under the axes, where it can cover no data. The figure grows to hold it.
+
+    With `side_by_side`, each block of entries is a column.
+    """
     if side_by_side:
         longest, gap = max(map(len, blocks)), Line2D([], [], linestyle="none", label=" ")
         blocks = tuple([*block] + [gap] * (longest - len(block)) for block in blocks)
@@ -175,7 +189,7 @@ def legend(figure: Figure, *blocks: Sequence[Entry], side_by_side: bool = False)
 
 def covers_data(legend: Legend, axes: Axes) -> bool:
     """Whether a legend inside the axes touches a line or a symbol, or sticks out of them."""
-    axes.get_xlim(), axes.get_ylim()  # which settles the limits
+    axes.get_xlim(), axes.get_ylim()  # asking for the limits makes Matplotlib work them out
     box = legend.get_window_extent()
     if box.width > axes.bbox.width or box.height > axes.bbox.height:
         return True
@@ -191,7 +205,7 @@ def covers_data(legend: Legend, axes: Axes) -> bool:
 
 def with_errors(axes: Axes, x: Any, y: Any, low: Any, high: Any, **options: Any) -> None:
     x, y, low, high = (np.asarray(values, dtype=float) for values in (x, y, low, high))
-    gap = np.full(len(x), np.nan)  # all the bars as one broken line, which draws fast
+    gap = np.full(len(x), np.nan)  # the bars are one broken line, which is quick to draw
     bars = np.column_stack([x, x, gap]).ravel(), np.column_stack([low, high, gap]).ravel()
     bar = {"linewidth": width(0.7), "linestyle": "-", "marker": "", "solid_capstyle": "butt"}
     axes.plot(*bars, color=options["color"], **bar)
@@ -203,7 +217,7 @@ def power_label(value: float, _: object = None) -> str:
 
 
 def log_ticks(axis: Any) -> None:
-    """A few round labels, all as decimals or all as powers."""
+    """Give a logarithmic axis a few round labels, all as decimals or all as powers."""
     low, high = sorted(axis.get_view_interval())
     decades = math.log10(high) - math.log10(low)
     if decades < 2:
@@ -223,7 +237,7 @@ def log_ticks(axis: Any) -> None:
 
 
 def logarithmic(axes: Axes, which: str) -> None:
-    """Call once the data are drawn. An axis with nothing above 0 stays linear."""
+    """Make these axes logarithmic, after the data are drawn. One with no positive value stays linear."""
     for name in which:
         axis = getattr(axes, f"{name}axis")
         if axis.get_data_interval()[1] > 0:
@@ -232,7 +246,7 @@ def logarithmic(axes: Axes, which: str) -> None:
 
 
 def remark(axes: Axes, text: str, blank: str = "y", height: float = 0.7) -> None:
-    """In a panel with no data. `blank` names the axes whose scales would mean nothing."""
+    """Write a remark in a panel that has no data. `blank` names the axes that lose their ticks."""
     axes.text(0.5, height, text, transform=axes.transAxes, ha="center", va="center", color=GUIDE)
     for name in blank:
         axis = getattr(axes, f"{name}axis")
@@ -241,21 +255,19 @@ def remark(axes: Axes, text: str, blank: str = "y", height: float = 0.7) -> None
 
 
 def _lay_out(figure: Figure) -> None:
-    """Once for all formats. Left alone, each would measure every tick again to place the labels."""
+    """Fix the places of the axes and their labels, so that each format need not work them out again."""
     if not (engine := figure.get_layout_engine()):
         return
     engine.execute(figure)
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
     for axes in figure.axes:
-        if (
-            axes.get_axes_locator() is not None
-        ):  # a colour bar takes its place only when it is drawn
-            continue
+        if axes.get_axes_locator() is not None:
+            continue  # a colour bar takes its place only when it is drawn
         for across, axis in enumerate((axes.yaxis, axes.xaxis)):
             place = [0.5, 0.5]
             if axis.get_label_text():
-                axis.get_tightbbox()  # which moves the label clear of the ticks
+                axis.get_tightbbox()  # this moves the label clear of the ticks
                 pixels = axis.label.get_position()
                 place[across] = axes.transAxes.inverted().transform(pixels)[across]
             axis.set_label_coords(*place)
@@ -263,7 +275,7 @@ def _lay_out(figure: Figure) -> None:
 
 @contextmanager
 def _without_font_warnings() -> Iterator[None]:
-    """A user's name may have letters that the font lacks, and fontTools remarks on fonts' dates."""
+    """Hide the warnings about letters that a font lacks, and those of fontTools about a font's date."""
     logger = logging.getLogger("fontTools")
     level = logger.level
     logger.setLevel(logging.ERROR)

@@ -66,13 +66,18 @@ class SweepData:
 
     @cached_property
     def slowest_curve(self) -> float:
-        """The seconds that a curve's law may cost. A slower one is read from the table.
-        A large sweep draws few of its points, so it is judged by a sample of them."""
+        """The most seconds that the law of one curve may cost.
+
+        A slower curve is read from the table. A large sweep draws few of its points, so the limit is
+        worked out from a hundred of them.
+        """
         return affordable(self.points.iloc[:: -(-len(self.points) // 100)], _CURVE_SECONDS)
 
     def rows(self, apart: Collection[str] = ()) -> pd.DataFrame:
-        """Each point at its largest count, with its seeds pooled. `apart` names those of `seed` and
-        `particles` that are to keep their rows."""
+        """A row for each point, at its largest number of particles and with its seeds pooled.
+
+        If `apart` names `seed` or `particles`, each value of that key keeps its own row.
+        """
         rows, pooled = self.tables["summary"], self.tables["pooled"]
         rows = rows.assign(_each=rows.particles)
         if len(pooled) and "seed" not in apart:
@@ -88,8 +93,11 @@ class SweepData:
         return rows.astype(dict.fromkeys(rows.select_dtypes(["string"]), object)).copy()
 
     def _with_points(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A key's or a result's column can be missing, since a parameter has taken its name or an
-        earlier release wrote the tables. A key is then read from the model, and a result is empty."""
+        """Add each row's Point and look, and any column that the table lacks.
+
+        A column is missing if a parameter has taken its name, or if an earlier release wrote the
+        tables. A key is then read from the model, and a result is left empty.
+        """
         named = {row.point.name: row.point for row in self.sweep.rows}
         points = [named[paths.split(";")[0].rpartition("/")[2]] for paths in rows.samples]
         rows = rows.rename(columns=self.column)
@@ -127,7 +135,7 @@ def _with_resets(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_right_share(rows: pd.DataFrame) -> pd.DataFrame:
-    """The summary has the left wall's share, and that of both walls."""
+    """Add the right wall's share, which is the share absorbed less the left wall's."""
     counts = ((rows.absorbed_fraction - rows.left_share) * rows.particles).round()
     two = rows.length.notna() & counts.notna()
     found = np.full((len(rows), 3), np.nan)
@@ -149,7 +157,7 @@ def _potential_ranks(rows: pd.DataFrame) -> list[int]:
 
 
 def _height(model: Model) -> float:
-    """Orders −x, x, 2x and 10x as numbers, and x², x⁴ and x¹⁰ too."""
+    """The mean of the potential, which puts −x, x, 2x and 10x in order, and x², x⁴ and x¹⁰ too."""
     if model.potential is None:
         return 0.0
     x = np.linspace(0, model.length or 2.0, 33)[1:]
@@ -157,7 +165,7 @@ def _height(model: Model) -> float:
 
 
 def has_column(rows: pd.DataFrame, name: str) -> pd.Series:
-    """Whether each row's samples have it."""
+    """Whether each row's samples have a column of this name."""
     return rows["_point"].map(lambda point: name in point.model.kind.columns).astype(bool)
 
 
@@ -167,5 +175,5 @@ def finite_moments(rows: pd.DataFrame) -> pd.Series:
 
 
 def is_far_tail(rows: pd.DataFrame) -> pd.Series:
-    """Whether each row's particles entered late, so that its counts are not plain ones."""
+    """Whether each row comes from the far-tail sampler, whose particles are watched from late times on."""
     return has_column(rows, "entry")

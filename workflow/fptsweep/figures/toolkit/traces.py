@@ -37,7 +37,11 @@ Pick = Callable[[np.ndarray], np.ndarray]  # gives the indices of the times that
 
 @dataclass(frozen=True)
 class Trace:
-    """`bins` has the columns of `curves`, with `middle` and `residual`. Its zeros are left empty."""
+    """The measured bins and the exact lines of one point.
+
+    `bins` has the columns of the table `curves`, and `middle` and `residual`. A measured zero is
+    NaN there, since a logarithmic axis has no place for it.
+    """
 
     bins: Bins
     lines: Mapping[str, Curve]
@@ -62,7 +66,10 @@ class Trace:
     def draw(
         self, axes: Axes, name: str, line: dict, dots: dict, pick: Pick, unit: float = 1.0
     ) -> set[Mark]:
-        """`pick` chooses, from their times, the bins that get a symbol. Times are divided by `unit`."""
+        """Draw the exact line, and symbols at the bins that `pick` chooses.
+
+        Times are divided by `unit`. The result is the set of further marks that were used.
+        """
         t, values = self.lines[name]
         axes.plot(t / unit, np.where(values > 0, values, np.nan), **line, zorder=1.5)
         seen = ~np.isnan(self.bins[name])
@@ -141,7 +148,7 @@ def _prepared(table: pd.DataFrame, dt: float, log_time: bool, far: bool) -> Bins
         noise = np.sqrt(count * mass * (1 - mass))
         residual = count * (density - theory) * (end - start) / noise
         residual[~(noise**2 >= _FEWEST_FOR_RESIDUAL)] = np.nan
-        if far:  # its counts are not shares of all particles, but its band is right
+        if far:  # a far tail's counts are not binomial, so the noise is read from its band
             width = np.log(bins["density_high"] / bins["density_low"])
             residual = np.log(density / theory) / (width / (2 * Z95))
     placed = (start > 0) | (dt > 0)  # the first bin from 0 has no middle on a logarithmic axis
@@ -173,7 +180,7 @@ def _law_lines(point: Point, depth: float, scale: str) -> dict[str, Curve]:
                 clock, law.period * np.add.outer(np.arange(last // law.period), within)
             )
         elif 0 < law.period < last:
-            return {}  # the means over the table's bins show more than so many teeth would
+            return {}  # so many jumps would be a blur, and the table's bins show their mean
         return lines_at(law, clock)
     except InputError:
         return {}
@@ -195,7 +202,10 @@ def _time_range(law: Law, depth: float, latest: float) -> tuple[float, float]:
 
 
 def lines_at(law: Law, clock: np.ndarray) -> dict[str, Curve]:
-    """`clock` is in ticks if the model has them. A tick's density stands at its middle."""
+    """The exact survival and density at these times, which are in ticks if the model has them.
+
+    A tick's density stands at the middle of the tick.
+    """
     model = law.model
     if not model.dt:
         return {"survival": (clock, law.survival(clock)), "density": (clock, law.density(clock))}

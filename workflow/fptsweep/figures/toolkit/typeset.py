@@ -16,12 +16,12 @@ _FUNCTIONS = {"log": r"\ln", "log2": r"\log_2", "log10": r"\log_{10}"}
 
 
 def short(value: float) -> str:
-    """As the config has it, or to three digits if a range worked it out."""
+    """A number as the config has it, or to three digits if a range worked it out."""
     return f"{value:.7g}" if float(f"{value:.7g}") == value else f"{float(f'{value:.3g}'):g}"
 
 
 def tex_number(value: float, plain: tuple[float, float] = (1e-3, 1e4)) -> str:
-    """As a power of ten where it lies outside `plain`."""
+    """A number in TeX, with a power of ten if it lies outside the range `plain`."""
     if math.isinf(value):
         return r"\infty"
     if value == 0 or plain[0] <= abs(value) < plain[1]:
@@ -32,7 +32,7 @@ def tex_number(value: float, plain: tuple[float, float] = (1e-3, 1e4)) -> str:
 
 
 def tex_name(name: str) -> str:
-    """A parameter's name: kappa is Greek, and k_1 or k1 has a subscript."""
+    """A parameter's name in TeX: kappa becomes a Greek letter, and k_1 or k1 gets a subscript."""
     parts = re.fullmatch(r"([A-Za-z]+?)(?:_?(\d+)|_([A-Za-z0-9]+))?", name)
     if not parts or not (len(parts[1]) == 1 or parts[1] in _GREEK):
         return r"\mathrm{" + re.sub(r"\W", "", name, flags=re.ASCII).replace("_", r"\_") + "}"
@@ -41,7 +41,7 @@ def tex_name(name: str) -> str:
 
 
 def tex_formula(formula: str) -> str:
-    """A potential that the config has accepted, with or without parameters."""
+    """The formula of a potential in TeX. The config must have accepted it."""
     source = re.sub(r"\s", " ", formula).replace("\N{MINUS SIGN}", "-").replace("^", "**").strip()
     # The underscore lets a parameter be called lambda.
     return _tex(ast.parse(_WORD.sub(r"_\g<0>", source), mode="eval").body)[0]

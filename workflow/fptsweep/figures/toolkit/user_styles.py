@@ -42,7 +42,7 @@ def apply_styles(paths: Iterable[Path | str]) -> None:
 
 @contextmanager
 def _complaints() -> Iterator[list[str]]:
-    """Matplotlib logs a line that it cannot read, and goes on without it."""
+    """Collect the warnings about a style. Matplotlib only logs a line that it cannot read."""
     logger, handler = logging.getLogger("matplotlib"), _Complaints()
     logger.addHandler(handler)
     try:
@@ -68,7 +68,7 @@ def _read(path: Path) -> mpl.RcParams:
 
 
 def _try_out() -> None:
-    """Settings that are well formed may still name a font or a program that is not installed."""
+    """Draw a trial figure, since valid settings may name a font or a program that is not installed."""
     if not mpl.rcParams["text.usetex"]:
         families = mpl.rcParams["font.family"]
         if not (found := [family for family in families if _is_installed(family)]):
