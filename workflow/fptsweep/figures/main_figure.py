@@ -19,7 +19,7 @@ def main_candidates(data: SweepData) -> Iterator[str]:
         yield "far_tail"
     if has_column(points, "leapover").all():
         yield "leapover"
-    if groups := series.by_breadth(points, data.axis_keys):
+    if groups := series.groups_by_axis_rank(points, data.axis_keys):
         yield from _against(data, groups[0][0])
     elif data.tables["summary"].particles.nunique() > 2:
         yield "convergence_particles"

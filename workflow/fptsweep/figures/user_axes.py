@@ -151,10 +151,10 @@ def _draw_curves(axes: Axes, data: SweepData, arranged: Arrangement, name: str) 
     curve_scales.hold_times(axes, extents, scale, ticks=False)
     curve_scales.hold_values(axes, extents, curve_scales.value_scale(name, scale), ticks=False)
     for which, ends in zip("xy", earlier, strict=True):  # what was there before stays in view
-        ends = [*getattr(axes, f"get_{which}lim")(), *(end for end in ends if end > 0)]
-        axes.set(**{f"{which}lim": (min(ends), max(ends))})
+        kept = [*getattr(axes, f"get_{which}lim")(), *(end for end in ends if end > 0)]
+        axes.set(**{f"{which}lim": (min(kept), max(kept))})
     axes.set(xlabel="time $t$", ylabel=curves.LABELS[name])
-    return [*arranged.colour_key(), *arranged.look_key(), *marks.legend_entries(used)]
+    return [*arranged.colour_entries(), *arranged.look_entries(), *marks.legend_entries(used)]
 
 
 def _add_legend(axes: Axes, entries: list[Line2D]) -> None:

@@ -24,7 +24,7 @@ def _chosen(data: SweepData) -> pd.DataFrame:
     rows = rows[rows["dt"] == rows.groupby(["_look", "alpha", "x0"])["dt"].transform("min")]
     rows = rows[rows.groupby(["_look", "alpha"]).x0.transform("nunique") > 1]
     for key, most in (("alpha", _MOST_ALPHAS), ("x0", len(_MARKERS))):
-        rows = rows[rows[key].isin(series.some(np.unique(rows[key]), most))]
+        rows = rows[rows[key].isin(series.evenly_chosen(np.unique(rows[key]), most))]
     return rows.drop_duplicates(["_look", "alpha", "x0"])
 
 
@@ -45,7 +45,7 @@ def collapse_plot(data: SweepData) -> Iterator[Picture]:
             colour, trace = colours[alphas.index(row.alpha)], traces.trace_of(data, row)
             line = {"color": colour, "linewidth": style.width(0.7)}
             dots = {"color": colour, "marker": _MARKERS[place]} | open_symbol
-            some = traces.spaced(max(20 // len(starts), 6), place / len(starts))
+            some = traces.evenly_spaced(max(20 // len(starts), 6), place / len(starts))
             trace.draw(axes, "survival", line, dots, some, unit)
             t, values = trace.extent("survival")
             extents.append((t / unit, values))
@@ -53,7 +53,7 @@ def collapse_plot(data: SweepData) -> Iterator[Picture]:
         axes.set_title(LOOKS[look].name)
         everything += extents
     curve_scales.hold_values(grid[0, 0], everything)
-    series.name_axes(grid, r"scaled time $Dt/x_0^{2\alpha}$", "survival $S$")
+    series.label_axes(grid, r"scaled time $Dt/x_0^{2\alpha}$", "survival $S$")
     by_alpha = [
         style.swatch(labels.clause("alpha", alpha, tex=True), colour)
         for alpha, colour in zip(alphas, colours, strict=True)

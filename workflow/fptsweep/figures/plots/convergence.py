@@ -56,15 +56,17 @@ def time_step_plot(data: SweepData) -> Iterator[Picture]:
         ):
             noise = [axes.axhline(_KOLMOGOROV / np.sqrt(part.particles.iloc[0]), **_bound())]
     style.logarithmic(grid[0, 0], "xy")
-    series.name_axes(grid, labels.axis("dt"), r"$\mathrm{max}_t\,|S - S_{\Delta t \to 0}|$")
-    style.head(figure, arranged.settings(keys, tex=True))
+    series.label_axes(grid, labels.axis("dt"), r"$\mathrm{max}_t\,|S - S_{\Delta t \to 0}|$")
+    style.set_heading(figure, arranged.settings(keys, tex=True))
     sites, measured = rows.x0_lattice.notna().any(), rows.measured_gap.notna().any()
     source = labels.source_of_gap(rows)
     lines = f"{source}, rounding taken out" if sites else source
-    looks = (arranged if measured else arranged.unmeasured()).look_key(lines=lines, starts=False)
+    looks = (arranged if measured else arranged.unmeasured()).look_entries(
+        lines=lines, starts=False
+    )
     dashes = [Line2D([], [], label=f"{source} at that point", **style.dash(GUIDE))] * bool(source)
     bound = [Line2D([], [], label="noise, 95% bound", **_bound())] * len(noise)
-    style.legend(figure, arranged.colour_key(starts=False), looks, dashes, bound)
+    style.legend(figure, arranged.colour_entries(starts=False), looks, dashes, bound)
     orders = data.tables["convergence_dt"].order.dropna()
     ends = dict.fromkeys(f"{order:.2f}" for order in (orders.min(), orders.max()))
     yield Picture(
@@ -94,7 +96,7 @@ def particles_plot(data: SweepData) -> Iterator[Picture]:
     arranged = series.arrange_in_one_panel(rows, data.keys, ["particles"])
     if len(arranged.colours) <= _MOST_NAMED:
         parts = arranged.series(arranged.rows)
-        keys = arranged.colour_key(starts=False) + arranged.look_key(lines="", starts=False)
+        keys = arranged.colour_entries(starts=False) + arranged.look_entries(lines="", starts=False)
     else:  # they are then shown as one cloud for each process, and the legend says so
         parts = series.arrange(rows, []).series(rows.assign(_place=0))
         keys = [_cloud_entry(one) for one in parts]

@@ -76,7 +76,7 @@ def crossover_plot(data: SweepData) -> Iterator[Picture]:
         curves.append(curve := traces.trace_of(data, one.rows.iloc[0]))
         line = one.look.curve(one.colour)
         dots = one.look.points(one.colour) | {"markersize": style.size(0.8)}
-        curve.draw(top, "survival", line, dots, traces.spaced(14, 0))
+        curve.draw(top, "survival", line, dots, traces.evenly_spaced(14, 0))
         bottom.plot(*_local_exponents(*curve.lines["survival"]), **line)
         style.with_errors(bottom, *_measured_exponents(pd.DataFrame(curve.bins)), **dots)
     extents = [curve.extent("survival") for curve in curves]
@@ -93,8 +93,8 @@ def crossover_plot(data: SweepData) -> Iterator[Picture]:
     top.set_ylabel("survival $S(t)$")
     bottom.set(xlabel="time $t$", ylabel="local exponent", ylim=(1, 1 + 1.25 * (early.max() - 1)))
     figure.align_ylabels()
-    style.head(figure, arranged.settings(data.keys, tex=True))
-    style.legend(figure, arranged.colour_key(starts=False), keys)
+    style.set_heading(figure, arranged.settings(data.keys, tex=True))
+    style.legend(figure, arranged.colour_entries(starts=False), keys)
     yield Picture(
         "crossover",
         figure,

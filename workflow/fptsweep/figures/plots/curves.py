@@ -42,11 +42,11 @@ def curve_pages(data: SweepData) -> dict[str, pd.DataFrame]:
 def _pages(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
     groups = series.groups(rows, keys)
     families = [rows]
-    if series.count(rows, series.flat(groups)) > _SERIES_A_PAGE:
+    if series.count(rows, series.keys_in(groups)) > _SERIES_A_PAGE:
         widest = max(groups, key=lambda group: series.count(rows, group))
-        families = series.split(rows, series.flat([g for g in groups if g is not widest]))
+        families = series.split(rows, series.keys_in([g for g in groups if g is not widest]))
     for number, family in enumerate(families):
-        parts = series.split(family, series.flat(groups))
+        parts = series.split(family, series.keys_in(groups))
         for first in range(0, len(parts), _SERIES_A_PAGE):
             yield pd.concat(parts[first : first + _SERIES_A_PAGE])
         if number > _MOST_PAGES:
@@ -88,7 +88,9 @@ def draw_curves(
     used: set[Mark] = set()
     for number, (one, trace) in enumerate(drawn):
         dots = one.look.points(one.colour) | {"markersize": style.size(0.8)}
-        pick = traces.spaced(24 if len(drawn) < 3 else 14, staggered * number / len(drawn), scale)
+        pick = traces.evenly_spaced(
+            24 if len(drawn) < 3 else 14, staggered * number / len(drawn), scale
+        )
         used |= trace.draw(axes, name, one.look.curve(one.colour), dots, pick)
     return used
 
@@ -134,7 +136,7 @@ def _draw_column(
 
 def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Picture]:
     keys = data.keys
-    whole = series.count(page, series.flat(series.groups(page, keys))) <= _SERIES_A_PAGE
+    whole = series.count(page, series.keys_in(series.groups(page, keys))) <= _SERIES_A_PAGE
     most = _SERIES_A_PAGE if whole else _MOST_IN_PLACE
     arranged = series.arrange(page, keys, most_colours=most, most_panels=1)
     rows, measured = arranged.rows, bool(arranged.rows.particles.any())
@@ -170,13 +172,13 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
         grid[2, 0].set_ylabel(r"residual ($\sigma$)")
     if len(columns) > 1:
         for axes, part in zip(grid[0], columns, strict=True):
-            style.head(axes, arranged.look_name(part), 1 / len(columns))
+            style.set_heading(axes, arranged.look_name(part), 1 / len(columns))
     figure.align_ylabels()
     varied = series.varying(data.points, keys)
     remarks = ["curves shifted a decade apart"] * shifted
-    style.head(figure, arranged.settings(keys, *varied, tex=True) + remarks)
-    looks = arranged.look_key() if len(columns) == 1 else []
-    style.legend(figure, arranged.colour_key(), looks, marks.legend_entries(used))
+    style.set_heading(figure, arranged.settings(keys, *varied, tex=True) + remarks)
+    looks = arranged.look_entries() if len(columns) == 1 else []
+    style.legend(figure, arranged.colour_entries(), looks, marks.legend_entries(used))
     caption = _caption(arranged, arranged.settings(keys, *varied), measured)
     shift = " The top curve is in place, and each other one is 10 times lower than the one before."
     if widest == curve_scales.DOUBLE_LOG:
@@ -189,9 +191,9 @@ def curves_plot(data: SweepData, page: pd.DataFrame, name: str) -> Iterator[Pict
 
 def _caption(arranged: Arrangement, settings: list[str], measured: bool) -> str:
     if not measured:
-        return f"The exact survival and density{series.at(settings)}.{arranged.note}"
+        return f"The exact survival and density{series.in_caption(settings)}.{arranged.note}"
     return (
-        f"Survival and density{series.at(settings)}: some of the bins with 95% intervals, over the "
+        f"Survival and density{series.in_caption(settings)}: some of the bins with 95% intervals, over the "
         "exact laws. Below, every bin's count less the exact one, in standard errors: 95% should "
         "lie in the grey band."
         + " A point with no line has no exact law."

@@ -25,7 +25,7 @@ def far_tail_plot(data: SweepData) -> Iterator[Picture]:
         trace = trace.within(~(trace.bins["survival_theory"] < _DEEPEST))
         line, dots = one.look.curve(one.colour), one.look.points(one.colour)
         dots["markersize"] = style.size(0.8)
-        trace.draw(top, "survival", line, dots, traces.spaced(16, number / len(drawn)))
+        trace.draw(top, "survival", line, dots, traces.evenly_spaced(16, number / len(drawn)))
         extents.append(trace.extent("survival"))
         bins = trace.within((trace.bins["survival"] > 0) & (trace.bins["survival_theory"] > 0)).bins
         ratio, low, high = (
@@ -42,12 +42,12 @@ def far_tail_plot(data: SweepData) -> Iterator[Picture]:
     top.set_ylabel("survival $S(t)$")
     bottom.set(xlabel="time $t$", ylabel="sampled / exact")
     figure.align_ylabels()
-    style.head(figure, arranged.settings(data.keys, tex=True))
-    style.legend(figure, arranged.colour_key(), arranged.look_key())
+    style.set_heading(figure, arranged.settings(data.keys, tex=True))
+    style.legend(figure, arranged.colour_entries(), arranged.look_entries())
     yield Picture(
         "far_tail",
         figure,
-        f"The survival from the far-tail sampler{series.at(arranged.settings(data.keys))}, "
+        f"The survival from the far-tail sampler{series.in_caption(arranged.settings(data.keys))}, "
         "estimated from the samples alone, on its exact curve. Below, the ratio of the two with its "
         f"95% band. An error is carried on to later times, so a ratio wanders.{arranged.note}",
     )

@@ -44,20 +44,20 @@ def leapover_plot(data: SweepData) -> Iterator[Picture]:
             axes.plot(fine, np.where(limit > 0, limit, np.nan), **one.look.curve(one.colour))
             lengths = bins.leapover.to_numpy()
             band = bins[["probability", "probability_low", "probability_high"]].to_numpy()
-            chosen = traces.spaced(16, number / len(drawn))(lengths)
+            chosen = traces.evenly_spaced(16, number / len(drawn))(lengths)
             style.with_errors(axes, lengths[chosen], *band[chosen].T, **one.look.points(one.colour))
             extents.append((lengths, bins.shown.to_numpy()))
             limits |= bool((limit > 0).any())
     curve_scales.hold_times(grid[0, 0], extents)
     curve_scales.hold_values(grid[0, 0], extents)
-    series.name_axes(grid, r"leapover $\ell$", r"share that lands beyond $\ell$")
-    style.head(figure, arranged.settings(data.keys, tex=True))
-    looks = arranged.look_key(lines=r"exact limit $\Delta t \to 0$" * limits)
-    style.legend(figure, arranged.colour_key(), looks)
+    series.label_axes(grid, r"leapover $\ell$", r"share that lands beyond $\ell$")
+    style.set_heading(figure, arranged.settings(data.keys, tex=True))
+    looks = arranged.look_entries(lines=r"exact limit $\Delta t \to 0$" * limits)
+    style.legend(figure, arranged.colour_entries(), looks)
     yield Picture(
         "leapover",
         figure,
-        f"How far past the wall the flights land{series.at(arranged.settings(data.keys))}"
+        f"How far past the wall the flights land{series.in_caption(arranged.settings(data.keys))}"
         + (", with 95% intervals." if rows.particles.any() else ".")
         + " Lines are the exact limit Δt → 0, which holds beyond the length of one jump." * limits
         + arranged.note,

@@ -58,11 +58,11 @@ def _measure(rows: pd.DataFrame, axes: list[str]) -> str | None:
 
 def map_plot(data: SweepData) -> Iterator[Picture]:
     points, keys = data.points, data.keys
-    groups = series.by_breadth(points, keys)
+    groups = series.groups_by_axis_rank(points, keys)
     if len(groups) < 2 or not series.is_numeric(points[groups[1][0]]):
         return
     across, up = axes = [group[0] for group in groups[:2]]
-    others = series.flat(groups[2:])
+    others = series.keys_in(groups[2:])
     rows = _slice(points, others, axes)
     if (column := _measure(rows, axes) if len(rows) >= 4 else None) is None:
         return
@@ -77,15 +77,15 @@ def map_plot(data: SweepData) -> Iterator[Picture]:
     )
     inches = style.COLUMN if narrow else style.PAGE, max(height, 2.0)
     figure, grid = style.canvas(1, len(parts), inches)
-    arranged = series.arrange(rows, keys, series.flat(groups[:2]))
+    arranged = series.arrange(rows, keys, series.keys_in(groups[:2]))
     blank = False
     for panel, part in zip(grid[0], parts, strict=True):
         table = part.drop_duplicates(axes).pivot(index=up, columns=across, values=column)
         table = table.reindex(index=np.unique(rows[up]), columns=np.unique(rows[across]))
         blank |= bool(table.isna().any(axis=None))
         mesh = _draw(panel, table, norm, _LETTERS * (1 if narrow or len(parts) > 1 else 2.4))
-        style.head(panel, arranged.look_name(part), 0.8 / len(parts))
-    series.name_axes(grid, *(labels.axis(key) for key in axes))
+        style.set_heading(panel, arranged.look_name(part), 0.8 / len(parts))
+    series.label_axes(grid, *(labels.axis(key) for key in axes))
     bar = figure.colorbar(mesh, ax=grid, label=labels.axis(column), pad=0.02, aspect=15)
     if wide:
         style.log_ticks(bar.ax.yaxis)
@@ -93,12 +93,12 @@ def map_plot(data: SweepData) -> Iterator[Picture]:
     def settings(tex: bool) -> list[str]:
         return arranged.settings(keys, *others, tex=tex) + _ties(rows, groups[:2], tex)
 
-    style.head(figure, settings(True))
+    style.set_heading(figure, settings(True))
     yield Picture(
         "map",
         figure,
         f"The {labels.noun(column)} over {labels.symbol(across)} and {labels.symbol(up)}"
-        f"{series.at(settings(False))}. Each cell is one point"
+        f"{series.in_caption(settings(False))}. Each cell is one point"
         + (", and a blank one has no value." if blank else "."),
     )
 

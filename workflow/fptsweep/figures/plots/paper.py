@@ -129,7 +129,7 @@ def _compare_panel(axes: Axes, curves: pd.DataFrame) -> None:
         axes.plot(late, (last.density * last.middle**1.5).median() * late**-1.5, **three_halves)
     for name, rows in ((FLIGHT, flight), (WALK, walk)):
         dots = LOOKS[name].points() | {"markersize": style.size(0.75)}
-        rows = rows.iloc[traces.spaced(32, 0.5 * (name == WALK))(rows.middle.to_numpy())]
+        rows = rows.iloc[traces.evenly_spaced(32, 0.5 * (name == WALK))(rows.middle.to_numpy())]
         style.with_errors(
             axes, rows.middle, rows.density, rows.density_low, rows.density_high, **dots
         )

@@ -29,10 +29,10 @@ def potential_plot(data: SweepData) -> Iterator[Picture]:
             axes.plot(x, np.clip(model.beta * formula(x), -1e100, 1e100), color=colour)
             heights = np.clip(model.beta * formula(starts), -1e100, 1e100)
             axes.plot(starts, heights, color=colour, markersize=style.size(1.2), **_START)
-    series.name_axes(grid, "position $x$", r"potential $\beta V(x)$")
-    style.head(figure, arranged.settings(keys, tex=True))
+    series.label_axes(grid, "position $x$", r"potential $\beta V(x)$")
+    style.set_heading(figure, arranged.settings(keys, tex=True))
     start = style.swatch(labels.axis("x0"), style.GUIDE, markersize=style.size(1.2), **_START)
-    style.legend(figure, arranged.colour_key(starts=False), [start])
+    style.legend(figure, arranged.colour_entries(starts=False), [start])
     yield Picture(
         "potential",
         figure,

@@ -69,7 +69,7 @@ def rows_with(data: SweepData, column: str) -> pd.DataFrame:
 
 def default_axis(rows: pd.DataFrame, keys: Sequence[str]) -> str:
     """The numeric key with the most values, or else whatever tells the rows apart."""
-    groups = series.by_breadth(rows, keys)
+    groups = series.groups_by_axis_rank(rows, keys)
     return groups[0][0] if groups else "process" if len(rows) > 1 else "alpha"
 
 
@@ -125,7 +125,7 @@ def _picture(
         ties = [labels.tie(rows, key, plot.x, tex=tex) for key in along if key != plot.x]
         return arranged.settings([key for key in keys if key != plot.x], *ends, tex=tex) + ties
 
-    style.head(figure, settings(True))
+    style.set_heading(figure, settings(True))
     style.legend(figure, drawing.legend_entries(used))
     return Picture(name, figure, _caption(drawing, settings(False), used)), used
 
@@ -142,7 +142,7 @@ def _finish_axes(grid: np.ndarray, drawing: QuantityAxes) -> None:
     for axes in grid.flat:
         x.set_ticks(axes, "x")
         y.set_ticks(axes, "y")
-    series.name_axes(grid, labels.axis(x.column), labels.axis(y.column))
+    series.label_axes(grid, labels.axis(x.column), labels.axis(y.column))
     if y.column == "left_share" and y.kind == "linear" and _all_leave(drawing.arranged.rows):
         for axes in grid[:, -1]:
             other = axes.secondary_yaxis("right", functions=(lambda p: 1 - p, lambda p: 1 - p))
@@ -153,7 +153,7 @@ def _caption(drawing: QuantityAxes, settings: list[str], used: set[Mark]) -> str
     rows, x, y = drawing.arranged.rows, drawing.x.column, drawing.y.column
     simulated = rows[rows.particles > 0]
     against = "α" if x == "alpha" else f"the {labels.noun(x)}"
-    text = f"The {labels.noun(y)} against {against}{series.at(settings)}."
+    text = f"The {labels.noun(y)} against {against}{series.in_caption(settings)}."
     if f"{y}_low" in rows and simulated[f"{y}_low"].notna().any():
         text += " Symbols are simulations, with 95% intervals."
     if rows.samples.str.contains(";").any():

@@ -130,24 +130,26 @@ def _is_named(row: pd.Series, key: str) -> bool:
 def trajectories_plot(data: SweepData) -> Iterator[Picture]:
     """A few paths of a few of the sweep's points."""
     keys = series.varying(data.points, ["process", *data.keys])
-    rows = pd.concat(series.some(series.split(data.points, keys), _MOST_PANELS))
+    rows = pd.concat(series.evenly_chosen(series.split(data.points, keys), _MOST_PANELS))
     figure, grid = style.panel_grid(len(rows))
-    marks, notes = set(), {}
+    marks, notes = set(), []
     for axes, (_, row) in zip(grid.flat, rows.iterrows(), strict=False):
         clauses = labels.clauses(row, [key for key in keys if _is_named(row, key)], tex=True)
         try:
             model, paths = _paths_of(row)
         except InputError as error:
             style.remark(axes, "no paths can be drawn", blank="xy", height=0.5)
-            notes[f" One panel is empty: {error}"] = None
+            notes.append(f" One panel is empty: {error}")
         else:
             _draw_paths(axes, model, paths)
             marks |= set(paths)
             if model.dt != row["dt"]:
                 clauses.append(f"drawn with {labels.clause('dt', model.dt, tex=True)}")
-        style.head(axes, clauses, 1 / grid.shape[1])
-    series.name_axes(grid, "time $t$", "position $x$")
-    style.head(figure, labels.clauses(rows.iloc[0], series.held(data.points, data.keys), tex=True))
+        style.set_heading(axes, clauses, 1 / grid.shape[1])
+    series.label_axes(grid, "time $t$", "position $x$")
+    style.set_heading(
+        figure, labels.clauses(rows.iloc[0], series.constant_keys(data.points, data.keys), tex=True)
+    )
     style.legend(
         figure,
         [
@@ -161,4 +163,4 @@ def trajectories_plot(data: SweepData) -> Iterator[Picture]:
         f"The positions of {_PATHS} particles at the ends of their ticks. The walls are shaded. A walker "
         "can be absorbed far from where it was last seen, since it moves inside a tick too."
     )
-    yield Picture("trajectories", figure, caption + shown + "".join(notes))
+    yield Picture("trajectories", figure, caption + shown + "".join(dict.fromkeys(notes)))

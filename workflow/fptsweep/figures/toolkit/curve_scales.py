@@ -53,7 +53,8 @@ def from_place(places: Any, scale: str) -> np.ndarray:
 
 def evenly(first: float, last: float, count: int, scale: str) -> np.ndarray:
     """Values that stand at equal distances on this scale."""
-    inner = from_place(np.linspace(*to_place([first, last], scale), count)[1:-1], scale)
+    low, high = to_place([first, last], scale)
+    inner = from_place(np.linspace(low, high, count)[1:-1], scale)
     return np.concatenate([[first], inner, [last]])
 
 

@@ -76,7 +76,7 @@ def seconds(rows: pd.DataFrame) -> pd.Series:
     return rows["_point"].map(cost).astype(float)
 
 
-def affordable(rows: pd.DataFrame, budget: float) -> float:
+def cost_limit(rows: pd.DataFrame, budget: float) -> float:
     """The most seconds that one law may cost, so that all the cheaper laws fit in the budget."""
     costs = seconds(rows).value_counts().sort_index()
     within = costs.index[np.cumsum(costs.index * costs.to_numpy()) <= budget]
@@ -218,11 +218,11 @@ def _point(model: Model, t_max: float | None) -> Point:
     return Point.of(model, t_max, sampled=False)
 
 
-def allowances(paths: Sequence[Path], column: str) -> list[int]:
+def laws_allowed(paths: Sequence[Path], column: str) -> list[int]:
     """How many laws each line may solve: one for each of its rows, and a share of the spare time."""
     if not paths or column == "exponent":  # an exponent needs no law
         return [_MOST_NODES] * len(paths)
-    slowest = affordable(pd.concat(path.rows for path in paths), _MOST_SECONDS)
+    slowest = cost_limit(pd.concat(path.rows for path in paths), _MOST_SECONDS)
     found = []
     for path in paths:
         each = seconds(path.rows).max()

@@ -31,7 +31,7 @@ KEYS: Mapping[str, Key] = ChainMap(
         RESET_INTERVAL: Key("1/r or P.", "mean time between resets", axis_order=0),
         RESET_KIND: Key("`random` or `sharp`.", "resets", type=str),
     },
-    MODEL_KEYS,  # type: ignore[arg-type]
+    MODEL_KEYS,
 )
 _UNSET = {"length": "∞", "potential": "0"}  # the value that an empty cell stands for
 _LONGEST_FORMULA = 48

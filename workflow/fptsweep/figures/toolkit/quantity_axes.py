@@ -78,7 +78,7 @@ class QuantityAxes:
             arranged = arranged.unmeasured()
             if EXACT_LINE not in used or self.symbols_for_exact:
                 hidden.add(EXACT_POINT)  # the processes' own entries show it
-        looks = arranged.look_key(
+        looks = arranged.look_entries(
             lines="exact" * (EXACT_LINE in used),
             exact_symbols=self.symbols_for_exact and EXACT_POINT in used,
         )
@@ -89,7 +89,7 @@ class QuantityAxes:
                 for name, look in LOOKS.items()
                 if name in set(arranged.rows["_look"])
             ]
-        return [*arranged.colour_key(), *looks, *marks.legend_entries(used - hidden)]
+        return [*arranged.colour_entries(), *looks, *marks.legend_entries(used - hidden)]
 
     @property
     def _processes_share_colours(self) -> bool:
@@ -151,7 +151,7 @@ class QuantityAxes:
             self._path(rows if len(rows) else one.rows, transforms[1], span)
             for (_, one), rows in zip(placed, known, strict=True)
         ]
-        allowances = iter(exact_lines.allowances([path for path in paths if path], self.quantity))
+        allowances = iter(exact_lines.laws_allowed([path for path in paths if path], self.quantity))
         used = set()
         for (axes, one), rows, path in zip(placed, known, paths, strict=True):
             allowance = next(allowances) if path else 0

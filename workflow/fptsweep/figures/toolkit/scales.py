@@ -43,12 +43,12 @@ class Scale:
             style.log_ticks(axis)
         elif self.kind == "symlog":
             low, high = np.log10([self.least, max(axis.get_data_interval())])
-            powers = series.some(range(math.ceil(low), math.floor(high) + 1), 5)
+            powers = series.evenly_chosen(range(math.ceil(low), math.floor(high) + 1), 5)
             axis.set_major_locator(FixedLocator([0, *(10.0**power for power in powers)]))
             axis.set_major_formatter(FuncFormatter(style.power_label))
             axis.set_minor_locator(NullLocator())
         elif self.kind == "names":
-            shown = series.some(range(len(self.places)), _MOST_NAMES)
+            shown = series.evenly_chosen(range(len(self.places)), _MOST_NAMES)
             names = [labels.value(self.column, self.places[place], tex=True) for place in shown]
             letters = len(shown) * max(len(labels.value(self.column, p)) for p in self.places)
             slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}

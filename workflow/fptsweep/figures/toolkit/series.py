@@ -22,7 +22,7 @@ Group = list[str]  # keys that change together
 _MOST_COLOURS, _MOST_MIXED, _MOST_PANELS = 10, 4, 6
 
 
-def some(items: Sequence[Item], most: int) -> list[Item]:
+def evenly_chosen(items: Sequence[Item], most: int) -> list[Item]:
     """At most so many items, evenly spread from the first to the last."""
     places = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
     return [items[place] for place in places]
@@ -62,7 +62,7 @@ def goes_with_look(rows: pd.DataFrame, key: str) -> bool:
     return count(rows, ["_look", key]) == count(rows, ["_look"])
 
 
-def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+def keys_of_processes(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     """The varying keys that change with the process alone, such as a flight's own time step."""
     return [key for key in varying(rows, keys) if goes_with_look(rows, key)]
 
@@ -70,7 +70,7 @@ def of_looks(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
 def groups(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
     """The varying keys that do not go with the process, in groups that change together."""
     found: list[Group] = []
-    skipped = of_looks(rows, keys)
+    skipped = keys_of_processes(rows, keys)
     for key in varying(rows, keys):
         if key not in skipped:
             own = count(rows, [key])
@@ -87,11 +87,11 @@ def tied_to(rows: pd.DataFrame, keys: Sequence[str], key: str) -> Group:
     return next((group for group in groups(rows, keys) if key in group), [key])
 
 
-def flat(chosen: Sequence[Group]) -> list[str]:
+def keys_in(chosen: Sequence[Group]) -> list[str]:
     return [key for group in chosen for key in group]
 
 
-def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
+def constant_keys(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
     """The keys that have one value in all the rows: any of `shown`, and others unless at a default."""
     row = rows.iloc[0]
     return [
@@ -102,7 +102,7 @@ def held(rows: pd.DataFrame, keys: Sequence[str], *shown: str) -> list[str]:
     ]
 
 
-def by_breadth(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
+def groups_by_axis_rank(rows: pd.DataFrame, keys: Sequence[str]) -> list[Group]:
     """The groups, with the best for an x axis first: numbers before words, and many values before few.
 
     Within a group, the best key comes first.
@@ -168,7 +168,7 @@ class Arrangement:
             for place in [int(part["_place"].iloc[0])]
         ]
 
-    def colour_key(self, *, starts: bool = True) -> list[Line2D]:
+    def colour_entries(self, *, starts: bool = True) -> list[Line2D]:
         if not self.colour_keys:
             return []
         return [
@@ -185,7 +185,7 @@ class Arrangement:
         own = [key for key in self.look_keys if labels.is_set(rows.iloc[0], key)]
         return [LOOKS[rows["_look"].iloc[0]].name, *labels.clauses(rows.iloc[0], own, tex=True)]
 
-    def look_key(
+    def look_entries(
         self, *, lines: str = "exact", starts: bool = True, exact_symbols: bool = False
     ) -> list[Line2D]:
         """The legend's entries for the processes. `lines` names the lines, and is empty if there
@@ -212,7 +212,7 @@ class Arrangement:
 
     def settings(self, keys: Sequence[str], *shown: str, tex: bool = False) -> list[str]:
         """What all the rows that are drawn have in common."""
-        own = [key for key in held(self.rows, keys, *shown) if key not in self.colour_keys]
+        own = [key for key in constant_keys(self.rows, keys, *shown) if key not in self.colour_keys]
         return labels.clauses(self.rows.iloc[0], own, tex=tex)
 
     def grid(self) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]], np.ndarray]:
@@ -222,7 +222,9 @@ class Arrangement:
         across = grid.shape[1]
         panels = list(zip(grid.flat, parts, strict=False))
         for axes, part in panels:
-            style.head(axes, labels.clauses(part.iloc[0], self.panel_keys, tex=True), 1 / across)
+            style.set_heading(
+                axes, labels.clauses(part.iloc[0], self.panel_keys, tex=True), 1 / across
+            )
         return figure, panels, grid
 
 
@@ -249,16 +251,16 @@ def arrange(
     free.sort(key=lambda group: -count(rows, group))
     if by:
         asked = [key for key in by if key != "process"]
-        colour_keys = list(dict.fromkeys(asked + flat([g for g in free if set(g) & set(by)])))
-    elif len(free) < 2 or _is_few(rows, flat(free), most_colours, most_panels):
-        colour_keys = [key for key in keys if key in flat(free)]
+        colour_keys = list(dict.fromkeys(asked + keys_in([g for g in free if set(g) & set(by)])))
+    elif len(free) < 2 or _is_few(rows, keys_in(free), most_colours, most_panels):
+        colour_keys = [key for key in keys if key in keys_in(free)]
     else:
         colour_keys = free[0]
-    panel_keys = [key for key in keys if key in flat(free) and key not in colour_keys]
-    look_keys = [key for key in of_looks(rows, keys) if key not in (*along, *colour_keys)]
+    panel_keys = [key for key in keys if key in keys_in(free) and key not in colour_keys]
+    look_keys = [key for key in keys_of_processes(rows, keys) if key not in (*along, *colour_keys)]
     total = len(rows)
-    rows = pd.concat(some(split(rows, panel_keys), most_panels))
-    parts = some(split(rows, colour_keys), most_colours)
+    rows = pd.concat(evenly_chosen(split(rows, panel_keys), most_panels))
+    parts = evenly_chosen(split(rows, colour_keys), most_colours)
     rows = pd.concat(part.assign(_place=place) for place, part in enumerate(parts))
     ordered = sum(bool(set(group) & set(colour_keys)) for group in free) <= 1
     if not colour_keys:
@@ -275,11 +277,11 @@ def arrange_in_one_panel(
     rows: pd.DataFrame, keys: Sequence[str], along: Sequence[str] = (), by: Sequence[str] = ()
 ) -> Arrangement:
     """Leave no row out, and give every mixture of the other keys a colour, in the order of `by`."""
-    others = flat([group for group in groups(rows, keys) if not set(group) & set(along)])
+    others = keys_in([group for group in groups(rows, keys) if not set(group) & set(along)])
     return arrange(rows, keys, along, [*by, *others], most_colours=len(rows))
 
 
-def name_axes(grid: np.ndarray, x: str, y: str) -> None:
+def label_axes(grid: np.ndarray, x: str, y: str) -> None:
     """Label the x axis under each column of panels, and the y axis beside each row."""
     for column in grid.T:
         [axes for axes in column if axes.get_visible()][-1].set_xlabel(x)
@@ -287,6 +289,6 @@ def name_axes(grid: np.ndarray, x: str, y: str) -> None:
         axes.set_ylabel(y)
 
 
-def at(settings: Sequence[str]) -> str:
+def in_caption(settings: Sequence[str]) -> str:
     """The settings as the end of a sentence in a caption."""
     return f", at {', '.join(settings)}" if settings else ""

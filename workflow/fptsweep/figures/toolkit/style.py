@@ -112,7 +112,7 @@ def set_title(figure: Figure, *lines: str) -> None:
     figure.suptitle(text, parse_math=False, usetex=False)
 
 
-def head(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> None:
+def set_heading(where: Figure | Axes, clauses: Sequence[str], share: float = 1.0) -> None:
     """Set a title of typeset clauses, on as few lines as fit in this share of the figure's width."""
     figure = where if isinstance(where, Figure) else where.figure
     assert isinstance(figure, Figure)
@@ -178,8 +178,9 @@ def legend(figure: Figure, *blocks: Sequence[Entry], side_by_side: bool = False)
         if fits and columns == math.ceil(len(labels) / rows):
             break
     figure.set_figheight(figure.get_figheight() + 1.45 * em * rows)
+    symbols: list[Any] = [tuple(h.symbols) if isinstance(h, SideBySide) else h for h in handles]
     figure.legend(
-        [tuple(entry.symbols) if isinstance(entry, SideBySide) else entry for entry in handles],
+        symbols,
         labels,
         loc="outside lower center",
         ncols=columns,

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fptsweep.figures.toolkit.exact_lines import affordable
+from fptsweep.figures.toolkit.exact_lines import cost_limit
 from fptsweep.figures.toolkit.labels import RESET_INTERVAL, RESET_KIND, parameter_column
 from fptsweep.figures.toolkit.looks import look_of
 from fptsweep.model import FIELDS, Model
@@ -71,7 +71,7 @@ class SweepData:
         A slower curve is read from the table. A large sweep draws few of its points, so the limit is
         worked out from a hundred of them.
         """
-        return affordable(self.points.iloc[:: -(-len(self.points) // 100)], _CURVE_SECONDS)
+        return cost_limit(self.points.iloc[:: -(-len(self.points) // 100)], _CURVE_SECONDS)
 
     def rows(self, apart: Collection[str] = ()) -> pd.DataFrame:
         """A row for each point, at its largest number of particles and with its seeds pooled.
@@ -101,7 +101,7 @@ class SweepData:
         named = {row.point.name: row.point for row in self.sweep.rows}
         points = [named[paths.split(";")[0].rpartition("/")[2]] for paths in rows.samples]
         rows = rows.rename(columns=self.column)
-        added = {name: np.nan for name in RESULT_COLUMNS if name not in rows}
+        added: dict[str, object] = {name: np.nan for name in RESULT_COLUMNS if name not in rows}
         for key in set(FIELDS) - set(rows.columns):
             values = (getattr(point.model, key) for point in points)
             added[key] = [np.nan if value is None else value for value in values]

@@ -104,7 +104,7 @@ def draw_wide_bins(axes: Axes, bins: Bins, density: Curve, colour: Any) -> set[M
     return {WIDE_BIN}
 
 
-def spaced(count: int, phase: float, scale: str = LOG) -> Pick:
+def evenly_spaced(count: int, phase: float, scale: str = LOG) -> Pick:
     """Pick about `count` evenly spaced times. Give curves that coincide different phases."""
 
     def some(t: np.ndarray) -> np.ndarray:
