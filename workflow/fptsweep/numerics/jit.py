@@ -25,20 +25,42 @@ from fptsweep.sources import PACKAGE, reached_from
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: a particle's bits must not depend on whether a vector lane or a scalar computed it.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Helpers allocate nothing, and so need not count references, which threads would contend for.
 _HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
 _compiling = threading.Lock()
 
 
+class _Helper:
+    """A compiled function that kernels call. Python can call it too.
+
+    Its entry from Python is compiled only if it is used, which saves a quarter of a kernel's
+    compilation.
+    """
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        options |= _HELPER_OPTIONS
+        update_wrapper(self, function)
+        self._from_python = numba.njit(**options)(function)
+        self._from_kernels = numba.njit(no_cpython_wrapper=True, **options)(function)
+        self._numba_type_ = numba.typeof(self._from_kernels)  # Numba looks for this attribute
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._from_python(*arguments, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        """In all else it stands for Numba's dispatcher."""
+        return getattr(object.__getattribute__(self, "_from_kernels"), name)
+
+
 def inline(function: Function) -> Function:
-    """A helper that is merged into its callers, so that their loops can be vectorised."""
-    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+    """Compile a helper that is merged into its callers, so that their loops can be vectorised."""
+    return cast(Function, _Helper(function, forceinline=True))
 
 
 def helper(function: Function) -> Function:
-    """A helper that stays a call."""
-    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
+    """Compile a helper that kernels call as a function of its own."""
+    return cast(Function, _Helper(function))
 
 
 class Kernel:
@@ -56,6 +78,7 @@ class Kernel:
         return self._compiled(*arguments)
 
     def compile(self, folder: Path | None = None) -> Any:
+        """Compile the kernel. With a folder, Numba loads it from there, or else saves it there."""
         before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
         numba.config.CACHE_DIR = str(folder or before)  # type: ignore[attr-defined]
         try:
@@ -73,7 +96,10 @@ class Kernel:
         return self.compile()
 
     def _copy_of(self, folder: Path) -> Any:
-        """Numba passes over a folder that it cannot write to, for its own cache, which goes stale."""
+        """Load the kernel from a private copy of its cache folder.
+
+        Given a read-only folder, Numba would fall back on its own cache, which can be stale.
+        """
         with tempfile.TemporaryDirectory() as private:
             for source in folder.glob("*/*"):
                 target = Path(private, source.relative_to(folder))
@@ -95,6 +121,7 @@ class Kernel:
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a function a `Kernel` with this Numba signature."""
     return lambda function: Kernel(function, signature)
 
 
