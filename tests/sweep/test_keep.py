@@ -37,6 +37,24 @@ KINDS = [
     {"alpha": 0.503, "x0": 1, "process": "levy", "target": "point"},  # times up to 1e300
     {"alpha": 1, "x0": 500, "dt": 1, "t_max": 10},  # nobody arrives
 ]
+OTHER_SAMPLERS = [
+    {"alpha": 0.6, "x0": 1},
+    {"alpha": 0.6, "x0": 1, "length": 2, "potential": "x"},
+    LATTICE | {"sampler": "stepwise", "t_max": 10},
+    LATTICE | {"sampler": "tail"},
+    LATTICE | {"process": "levy"},
+    LATTICE | {"steps": "pareto", "step_cutoff": 100},
+    {"alpha": 0.6, "x0": 1, "process": "levy"},
+    {"alpha": 0.6, "x0": 1, "process": "levy", "length": 3},
+    {"alpha": 0.6, "x0": 2, "dimension": 3, "radius": 1},  # half never arrive
+    {"alpha": 0.6, "x0": 2, "dimension": 2, "radius": 1},  # times pass 1e300
+    {"alpha": 0.6, "x0": 0.5, "dimension": 3, "length": 1, "process": "levy", "dt": 0.1},
+    LATTICE | {"reset_rate": 0.5},
+    {"alpha": 0.6, "x0": 1, "reset_period": 2},
+    {"alpha": 0.6, "x0": 1, "length": 3, "death_rate": 0.5},
+    LATTICE | {"searchers": 5, "death_rate": 0.1},
+    {"alpha": 0.6, "x0": 1, "searchers": 1e9},
+]
 
 
 class Folder:
@@ -53,12 +71,15 @@ class Folder:
         """Returns how many particles were simulated."""
         lacking, root, outputs = self.lacks(**sweep), self.layout.root, []
         for name, slices in self.plan.batches.items():
-            simulate_slices(slices, self.layout, 2, str(root / "log"), lambda _: None)
+            fresh = {}
+            simulate_slices(slices, self.layout, 2, str(root / "log"), lambda _: None, fresh)
             tasks = [
                 t for piece in slices for t in Stored(piece.point, self.layout).to_tally(piece)
             ]
             outputs.append(str(root / name))
-            tally_shards(tasks, 1, outputs[-1])
+            tally_shards(tasks, 1, outputs[-1], fresh)
+            tally_shards(tasks, 1, str(root / "from the disk"))
+            assert (root / name).read_bytes() == (root / "from the disk").read_bytes()
         assert not missing_files(self.plan, self.layout)
         for (unit,) in self.plan.parts.values():
             point = unit.point
@@ -90,7 +111,7 @@ def small_count_files():
         yield
 
 
-@pytest.mark.parametrize("kind", KINDS, ids=str)
+@pytest.mark.parametrize("kind", KINDS + OTHER_SAMPLERS, ids=str)
 def test_counts_equal_the_tally_of_all_samples(tmp_path, kind):
     folder = Folder(tmp_path)
     assert folder.run(**kind, keep=100, particles=[50, 700, 3000]) == 3000

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptsweep.errors import InputError, shown
 from fptsweep.sweep import interrupt, terminal
@@ -18,6 +18,9 @@ from fptsweep.sweep.planning.resources import request
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.stamps import Stamps
+
+if TYPE_CHECKING:
+    from fptsweep.sweep.storage.sample_tallies import FreshTallies
 
 _MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job
 
@@ -37,6 +40,7 @@ class Run:
         self.fingerprint = cache(lambda *job: fingerprints.fingerprint(self.plan, *job))
         self.missing: dict[str, Missing] = {}
         self.asked: list[tuple[str, ...]] = []  # the rule and wildcard of each job in the graph
+        self.fresh_tallies: FreshTallies = {}  # from the simulate jobs to the tally jobs
         self.progress, self._stamps = terminal.Progress(), Stamps()
         self._disk = 0.0  # the bytes that the simulate jobs in the graph will write
         self._free = estimates.free_bytes(self.layout) if self.study.check_disk else math.inf

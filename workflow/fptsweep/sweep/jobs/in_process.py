@@ -20,7 +20,8 @@ def simulate(run: Run, points: str, threads: int, output: Any, log: Any) -> None
     from fptsweep.sweep.jobs.simulate import simulate_slices
 
     slices = run.plan.simulated_by(points)
-    simulate_slices(slices, run.layout, threads, log[0], run.progress.simulated)
+    fresh = run.fresh_tallies if run.main else None  # a cluster job's process ends with it
+    simulate_slices(slices, run.layout, threads, log[0], run.progress.simulated, fresh)
     files.write_text(output[0], "".join(f"{piece.name}\n" for piece in slices))
 
 
@@ -40,7 +41,7 @@ def tally(run: Run, batch: str, threads: int, output: Any, log: Any) -> None:
         for task in Stored(piece.point, run.layout).to_tally(piece)
     ]
     with _stamped(run, "tally", [batch], [shard.path for _, shard in tasks], output, log):
-        tally_shards(tasks, threads, output[0])
+        tally_shards(tasks, threads, output[0], run.fresh_tallies)
 
 
 def fit(run: Run, part: str, tallies: Any, output: Any, log: Any) -> None:

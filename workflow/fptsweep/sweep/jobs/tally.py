@@ -8,17 +8,20 @@ from fptsweep.statistics.binning.tally import Tally
 from fptsweep.sweep import interrupt
 from fptsweep.sweep.planning.plan import Slice
 from fptsweep.sweep.storage.counts import CountFile, read_counts
-from fptsweep.sweep.storage.sample_tallies import tally_stored
+from fptsweep.sweep.storage.sample_tallies import FreshTallies, tally_stored
 from fptsweep.sweep.storage.shards import Shard, opened, verify
 from fptsweep.sweep.storage.tally_file import Tallies, write_tallies
 
 Part = tuple[tuple[str, int], Tally]
 
 
-def tally_shards(tasks: list[tuple[Slice, Shard]], threads: int, output: str) -> None:
+def tally_shards(
+    tasks: list[tuple[Slice, Shard]], threads: int, output: str, fresh: FreshTallies | None = None
+) -> None:
+    """Write the tallies of these files. A shard whose tallies are in `fresh` is not read again."""
     totals: Tallies = {}
     with ThreadPoolExecutor(threads) as pool:
-        for parts in pool.map(lambda task: _summed(_tally_file(*task), {}), tasks):
+        for parts in pool.map(lambda task: _summed(_tally_file(*task, fresh or {}), {}), tasks):
             _summed(parts.items(), totals)
     write_tallies(totals, output)
 
@@ -29,7 +32,7 @@ def _summed(parts: Iterable[Part], totals: Tallies) -> Tallies:
     return totals
 
 
-def _tally_file(piece: Slice, stored: Shard) -> Iterator[Part]:
+def _tally_file(piece: Slice, stored: Shard, fresh: FreshTallies) -> Iterator[Part]:
     point = piece.point
 
     def key(stop: int) -> tuple[str, int]:
@@ -39,8 +42,9 @@ def _tally_file(piece: Slice, stored: Shard) -> Iterator[Part]:
     if isinstance(stored, CountFile):
         yield key(stored.stop), read_counts(point, stored)
         return
-    edges = [*(edge for edge in piece.edges if edge < piece.kept), piece.kept]
     with opened(stored.path) as file:
         verify(point, stored, file)
-        for stop, tally in tally_stored(point.model, stored, file, edges):
+        edges = piece.sample_edges
+        known = fresh.pop((stored, edges), {})
+        for stop, tally in known.items() or tally_stored(point.model, stored, file, edges):
             yield key(stop), tally

@@ -49,6 +49,11 @@ class Slice:
     def edges(self) -> tuple[int, ...]:
         return self.first, *self.cuts, self.stop
 
+    @property
+    def sample_edges(self) -> tuple[int, ...]:
+        """The edges of the particles that are stored as samples."""
+        return *(edge for edge in self.edges if edge < self.kept), self.kept
+
     def drawing_seconds(self, particles: int, *, stored: bool = True) -> float:
         each = cost_of(self.point).nanoseconds
         return particles * 1e-9 * (each if stored else max(each - _STORING_NANOSECONDS, each / 4))

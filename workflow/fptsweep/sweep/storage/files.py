@@ -108,6 +108,16 @@ def whole_file(path: Path | str, staging: Path | None = None) -> Iterator[Path]:
             partial.unlink()
 
 
+def write_behind(path: Path) -> None:
+    """Have the system start to write a growing file to the disk, and free what it has written.
+
+    The file then does not fill the system's cache, and its last sync has little to wait for.
+    """
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError), path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def _rename(partial: Path, path: Path) -> None:
     try:
         partial.replace(path)

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from fptsweep.errors import InputError
 from fptsweep.model import Model
 from fptsweep.model.point import Point
-from fptsweep.sweep.storage.files import whole_file
+from fptsweep.sweep.storage.files import whole_file, write_behind
 from fptsweep.version import __version__
 
 if TYPE_CHECKING:
@@ -147,6 +147,7 @@ def write_shard(
         "column_encoding": {"particle": "DELTA_BINARY_PACKED"},
         "write_statistics": ["particle"],
         "write_page_checksum": True,
+        "write_batch_size": 2**13,
     }
     with (
         whole_file(shard.path, staging) as partial,
@@ -155,6 +156,7 @@ def write_shard(
         for block in blocks:
             arrays = [pa.array(block[f.name], type=f.type, from_pandas=f.nullable) for f in fields]
             writer.write_table(pa.Table.from_arrays(arrays, schema=schema))
+            write_behind(partial)
 
 
 @contextmanager
