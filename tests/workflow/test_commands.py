@@ -161,11 +161,12 @@ def test_the_shipped_study_never_runs_in_place_of_the_users(tmp_path, monkeypatc
 
 
 def test_a_start_that_the_lattice_moves_is_warned_of():
-    def warnings(x0):  # the sites are 0.25 apart, and a start is rounded up
-        sweep = {"alpha": 1, "x0": x0, "dt": 1 / 32, "particles": 1}
+    def warnings(x0, **others):  # the sites are 0.25 apart, and a start is rounded up
+        sweep = {"alpha": 1, "x0": x0, "dt": 1 / 32, "particles": 1} | others
         return list(moved_by_lattice(read_study({"sweeps": [sweep]})))
 
     assert not warnings(0.5) and "x0 = 0.3 becomes 0.5" in warnings(0.3)[0]
+    assert "x0 = 100.3 becomes 100.5" in warnings(100.3, radius=100)[0]
 
 
 def test_ctrl_c_stops_within_a_shard_and_leaves_no_lock(tmp_path):

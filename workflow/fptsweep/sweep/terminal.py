@@ -90,11 +90,20 @@ def moved_by_lattice(study: Study) -> Iterator[str]:
 
 
 def _largest_move(model: Model) -> tuple[float, str]:
-    start = model.place(model.start_site)
-    moves = [(start / model.x0 - 1, f"x0 = {model.x0:g} becomes {start:.3g}")]
+    """Return the largest move, as a share of the distance from a wall, and the words for it."""
+    start, wall = model.place(model.start_site), model.radius or 0
+    digits = 6 if wall else 3
+    moves = [
+        ((start - model.x0) / (model.x0 - wall), f"x0 = {model.x0:g} becomes {start:.{digits}g}")
+    ]
     if model.length is not None:
         end = model.place(model.last_site)
-        moves.append((end / model.length - 1, f"length = {model.length:g} becomes {end:.3g}"))
+        moves.append(
+            (
+                (end - model.length) / (model.length - wall),
+                f"length = {model.length:g} becomes {end:.{digits}g}",
+            )
+        )
         if model.exits[1]:  # a start near that wall can move far, as seen from there
             gap = model.length - model.x0
             words = f"length - x0 = {gap:.3g} becomes {end - start:.3g}"
@@ -127,7 +136,7 @@ class Progress:
         if now - self._shown >= max(_PROGRESS_SECONDS, (now - self._began) / 20):
             self._shown = now
             share = self._done / (sum(self.due.values()) or math.inf)
-            words = [self._jobs, f"about {share:.0%} simulated" * (0 < share < 1)]
+            words = [self._jobs, f"about {share:.0%} simulated" * (0.005 < share < 0.995)]
             self.show(f"After {duration(now - self._began)}: {', '.join(filter(None, words))}")
 
 
