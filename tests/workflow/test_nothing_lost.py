@@ -153,6 +153,7 @@ def test_one_failed_point_leaves_the_others(tmp_path, finished):
         "alpha = 0.8" in output
         and "cannot write" in output
         and "The log is results/logs/simulate/" in output
+        and ".smk" not in output
     )
     before = study.shards()
     assert len({name.parent for name in before}) == 2

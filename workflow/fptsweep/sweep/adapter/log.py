@@ -4,6 +4,7 @@ Snakemake's own --quiet would hide a failed job too.
 """
 
 import logging
+import re
 from collections.abc import Callable
 
 from fptsweep.sweep import interrupt
@@ -24,6 +25,10 @@ ROUTINE_MESSAGES = (
     "has been submitted with SLURM jobid",
 )
 LOG_FILE_MESSAGE = "Complete log(s)"
+# Snakemake puts these lines around the message of a job that `run_here` has failed.
+_AROUND_A_REFUSAL = re.compile(
+    r'\ARuleException:\nWorkflowError in file ".*common\.smk".*\n|\n  File ".*\.smk", line .*'
+)
 
 
 class TerminalFilter(logging.Filter):
@@ -46,6 +51,8 @@ class TerminalFilter(logging.Filter):
             if interrupt.happened.is_set():  # the jobs that Ctrl-C stopped did not fail
                 return False
             self.failed |= record.levelno >= logging.ERROR
+            if _AROUND_A_REFUSAL.match(message):
+                record.msg = _AROUND_A_REFUSAL.sub("", message)
             return True
         if event == "PROGRESS" and not interrupt.happened.is_set():
             self.progress(vars(record)["done"], vars(record)["total"])
