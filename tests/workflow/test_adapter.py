@@ -12,7 +12,7 @@ from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from fptsweep.sweep.adapter import log, slurm
-from fptsweep.sweep.adapter.workflow import ATTRIBUTES
+from fptsweep.sweep.adapter.workflow import ATTRIBUTES, TIMER_METHOD
 from studies import ROOT, Study
 
 SNAKEFILE = """
@@ -80,7 +80,7 @@ def test_the_log_has_the_event(event):
     assert event in LogEvent.__members__
 
 
-@pytest.mark.parametrize("words", [*log.ROUTINE_MESSAGES, log.LOG_FILE_MESSAGE])
+@pytest.mark.parametrize("words", [*log.ROUTINE_MESSAGES, log.LOG_FILE_MESSAGE, TIMER_METHOD])
 def test_snakemake_still_says(source, words):
     assert words in source
 

@@ -6,7 +6,7 @@ from snakemake.exceptions import WorkflowError
 from fptsweep.errors import InputError
 from fptsweep.sweep.adapter.workflow import Workflow
 from fptsweep.sweep.jobs import in_process
-from fptsweep.sweep.planning.resources import has_few_samples, is_light, request
+from fptsweep.sweep.planning.resources import has_cheap_laws, has_few_samples, is_light, request
 from fptsweep.sweep.run import Run
 from fptsweep.sweep.storage import files
 
@@ -33,13 +33,13 @@ PAPER_CLAIMS = PAPER * ["results/tables/paper_claims.parquet", "results/tables/p
 
 
 def shard_lists(**settings):
-    """For a user's rule: the files that list the shards of the points with these settings."""
+    """Return the files that list the shards of the points with these settings, for a user's rule."""
     with refusals():
         return RUN.shard_lists(**settings)
 
 
 def force_job_if_stale(rule_name):
-    """A rule's `side_effect`: Snakemake is made to run the job if its stamp does not hold.
+    """Return a rule's `side_effect`, which makes Snakemake run the job if its stamp does not hold.
 
     It stands under `input:`, though it adds no file, since only an input function is called for
     each job before Snakemake decides which jobs to run.
@@ -54,7 +54,7 @@ def force_job_if_stale(rule_name):
 
 
 def force_job_if_unfinished(wildcards):
-    """The same for a simulate job, which is made to run if it lacks any file."""
+    """Make Snakemake run a simulate job if any of its files is missing."""
     with refusals():
         RUN.force_if_unfinished(wildcards.points)
     return []
@@ -70,6 +70,10 @@ def threads_for(rule_name):
             return RUN.threads(rule_name, *wildcards)
 
     return count
+
+
+def priority_of(rule_name):
+    return lambda wildcards: RUN.priority(rule_name, *wildcards)
 
 
 def memory_for(rule_name):

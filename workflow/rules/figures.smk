@@ -16,6 +16,7 @@ rule draw_sweep:
         "results/logs/draw_sweep/{sweep}.log",
     wildcard_constraints:
         sweep="[^/.]+",
+    priority: priority_of("draw_sweep")
     conda:
         "../../envs/environment.yaml"
     threads: threads_for("draw_sweep")
@@ -76,6 +77,7 @@ rule paper_figures:
         stamp=files.stamp("paper_figures"),
     log:
         "results/logs/paper_figures.log",
+    priority: priority_of("paper_figures")
     conda:
         "../../envs/environment.yaml"
     threads: 1

@@ -8,6 +8,7 @@ rule fit:
         stamp=files.stamp("fit", "{part}"),
     log:
         "results/logs/fit/{part}.log",
+    priority: priority_of("fit")
     localrule: LIGHT
     resources:
         mem_mb=memory_for("fit"),

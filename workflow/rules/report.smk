@@ -4,7 +4,7 @@ rule page:
         summary=files.SUMMARY,
         pairs="results/tables/walk_against_flight.parquet",
         optima="results/tables/optima.parquet",
-        index=rules.sweep_figures.output[0],
+        figure_index=rules.sweep_figures.output[0],
         sweeps=SWEEP_FIGURES,
         paper=PAPER_FIGURES,
         claims=PAPER_CLAIMS,
@@ -15,15 +15,8 @@ rule page:
     log:
         "results/logs/page.log",
     localrule: LIGHT
-    conda:
-        "../../envs/environment.yaml"
-    threads: 1
     resources:
         mem_mb=memory_for("page"),
         runtime=minutes_for("page"),
-    params:
-        fingerprint=fingerprint("page"),
-        config=lambda wildcards: RUN.study.text,
-        seed=RUN.study.seed,
-    script:
-        "../../scripts/page.py"
+    run:
+        run_here(in_process.page, input, output, log)

@@ -6,6 +6,7 @@ rule simulate:
         files.DONE_MARKER,
     log:
         "results/logs/simulate/{points}.log",
+    priority: priority_of("simulate")
     threads: threads_for("simulate")
     resources:
         mem_mb=memory_for("simulate"),

@@ -10,6 +10,7 @@ rule tables:
         stamp=files.stamp("tables"),
     log:
         "results/logs/tables.log",
+    priority: priority_of("tables")
     localrule: LIGHT
     resources:
         mem_mb=memory_for("tables"),
@@ -21,7 +22,7 @@ rule tables:
 rule paper_claims:
     """Check each quantitative claim of the paper."""
     input:
-        summary=files.SUMMARY,
+        RUN.findings(RUN.study.paper_sweep.folder),
         side_effect=force_job_if_stale("paper_claims"),
     output:
         parquet="results/tables/paper_claims.parquet",
@@ -31,6 +32,7 @@ rule paper_claims:
         stamp=files.stamp("paper_claims"),
     log:
         "results/logs/paper_claims.log",
+    priority: priority_of("paper_claims")
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -40,5 +42,8 @@ rule paper_claims:
     params:
         fingerprint=fingerprint("paper_claims"),
         seed=RUN.study.seed,
+        sweep=lambda wildcards: RUN.study.paper_sweep,
+        parts=lambda wildcards: RUN.plan.parts_of,
+        layout=RUN.layout,
     script:
         "../../scripts/paper_claims.py"

@@ -8,6 +8,7 @@ rule tally:
         stamp=files.stamp("tally", "{batch}"),
     log:
         "results/logs/tally/{batch}.log",
+    priority: priority_of("tally")
     localrule: has_few_samples(RUN.plan)
     threads: threads_for("tally")
     resources:

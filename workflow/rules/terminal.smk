@@ -2,6 +2,11 @@ import atexit
 
 from fptsweep.sweep import interrupt, terminal
 from fptsweep.sweep.adapter.log import TerminalFilter
+from fptsweep.sweep.adapter.workflow import cancel_timers
+from fptsweep.sweep.garbage import collect_rarely
+
+if not RUN.workflow.is_module:
+    collect_rarely()
 
 # A workflow that imports this one as a module keeps its own terminal.
 if RUN.main and not RUN.workflow.is_module:
@@ -20,6 +25,7 @@ onsuccess:
     if RUN.main:
         for line in terminal.findings(RUN.plan, RUN.layout, RUN.asked):
             logger.info(line)
+        cancel_timers()
 
 
 onerror:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from fptsweep.errors import InputError, shown
@@ -14,7 +14,7 @@ from fptsweep.sweep.config.source import choose_study
 from fptsweep.sweep.planning import estimates, fingerprints
 from fptsweep.sweep.planning.missing import Missing, missing_files
 from fptsweep.sweep.planning.plan import Plan, Slice, planned
-from fptsweep.sweep.planning.resources import request
+from fptsweep.sweep.planning.resources import priorities, request
 from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.stamps import Stamps
@@ -106,7 +106,18 @@ class Run:
         ]
 
     def threads(self, rule: str, *name: str) -> int:
-        return self.workflow.cluster_threads or request(self.plan, rule, *name).most_threads
+        """The job's threads. Workers repeat each other's set-up, so a drawing job gets several
+        only if other drawing jobs cannot fill the cores."""
+        most = self.workflow.cluster_threads or request(self.plan, rule, *name).most_threads
+        drawing = len(self.study.sweeps) + self.study.paper_figures
+        return 1 if rule == "draw_sweep" and drawing > (self.workflow.cores or drawing) else most
+
+    def priority(self, rule: str, *name: str) -> float:
+        return self._priorities.get((rule, *name), 0)
+
+    @cached_property
+    def _priorities(self) -> dict[tuple[str, ...], float]:
+        return priorities(self.plan)
 
     def batch(self, name: str) -> list[Slice]:
         return planned(self.plan.batches, name)

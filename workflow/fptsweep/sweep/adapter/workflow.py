@@ -1,6 +1,7 @@
 """What the rules need to know of Snakemake's `workflow` object, and the one thing they do to it."""
 
 import os
+import threading
 from collections.abc import Mapping
 from operator import attrgetter
 from pathlib import Path
@@ -19,12 +20,22 @@ ATTRIBUTES = {
     "executor": "executor_plugin",
     "is_dry_run": "dryrun",
     "only_touches": "touch",
+    "cores": "resource_settings.cores",
     "job_limit": "resource_settings.nodes",
     "uses_threads": "execution_settings.use_threads",
     "verbose": "output_settings.verbose",
     "prints_commands": "output_settings.printshellcmds",
     "forced_files": "dag.forcefiles",
 }
+# The scheduler's method that starts a timer of one second after each job.
+TIMER_METHOD = "_schedule_reevalutation"
+
+
+def cancel_timers() -> None:
+    """Cancel the scheduler's timers once the run is over. Python would wait for them to end."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and TIMER_METHOD in repr(thread.function):
+            thread.cancel()
 
 
 class Workflow:
@@ -54,6 +65,10 @@ class Workflow:
     @property
     def is_verbose(self) -> bool:
         return self._get("verbose") or self._get("prints_commands")
+
+    @property
+    def cores(self) -> int | None:
+        return self._get("cores")
 
     @property
     def on_cluster(self) -> bool:

@@ -24,10 +24,10 @@ from fptsweep.sweep.config.axes import (
 )
 from fptsweep.sweep.config.parameters import check_formula, read_parameters, used_in, written_in
 from fptsweep.sweep.config.plots import read_plots
-from fptsweep.sweep.config.study import Row, Study, Sweep
+from fptsweep.sweep.config.study import PAPER_SWEEP_NAME, Row, Study, Sweep
 
 PAPER_SWEEP: dict[str, Any] = {
-    "name": "paper figure 4",
+    "name": PAPER_SWEEP_NAME,
     "process": [WALK, FLIGHT],
     "alpha": [0.4, 0.6, 0.8, 1],
     "x0": 2,

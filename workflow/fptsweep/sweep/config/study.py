@@ -15,6 +15,8 @@ from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.storage.files import SWEEP_FIGURES
 from fptsweep.text import digest, file_name
 
+PAPER_SWEEP_NAME = "paper figure 4"
+
 
 def name_of(points: tuple[Point, ...]) -> str:
     """The name of one point, or of several that are pooled."""
@@ -107,6 +109,11 @@ class Study:
     @property
     def parameters(self) -> list[str]:
         return list(dict.fromkeys(name for sweep in self.sweeps for name in sweep.parameters))
+
+    @property
+    def paper_sweep(self) -> Sweep:
+        """The sweep whose rows the paper's claims check. The last sweep stands in if there is none."""
+        return next((s for s in self.sweeps if s.name == PAPER_SWEEP_NAME), self.sweeps[-1])
 
     def sweep(self, folder: str) -> Sweep:
         for sweep in self.sweeps:

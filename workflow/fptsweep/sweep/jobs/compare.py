@@ -12,6 +12,7 @@ from fptsweep.errors import located
 from fptsweep.model.point import DEFAULT_SEED
 from fptsweep.statistics.summary.comparison import Comparison, findings_table
 from fptsweep.statistics.summary.leapover import LEAPOVER_COLUMNS, leapover_table
+from fptsweep.sweep import interrupt
 from fptsweep.sweep.planning.plan import FitUnit
 from fptsweep.sweep.storage.files import whole_file
 from fptsweep.sweep.storage.tally_file import read_tallies
@@ -27,6 +28,7 @@ def compare_part(
     rows, curves = [], []
     leapovers = [pd.DataFrame(columns=list(_LEAPOVER_TYPES)).astype(_LEAPOVER_TYPES)]
     for unit in units:
+        interrupt.check()
         name = unit.name
         with located(f"the point {unit.point}"):
             comparison = _comparison(replace(unit.point, seed=DEFAULT_SEED))

@@ -51,6 +51,13 @@ def fit(run: Run, part: str, tallies: Any, output: Any, log: Any) -> None:
         fit_part(run.plan.parts[part], tallies, output[0])
 
 
+def compare(run: Run, part: str, inputs: Any, output: Any, log: Any) -> None:
+    from fptsweep.sweep.jobs.compare import compare_part
+
+    with _stamped(run, "compare", [part], inputs, output, log):
+        compare_part(run.plan.parts[part], inputs.tallies, inputs.fits, output)
+
+
 def tables(run: Run, findings: Any, output: Any, log: Any) -> None:
     import pyarrow
 
@@ -77,3 +84,22 @@ def sweep_figures(run: Run, folders: Any, output: Any, log: Any) -> None:
         if not run.study.paper_figures:
             files.remove(index.parents[1] / "paper")
         files.write_text(index, json.dumps(entries, indent=1))
+
+
+def page(run: Run, inputs: Any, output: Any, log: Any) -> None:
+    import pandas as pd
+
+    from fptsweep.report.page import write_page
+
+    with _stamped(run, "page", [], inputs, output, log):
+        write_page(
+            Path(output[0]),
+            summary=pd.read_parquet(inputs.summary),
+            pairs=pd.read_parquet(inputs.pairs),
+            optima=pd.read_parquet(inputs.optima),
+            claims=pd.read_parquet(inputs.claims[0]) if inputs.claims else None,
+            sweep_figures=Path(inputs.figure_index).parent,
+            paper_figures=[Path(path) for path in inputs.paper if path.endswith(".png")],
+            config=run.study.text,
+            seed=run.study.seed,
+        )

@@ -129,6 +129,11 @@ def _seed(plan: Plan) -> object:
     return plan.study.seed
 
 
+def _claims(plan: Plan) -> object:
+    sweep = plan.study.paper_sweep
+    return plan.study.seed, _rows(sweep), plan.parts_of[sweep.folder]
+
+
 def _page(plan: Plan) -> object:
     return plan.study.text, plan.study.seed, plan.study.paper_figures
 
@@ -139,9 +144,9 @@ _RULES = {
     "fit": _Rule("fit", "sweep/jobs/fit.py", _part),
     "compare": _Rule("compare", "scripts/compare.py", _part),
     "tables": _Rule("tables", "sweep/jobs/tables.py", _all_rows),
-    "paper_claims": _Rule("tables", "scripts/paper_claims.py", _seed),
+    "paper_claims": _Rule("tables", "scripts/paper_claims.py", _claims),
     "draw_sweep": _Rule("figures", "scripts/draw_sweep.py", _drawn, draws=True),
     "sweep_figures": _Rule("figures", "sweep/storage/files.py", _folders),
     "paper_figures": _Rule("figures", "scripts/paper_figures.py", _seed, draws=True),
-    "page": _Rule("report", "scripts/page.py", _page, draws=True),
+    "page": _Rule("report", "report/page.py", _page, draws=True),
 }

@@ -9,6 +9,7 @@ from fptsweep.sweep.planning.plan import Plan, Slice, planned
 
 _LIGHT_ROWS = 1000  # fits and tables then take seconds, and can stay on a login node
 _LIGHT_PARTICLES = 10**8  # and so do tallies
+_CHEAP_LAW_SECONDS, _CHEAP_COMPARE_SECONDS = 0.1, 20.0  # for one point, and for the whole study
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,34 @@ def has_few_samples(plan: Plan) -> bool:
     return is_light(plan) and particles <= _LIGHT_PARTICLES
 
 
+def has_cheap_laws(plan: Plan) -> bool:
+    units = [unit for part in plan.parts.values() for unit in part]
+    return sum(unit.seconds for unit in units) <= _CHEAP_COMPARE_SECONDS and all(
+        cost_of(unit.point, sampled=False).law_seconds <= _CHEAP_LAW_SECONDS for unit in units
+    )
+
+
+def priorities(plan: Plan) -> dict[tuple[str, ...], float]:
+    """Give jobs an order that keeps all cores busy to the end. The highest priority goes first.
+
+    Sweeps are worked through one after another, so that one sweep's fits, which hold Python's lock,
+    run beside the next one's kernels, which do not. The paper's sweep goes first, since the long
+    check of its claims waits for it. Figures fill the idle cores, the largest sweep's first.
+    """
+    study = plan.study
+    sweeps = sorted(study.sweeps, key=lambda sweep: (sweep is study.paper_sweep, len(sweep.rows)))
+    found: dict[tuple[str, ...], float] = {("paper_figures",): 0}
+    for rank, sweep in enumerate(sweeps, start=1):
+        found["draw_sweep", sweep.folder] = len(sweep.rows) / (len(study.rows) + 1)
+        for part in plan.parts_of[sweep.folder]:
+            found["fit", part] = found["compare", part] = rank + 0.5
+            for piece in plan.slices_for(part):
+                batch = plan.batch_of[piece.name]
+                found["simulate", piece.name] = found["simulate", batch] = rank
+                found["tally", batch] = rank + 0.5
+    return found | dict.fromkeys([("tables",), ("paper_claims",)], len(sweeps) + 1)
+
+
 def _to_read(piece: Slice) -> float:
     """Its samples, and as many again as take the time of reading its count files."""
     return piece.kept - piece.first + 2e4 * (piece.stop - piece.kept) / piece.count_size
@@ -55,7 +84,8 @@ def _simulate(plan: Plan, points: str) -> Request:
 
 def _tally(plan: Plan, batch: str) -> Request:
     seconds = sum(0.01 + 1e-7 * _to_read(p) for p in planned(plan.batches, batch))
-    return Request(2 * seconds, 600, math.ceil(seconds / 2))
+    # A job of several threads waits until as many cores are free, so a short one asks for one.
+    return Request(2 * seconds, 600, math.ceil(seconds / 20))
 
 
 def _part(plan: Plan, part: str) -> Request:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from fptsweep.errors import InputError
+from fptsweep.sweep.garbage import collect_rarely
 from fptsweep.sweep.storage.files import logged, write_text
 
 
@@ -47,6 +48,7 @@ def stamped(
 @contextmanager
 def script_job(job: Any) -> Iterator[Any]:
     """Around the work of a `script:` rule, which has a process of its own."""
+    collect_rarely()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it with no traceback
     try:
