@@ -131,6 +131,8 @@ def test_format_1_opens_and_extends(tmp_path):
     before = study.shards()
     old = {name.parent.as_posix(): pd.read_parquet(study.folder / name) for name in before}
     config = (study.folder / "config/config.yaml").read_text()
+    assert "All are stored: 0 simulation jobs" in study.run(SUMMARY)
+    assert study.shards() == before and "simulate" not in study.jobs()
     study.configure(config.replace("300", "[300, 2000]")).run(SUMMARY)
     assert before.items() < study.shards().items() and set(study.table().samples) == set(old)
     for name, samples in study.samples().items():
