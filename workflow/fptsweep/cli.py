@@ -38,23 +38,22 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def run(flags: list[str]) -> None:
-    """Become Snakemake, from this environment whether it is activated or not."""
+    """Replace this process with the Snakemake of this environment, which need not be activated."""
     from fptsweep.sweep.config import yaml_file
 
     peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     peek.add_argument("--configfile", "--configfiles", type=Path, nargs="+", default=[])
     for path in peek.parse_known_args(flags)[0].configfile[:1]:
-        with located(str(path)):  # before Snakemake's own reader, which has no limits
+        with located(str(path)):  # Snakemake's own reader would accept a file of any size
             yaml_file.load(yaml_file.read_text(path))
     root = bundle.root()
     own = ["--snakefile", str(root / "workflow/Snakefile")]
     own += ["--workflow-profile", str(root / "profiles/default")]
-    os.execv(
-        sys.executable, [sys.executable, "-m", "snakemake", *own, *flags]
-    )  # the last flag wins
+    # The user's flags come last, so they override ours.
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *own, *flags])
 
 
-def take_stock(options: argparse.Namespace) -> None:
+def status_or_clean(options: argparse.Namespace) -> None:
     from fptsweep.sweep.commands import inventory
 
     config = options.configfile and options.configfile.absolute()
@@ -72,7 +71,7 @@ def take_stock(options: argparse.Namespace) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every letter
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show Greek letters
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["run"]:
@@ -83,11 +82,11 @@ def main(arguments: list[str] | None = None) -> None:
         elif options.command == "fit":
             command.fit(options)
         else:
-            take_stock(options)
+            status_or_clean(options)
         sys.stdout.flush()
     except InputError as error:
         sys.exit(str(error))
-    except BrokenPipeError:  # Python would try to flush again as it ends
+    except BrokenPipeError:  # the output is discarded, or Python would flush it again as it ends
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)
     except KeyboardInterrupt:

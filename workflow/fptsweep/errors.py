@@ -4,16 +4,42 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-# Each is one letter from a name that we know, and means something else.
+# Each of these words is one letter away from a known name, but means something else.
 _OTHER_WORDS = {"speed", "sinc", "erfc", "log1p", "acosh", "atanh", "atan2", "exp2", "exp10"}
 
 
 class InputError(ValueError):
-    """Something that the user can mend: a value, a config, a data file or a stored shard."""
+    """An error that the user can mend, in a value, a config, a data file or a stored shard.
+
+    Its message names the place, the cause and the cure. It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import fptsweep
+    >>> try:
+    ...     fptsweep.Model(alpha=3, x0=1)
+    ... except InputError as error:
+    ...     print("alpha" in str(error))
+    True
+    """
 
 
 class NoExactLawError(InputError):
-    """No exact result is known for the model, or none can be computed to full accuracy."""
+    """No exact result is known for the model, or none can be computed to full accuracy.
+
+    It is an `InputError`. A run does not raise it, but leaves the row's exact values empty.
+
+    Examples
+    --------
+    The mean of a free walk that starts far from the wall has no least value over α:
+
+    >>> import fptsweep
+    >>> try:
+    ...     fptsweep.optimal_alpha(x0=25)
+    ... except NoExactLawError:
+    ...     print("There is no best alpha.")
+    There is no best alpha.
+    """
 
 
 @contextmanager
@@ -26,13 +52,13 @@ def located(place: str) -> Iterator[None]:
 
 
 def shown(value: object) -> str:
-    """A user's value as it goes into a message: short, and on one line."""
+    """Format a user's value for a message, so that it is short and on one line."""
     text = f'"{value}"' if isinstance(value, str) and value.isprintable() else repr(value)
     return text if len(text) <= 70 else text[:67] + "..."
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    """The one known name that `word` misspells, or else the list of them all."""
+    """Suggest the one known name that `word` misspells, or else list them all."""
     names, word = list(known), str(word).lower()[:100]
     slips = {name: _slips(word, name.lower()) for name in names}
     allowed = 0 if len(word) < 4 or word in _OTHER_WORDS else 1 if len(word) < 8 else 2
@@ -42,7 +68,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 
 def _slips(word: str, name: str) -> int:
-    """How many letters were dropped, added, changed or swapped in typing `name` as `word`.
+    """Count the letters that were dropped, added, changed or swapped in typing `name` as `word`.
 
     The order of a name's words and their endings do not count. Another first letter makes another
     word, as with "zeta" and "beta".

@@ -1,4 +1,4 @@
-"""Users' text on its way in and out: decoded as it was saved, and kept as text wherever it goes."""
+"""Decoding of users' text, and its safe use in messages, file names and spreadsheets."""
 
 import codecs
 import hashlib
@@ -16,7 +16,10 @@ _MARKS = (
 
 
 def decoded(data: bytes, fallback: str | None = None) -> str:
-    """UTF-8, UTF-16 or UTF-32, with every line ending made \\n. `fallback` is tried after UTF-8."""
+    """Decode UTF-8, UTF-16 or UTF-32, and end every line with \\n.
+
+    `fallback` is the encoding to use if the data are not valid UTF-8.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     head = data[:200]
     if encoding == "utf-8-sig" and head.count(0) > len(head) // 4:
@@ -34,15 +37,17 @@ def decoded(data: bytes, fallback: str | None = None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a number with its noun, such as "1 row" or "2,000 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def digest(text: str, length: int = 12) -> str:
+    """Return the first hexadecimal digits of the text's SHA-256."""
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:length]
 
 
 def file_name(name: str) -> str:
-    """A folder name that reads like `name`, is safe on any system, and is no other name's."""
+    """Make a folder name that reads like `name`, is safe on any system, and is unique to it."""
     if re.fullmatch(r"[a-z0-9][a-z0-9_]{0,39}", name):
         return name
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name))
@@ -50,5 +55,5 @@ def file_name(name: str) -> str:
 
 
 def spreadsheet_text(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it text."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return "'" + text if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text

@@ -23,7 +23,7 @@ onstart:
 
 onsuccess:
     if RUN.main:
-        for line in terminal.findings(RUN.plan, RUN.layout, RUN.asked):
+        for line in terminal.closing_lines(RUN.plan, RUN.layout, RUN.asked):
             logger.info(line)
         cancel_timers()
 

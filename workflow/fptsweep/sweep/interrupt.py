@@ -1,4 +1,4 @@
-"""Ctrl-C, for jobs that run in Snakemake's own process: it waits for them, so they must look."""
+"""Ctrl-C for the jobs in Snakemake's own process. Snakemake waits for them, so they must check."""
 
 import signal
 import threading
@@ -10,6 +10,8 @@ happened = threading.Event()
 
 
 def listen() -> None:
+    """Record Ctrl-C when it comes, unless another handler is already set."""
+
     def note(number: int, frame: FrameType | None) -> None:
         happened.set()
         raise KeyboardInterrupt
@@ -20,5 +22,6 @@ def listen() -> None:
 
 
 def check() -> None:
+    """End the job if Ctrl-C has been pressed."""
     if happened.is_set():
         raise InputError("stopped by Ctrl-C.")

@@ -1,4 +1,4 @@
-"""One run of the workflow: all that its rules need to ask."""
+"""One run of the workflow. The rules get their inputs and resources from it."""
 
 import math
 import sys
@@ -22,11 +22,14 @@ from fptsweep.sweep.storage.stamps import Stamps
 if TYPE_CHECKING:
     from fptsweep.sweep.storage.sample_tallies import FreshTallies
 
-_MOST_JOBS = 400  # of one point each; Snakemake takes some 10 ms for a job
+_MOST_JOBS = 400  # beyond this, points share jobs, since Snakemake takes about 10 ms for each
 
 
 class Run:
-    """Only the main process looks at the disk, since a cluster job would see other files."""
+    """The study, its plan, and what is missing on the disk.
+
+    Only the main process looks at the disk. A cluster job starts later, and would find other files.
+    """
 
     def __init__(self, workflow: Workflow, config: Mapping[str, Any]) -> None:
         self.workflow, self.main = workflow, workflow.is_main_process
@@ -52,7 +55,7 @@ class Run:
             print(cost, *terminal.moved_by_lattice(self.study), sep="\n", file=sys.stderr)
 
     def record_config(self) -> None:
-        """Note which config ran, so that `fptsweep clean` cannot take another for this folder's."""
+        """Note which config ran, so that `fptsweep clean` does not go by another one."""
         with suppress(InputError):  # on a full disk the jobs' errors say more
             files.write_text(self.layout.located(files.LAST_CONFIG), self.study.source)
 
@@ -90,9 +93,9 @@ class Run:
                 )
 
     def done_markers(self, slices: list[Slice]) -> list[str]:
-        """The outputs of the simulate jobs behind these slices. A finished slice needs no job.
+        """Name the outputs of the simulate jobs for these slices. A finished slice needs no job.
 
-        Where jobs are cheap, each point has its own. Elsewhere the points of a batch share one.
+        Each point has its own job where jobs are cheap to start. Elsewhere a batch shares one.
         """
         if not self.main:
             return []
@@ -106,8 +109,11 @@ class Run:
         ]
 
     def threads(self, rule: str, *name: str) -> int:
-        """The job's threads. Workers repeat each other's set-up, so a drawing job gets several
-        only if other drawing jobs cannot fill the cores."""
+        """Return the job's threads.
+
+        A drawing job's workers repeat each other's set-up, so it gets several only if the other
+        drawing jobs cannot fill the cores.
+        """
         most = self.workflow.cluster_threads or request(self.plan, rule, *name).most_threads
         drawing = len(self.study.sweeps) + self.study.paper_figures
         return 1 if rule == "draw_sweep" and drawing > (self.workflow.cores or drawing) else most
@@ -129,7 +135,7 @@ class Run:
         return [files.TALLIES.format(batch=batch) for batch in self.plan.batches_for(part)]
 
     def findings(self, *folders: str) -> list[str]:
-        """What the compare rule writes for these sweeps."""
+        """Name the files that the compare rule writes for these sweeps."""
         parts = (part for f in folders for part in self.plan.parts_of[self.study.sweep(f).folder])
         return [
             files.findings(kind).format(part=part)
@@ -138,7 +144,7 @@ class Run:
         ]
 
     def shard_lists(self, **settings: object) -> list[str]:
-        """The declared files of the points whose rows have these values, such as alpha=0.6."""
+        """Name the shard lists of the points whose rows have these values, such as alpha=0.6."""
         rows, parameters = self.study.rows, self.study.parameters
         names = [row.point.name for row in rows if row.particles and row.has(settings, parameters)]
         if not names:

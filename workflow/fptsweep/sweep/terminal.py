@@ -18,7 +18,7 @@ from fptsweep.sweep.storage import files
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.text import counted
 
-_MOVED = 0.03
+_MOVED = 0.03  # the share by which the lattice may move a start or a wall without a warning
 _PROGRESS_SECONDS = 5.0
 _MOST_NAMED = 5
 
@@ -29,6 +29,7 @@ def config_in_use(study: Study) -> str:
 
 
 def announcement(plan: Plan, missing: Mapping[str, Missing]) -> str:
+    """Say how large the study is, and what its missing part will cost."""
     study, total = plan.study, sum(piece.stop - piece.first for piece in plan.slices.values())
     points = len({row.point for row in study.rows})
     counts = (
@@ -51,6 +52,7 @@ def _expense(plan: Plan, missing: Mapping[str, Missing]) -> estimates.Expense:
 
 
 def too_large(plan: Plan, missing: Mapping[str, Missing], layout: Layout, free: float) -> str:
+    """Say that the study does not fit on its disk, and what to do about it."""
     cure = (
         "Lower `keep`"
         if any(piece.kept < piece.stop for piece in plan.slices.values())
@@ -76,7 +78,7 @@ def size(count: float) -> str:
 
 
 def moved_by_lattice(study: Study) -> Iterator[str]:
-    """A warning for each sweep whose starts or walls are far from a site."""
+    """Yield a warning for each sweep whose starts or walls are far from a site."""
     for sweep in study.sweeps:
         models = {row.point.model: None for row in sweep.rows if row.point.model.on_lattice}
         moved = [(*move, model) for model in models if (move := _largest_move(model))[0] > _MOVED]
@@ -104,7 +106,7 @@ def _largest_move(model: Model) -> tuple[float, str]:
                 f"length = {model.length:g} becomes {end:.{digits}g}",
             )
         )
-        if model.exits[1]:  # a start near that wall can move far, as seen from there
+        if model.exits[1]:  # a small move can be a large share of the distance to the right wall
             gap = model.length - model.x0
             words = f"length - x0 = {gap:.3g} becomes {end - start:.3g}"
             moves.append((abs((end - start) / gap - 1), words))
@@ -112,7 +114,7 @@ def _largest_move(model: Model) -> tuple[float, str]:
 
 
 class Progress:
-    """One line now and then. `due` has the planned seconds of each simulate job."""
+    """Shows a line of progress now and then. `due` has the planned seconds of each simulate job."""
 
     def __init__(self) -> None:
         self.due: dict[str, float] = {}
@@ -140,8 +142,8 @@ class Progress:
             self.show(f"After {duration(now - self._began)}: {', '.join(filter(None, words))}")
 
 
-def findings(plan: Plan, layout: Layout, asked: Sequence[tuple[str, ...]]) -> Iterator[str]:
-    """The verdicts of the rows that this run was asked for, and where to read more."""
+def closing_lines(plan: Plan, layout: Layout, asked: Sequence[tuple[str, ...]]) -> Iterator[str]:
+    """Report the verdicts of the rows that this run was asked for, and where to read more."""
     verdicts: Counter[str] = Counter()
     wrong = []
     for sweep in plan.study.sweeps:

@@ -31,7 +31,7 @@ def add_arrivals(
 
 
 def tally_columns(columns: Mapping[str, np.ndarray], right: np.ndarray, dt: float) -> Tally:
-    """`columns` are those of the samples, and `right` marks the arrivals at the right wall."""
+    """Tally the columns of some samples. `right` marks the arrivals at the right wall."""
     times, counted, late = columns["fpt"], columns["absorbed"], Late()
     if "entry" in columns:
         clock, entry = (np.rint(t / dt) if dt else t for t in (times, columns["entry"]))

@@ -25,7 +25,7 @@ class LifeTable:
         lost: np.ndarray,
         entries: Binned | None = None,
     ) -> "LifeTable":
-        """`lost` particles were last seen alive at the times `lost_at`.
+        """Make the table of a histogram, with `lost` particles censored at the times `lost_at`.
 
         `entries` bins the `entry_edge` of those that came late, and each of them outlives it.
         Ticks are taken in pairs, since near α = 1 a walk reaches its wall on every second one.
@@ -38,7 +38,7 @@ class LifeTable:
         events = np.bincount(
             np.searchsorted(edges, histogram.edges[1:]) - 1, histogram.counts, len(edges)
         )
-        if histogram.edges[-1] > edges[-1]:  # a last bin with half a pair shows only who got there
+        if histogram.edges[-1] > edges[-1]:  # a last bin of half a pair counts as censored
             lost_at = np.minimum(np.append(lost_at, np.inf), edges[-1])
             lost = np.append(lost, events[-1])
         events = events[:-1]
@@ -62,7 +62,7 @@ class LifeTable:
 
     @classmethod
     def of_tally(cls, tally: Tally, dt: float, horizon: float) -> "LifeTable":
-        """Of all its particles, the late ones included."""
+        """Make the table of all of a tally's particles, the late ones included."""
         late = tally.late
         sums = np.zeros((SUMS, 2, len(late.arrivals.values)))  # only the counts are used
         sums[0, 0] = late.arrivals.values
@@ -79,7 +79,7 @@ class LifeTable:
         return self.where(self.low >= start)
 
     def merged(self, most: int) -> "LifeTable":
-        """About `most` rows. Those between which a particle enters or is lost stay apart."""
+        """Merge down to about `most` rows, but never across a time of entry or of censoring."""
         if len(self.low) <= most:
             return self
         left = self.at_risk - self.events
@@ -96,6 +96,6 @@ class LifeTable:
 
 
 def _paired(edges: np.ndarray, horizon: float) -> np.ndarray:
-    """The even edges, reaching out to even ticks at both ends as far as the horizon allows."""
+    """Keep the even edges, and extend both ends to even ticks if the horizon allows."""
     ends = np.array([edges[0] - edges[0] % 2, edges[-1] + edges[-1] % 2])
     return np.union1d(edges[edges % 2 == 0], ends[ends <= horizon])

@@ -7,12 +7,15 @@ from scipy.special import gammaincinv
 
 from fptsweep.statistics.binning.life_table import LifeTable
 
-_FEWEST_LEFT = 5  # once fewer outlive a row, what later entries show cannot be joined to it
+_FEWEST_LEFT = 5  # the curve ends at the first row that fewer particles outlive
 _FIRST_EVENTS = 30
 
 
 def product_limit(rows: LifeTable) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """Edges from 0, S at each later one, and the mass between them. None if too few are at risk.
+    """Estimate the survival S by the product-limit (Kaplan–Meier) method.
+
+    It returns edges from 0, S at each later edge, and the mass between the edges, or None if too
+    few particles are at risk.
 
     S and the mass have three rows: the estimate, and the two ends of its 95% band.
     """
@@ -36,7 +39,7 @@ def product_limit(rows: LifeTable) -> tuple[np.ndarray, np.ndarray, np.ndarray] 
 
 
 def _spread(rows: LifeTable, depth: np.ndarray) -> np.ndarray:
-    """About a hundred rows, evenly in ln t, in ln S and in S, with arrivals between any two."""
+    """Choose about a hundred rows, evenly in ln t, ln S and S, with arrivals between any two."""
     last, arrived = len(depth) - 1, np.cumsum(rows.events[: len(depth)])
     first = int(np.searchsorted(arrived, 1 if rows.dt else min(_FIRST_EVENTS, arrived[-1])))
     logs = np.log(rows.high[: len(depth)])
@@ -53,7 +56,7 @@ def _spread(rows: LifeTable, depth: np.ndarray) -> np.ndarray:
 
 
 def _bounds(depth: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For −ln S, as for a Poisson count of the same relative variance.
+    """Bound −ln S as a Poisson count of the same relative variance would be bounded.
 
     The estimate of S is unbiased, so that of −ln S is too large by half its variance.
     """

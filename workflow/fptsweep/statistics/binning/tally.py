@@ -22,9 +22,9 @@ def low_edge(bins: np.ndarray) -> np.ndarray:
 
 
 def entry_edge(entry: np.ndarray, *, ticks: bool) -> np.ndarray:
-    """When a particle that enters late comes to be at risk: at the next edge, on an even tick.
+    """Return when a particle that enters late comes to be at risk: the next edge, on an even tick.
 
-    One that does not outlive that edge is left out. The others are then exact samples from it on.
+    A particle that does not outlive that edge is left out. The others are exact samples from there.
     """
     start = 2 * np.ceil(entry / 2 - 1e-9) if ticks else entry
     return np.where(start > 0, low_edge(bin_of(start) + 1), 0.0)
@@ -32,14 +32,14 @@ def entry_edge(entry: np.ndarray, *, ticks: bool) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Binned:
-    """The last axis of `values` runs over the bins from `first` on."""
+    """Numbers in consecutive bins. The last axis of `values` runs over the bins from `first` on."""
 
     first: int = 0
     values: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
     def of(cls, numbers: np.ndarray) -> "Binned":
-        """How many of these positive numbers each bin holds."""
+        """Count these positive numbers into bins."""
         if not len(numbers):
             return cls()
         bins = bin_of(numbers)
@@ -76,7 +76,7 @@ class Late:
     def of(
         cls, clock: np.ndarray, absorbed: np.ndarray, entry: np.ndarray, *, ticks: bool
     ) -> "Late":
-        """The alive have the horizon as their `clock`."""
+        """Count late particles. Those still alive have the horizon as their `clock`."""
         start = entry_edge(entry, ticks=ticks)
         seen = clock > start
         return cls(len(clock), Binned.of(start[seen]), Binned.of(clock[seen & absorbed]))
@@ -91,11 +91,11 @@ class Late:
 
 @dataclass(frozen=True)
 class Tally:
-    """`sums[p, w, b]` is Σ T^p for p = 0, 1, 2, over the wall w and the bin `first` + b, and
-    `sums[3]` counts the odd ticks.
+    """The counts and sums of a set of samples, in bins.
 
-    `sums` and `alive` count only particles watched from the start, which are a plain sample. So
-    nothing can take the `late` ones for such.
+    `sums[p, w, b]` is Σ T^p for p = 0, 1, 2, over the wall w and the bin `first` + b, and
+    `sums[3]` counts the odd ticks. `sums` and `alive` hold only the particles that were watched from
+    the start, which are a plain sample. The `late` ones are kept apart, since they are not.
     """
 
     first: int
@@ -106,7 +106,7 @@ class Tally:
 
     @classmethod
     def of(cls, clock: np.ndarray, wall: np.ndarray | int = 0, alive: int = 0) -> "Tally":
-        """From the absorbed particles' ticks or times, and their walls as 0 or 1."""
+        """Tally the absorbed particles' ticks or times, and their walls as 0 or 1."""
         if not len(clock):
             return cls(0, np.zeros((SUMS, 2, 0)), alive)
         bins = bin_of(clock)
@@ -133,7 +133,7 @@ class Tally:
         return self.alive + int(self.sums[0].sum()) + self.late.particles
 
     def at_wall(self, wall: int) -> "Tally":
-        """The arrivals at one wall, 0 for the left and 1 for the right, as if they were all."""
+        """Keep the arrivals at one wall, 0 for the left and 1 for the right, as if they were all."""
         sums = np.zeros_like(self.sums)
         sums[:, wall] = self.sums[:, wall]
         filled = np.flatnonzero(sums[0, wall])
@@ -141,7 +141,7 @@ class Tally:
         return Tally(self.first + first, sums[..., first:stop], 0)
 
     def histogram(self, dt: float, horizon: float) -> "Histogram":
-        """`horizon` is the last tick, or t_max."""
+        """Give the bins their edges, up to `horizon`, which is the last tick or t_max."""
         edges = Binned(self.first, self.sums).edges
         edges = np.minimum(np.floor(edges) if dt else edges, horizon)
         keep = np.diff(edges) > 0
@@ -186,7 +186,7 @@ class Histogram:
         return self.particles - np.append(0, np.cumsum(self.counts))
 
     def spread(self, most: int, *, linear: bool = True) -> np.ndarray:
-        """Indices of up to about `most` edges: evenly in ln t, in probability and perhaps in t."""
+        """Choose up to about `most` edges: evenly in ln t, in probability and perhaps in t."""
         last = len(self.edges) - 1
         logs = np.log(np.maximum(self.edges, 0.5 if self.dt else 1e-300))
         by_time = np.searchsorted(logs, np.linspace(logs[0], logs[-1], most * 3 // 5))

@@ -32,7 +32,7 @@ _AROUND_A_REFUSAL = re.compile(
 
 
 class TerminalFilter(logging.Filter):
-    """`progress` is told how many jobs are done, and of how many."""
+    """Hides routine messages, and tells `progress` how many of the jobs are done."""
 
     def __init__(
         self, is_dry_run: Callable[[], bool], progress: Callable[[int, int], None]

@@ -36,7 +36,7 @@ def has_accounting() -> bool:
 
 
 def queue(name: str, clusters: set[str]) -> dict[str, str] | None:
-    """The state of each listed job, hidden partitions included. None if SLURM does not answer."""
+    """Return each job's state, in hidden partitions too, or None if SLURM does not answer."""
     states: dict[str, str] = {}
     for cluster in clusters:
         flags = ["--all", "--states=all", "--noheader", "--format=%i|%T", f"--name={name}"]
@@ -59,7 +59,7 @@ def watch_jobs(registry: Any) -> None:
 
 
 def _watchful(executor: Any) -> Any:
-    """A subclass of the executor that also asks `squeue` about each job that it still waits for."""
+    """Make a subclass of the executor that also asks `squeue` about each job that it still waits for."""
 
     class Watchful(executor):
         def __init__(self, *arguments: Any) -> None:

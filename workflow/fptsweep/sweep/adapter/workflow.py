@@ -39,7 +39,10 @@ def cancel_timers() -> None:
 
 
 class Workflow:
-    """Make it while the Snakefile is read: only then does Snakemake say whether it is a module."""
+    """A view of Snakemake's workflow.
+
+    Create it while the Snakefile is read, since only then does Snakemake say whether it is a module.
+    """
 
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
@@ -59,7 +62,7 @@ class Workflow:
 
     @property
     def runs_jobs(self) -> bool:
-        """False in a dry run, and under such flags as --unlock, --dag, --lint and --touch."""
+        """Whether jobs will run. They do not in a dry run, or under --unlock, --dag, --lint or --touch."""
         return bool(self._get("executor")) and not (self.is_dry_run or self._get("only_touches"))
 
     @property
@@ -72,7 +75,7 @@ class Workflow:
 
     @property
     def on_cluster(self) -> bool:
-        """A dry run has no executor to ask, so there --jobs stands for a cluster."""
+        """Whether jobs are submitted. A dry run has no executor to ask, so --jobs decides there."""
         return self._get("submits_jobs") or (self.is_dry_run and self._get("job_limit") is not None)
 
     @property
@@ -82,7 +85,7 @@ class Workflow:
 
     @property
     def cluster_threads(self) -> int | None:
-        """A job's threads on a cluster. Snakemake tells it of the node's cores, and not of its own."""
+        """A job's threads on a cluster, where Snakemake would give it all the cores of its node."""
         if self._get("is_cluster_job"):
             return int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
         return 1 if self.on_cluster else None

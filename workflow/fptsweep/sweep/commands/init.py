@@ -14,7 +14,7 @@ _LINK = re.compile(r"!?\[([^]]+)\]\((?!\w+:)([^)#\s]+)[^)]*\)")  # to a file, an
 
 
 def without_checkout(text: str) -> str:
-    """A study's folder has no Snakefile for `snakemake` to find."""
+    """Change `snakemake` commands to `fptsweep run`, since a study's folder has no Snakefile."""
     return re.sub(r"\bsnakemake(?= --)", "fptsweep run", text)
 
 
@@ -35,7 +35,7 @@ def init(folder: Path) -> Iterator[str]:
 
 
 def _content(source: Path, copied: set[Path]) -> bytes:
-    """A page's link to a file that the study does not get becomes plain text."""
+    """Read a file to copy. In a page, links to files that are not copied become plain text."""
 
     def linked(link: re.Match[str]) -> str:
         target = Path(os.path.normpath(source.parent / link[2]))
@@ -48,7 +48,7 @@ def _content(source: Path, copied: set[Path]) -> bytes:
 
 
 def _create(target: Path, content: bytes) -> bool:
-    """False if something of that name is already there."""
+    """Write a new file. Return False if something of that name is already there."""
     if os.path.lexists(target):
         return False
     try:

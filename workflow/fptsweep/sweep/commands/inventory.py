@@ -28,6 +28,7 @@ def _plan(config: Path | None) -> Plan:
 
 
 def status(config: Path | None) -> Iterator[str]:
+    """Yield the lines of `fptsweep status`."""
     plan = _plan(config)
     yield f"The config is {plan.study.source}."
     missing = missing_files(plan, _LAYOUT)
@@ -69,6 +70,7 @@ def status(config: Path | None) -> Iterator[str]:
 
 
 def clean(config: Path | None, delete: bool) -> Iterator[str]:
+    """Yield the lines of `fptsweep clean`, and delete the unused files if told to."""
     plan = _plan(config)
     yield f"The config is {plan.study.source}."
     shards, work = _shards(plan)[1], _unused_work(plan)
@@ -102,6 +104,7 @@ def clean(config: Path | None, delete: bool) -> Iterator[str]:
 
 
 def _check_safe(plan: Plan, config: Path | None) -> None:
+    """Refuse to delete while a run is going on, or by a config that the last run did not use."""
     if any(Path(".snakemake/locks").glob("*")):
         raise InputError(
             "a run holds this folder's lock, so nothing was deleted. Wait for it, or if it was "
@@ -117,7 +120,7 @@ def _check_safe(plan: Plan, config: Path | None) -> None:
 
 
 def _shards(plan: Plan) -> tuple[list[Path], list[Path]]:
-    """The shards and count files in use, and the others. A file that is not named as a shard is neither."""
+    """Sort the shards and count files into the used and the unused. Other files are left out."""
     used = set()
     for point, slices in plan.slices_of.items():
         stored = Stored(point, _LAYOUT)
@@ -127,6 +130,7 @@ def _shards(plan: Plan) -> tuple[list[Path], list[Path]]:
 
 
 def _unused_work(plan: Plan) -> list[Path]:
+    """List the derived and half-written files that no job of the plan writes."""
     kept = {files.LAST_CONFIG, *(files.stamp(*job) for job in fingerprints.jobs(plan))}
     kept |= {files.DONE_MARKER.format(points=name) for name in (*plan.slices, *plan.batches)}
     kept |= {files.TALLIES.format(batch=name) for name in plan.batches}

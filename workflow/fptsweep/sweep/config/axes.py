@@ -39,18 +39,18 @@ def _hint(key: object, known: tuple[str, ...]) -> str:
 
 
 def read_axis(key: str, entry: object) -> list[Any]:
-    """The key's distinct values, in the order given."""
+    """Read the key's distinct values, in the order given."""
     written = listed(key, entry, KEYS[key].type)
     return list(dict.fromkeys(_read_value(key, value) for value in written))
 
 
 def read_numbers(name: str, entry: object) -> list[float]:
-    """The same for a parameter of a potential, which can be any number."""
+    """Read the distinct values of a potential's parameter, which can be any numbers."""
     return list(dict.fromkeys(values.number(name, value) for value in listed(name, entry)))
 
 
 def listed(key: str, entry: object, kind: type = float) -> list[Any]:
-    """The values as they were written, with ranges expanded. `kind` is float, int or str."""
+    """List the values as they were written, with ranges expanded. `kind` is float, int or str."""
     items = list(entry) if isinstance(entry, list | tuple) else [entry]
     if not items:
         raise InputError(f"{key} is an empty list. Give it a value, or leave the key out.")

@@ -107,7 +107,7 @@ def _switch(content: dict[str, Any], key: str, *, default: bool) -> bool:
 
 
 def _options(mapping: dict[str, Any]) -> dict[str, Any]:
-    """The settings that a sweep takes from the top level, unless it has its own."""
+    """Read the settings that can stand both at the top level and in a sweep."""
     found: dict[str, Any] = {}
     if "figures" in mapping:
         found["figures"] = values.choice("figures", mapping["figures"], ("all", "main", "none"))
@@ -143,7 +143,7 @@ def _name(sweep: object, number: int) -> str:
 
 
 def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
-    """One grid for each case. A formula that has a parameter in it stays as it was written."""
+    """Make one grid for each case. A formula that has a parameter in it stays as it was written."""
     check_keys(sweep, ("name", "cases", "parameters", "plots", "figures", "keep", *KEYS))
     cases = sweep.get("cases", [{}])
     if not isinstance(cases, list) or not cases or not all(isinstance(c, dict) for c in cases):

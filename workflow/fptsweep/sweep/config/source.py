@@ -20,7 +20,7 @@ def choose_study(
     imported: Mapping[str, Any] | None = None,
     snakefiles: Iterable[Path] = (),
 ) -> Study:
-    """The study, with the styles that lie in the run's folder, in config/ or beside its config."""
+    """Read the study, and find the styles in the run's folder, in config/ or beside its config."""
     study = _chosen(given, overrides, imported, snakefiles)
     folders = (Path(), OWN.parent, *(path.parent for path in given))
     styles = (path for folder in folders for path in sorted(folder.glob("[!.]*.mplstyle")))
@@ -35,7 +35,7 @@ def _chosen(
     imported: Mapping[str, Any] | None,
     snakefiles: Iterable[Path],
 ) -> Study:
-    """An importing workflow's config, else --configfile, else the run folder's, else the shipped."""
+    """Read the first config there is: the module's, --configfile, the folder's, the shipped one."""
     if imported:
         with located("the module's config"):
             return replace(read_study(dict(imported)), source="the module's config")

@@ -19,15 +19,16 @@ PAPER_SWEEP_NAME = "paper figure 4"
 
 
 def name_of(points: tuple[Point, ...]) -> str:
-    """The name of one point, or of several that are pooled."""
+    """Return the name of one point, or of several that are pooled."""
     others = " ".join(point.name for point in points[1:])
     return points[0].name + (f"+{digest(others)}" if others else "")
 
 
 @dataclass(frozen=True)
 class Row:
-    """`formula` is the potential as it was written, if that has `parameters` in it.
+    """A row of the summary: one point of a sweep, at one particle count.
 
+    `formula` is the potential as it was written, if that has `parameters` in it.
     A pooled row has `replicates`: the point at its other seeds, each with `particles` too.
     """
 
@@ -63,12 +64,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Sweep:
+    """A named set of rows, which are drawn together."""
+
     name: str
     rows: tuple[Row, ...]
     parameters: tuple[str, ...] = ()
     plots: tuple[Plot, ...] = ()
     figures: str = "all"  # or "main", or "none"
-    keep: int = limits.MAX_PARTICLES  # of each point's particles; the others are only counted
+    keep: int = limits.MAX_PARTICLES  # how many particles of each point are stored as samples
 
     @property
     def folder(self) -> str:
@@ -91,7 +94,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
-    """`text` is the config as it was written, for the report, and `source` says where it is."""
+    """A whole config. `text` is what was written, for the report, and `source` says where."""
 
     sweeps: tuple[Sweep, ...]
     seed: int

@@ -58,7 +58,7 @@ def _too_deep(line: int) -> InputError:
 
 
 def _check_depth(text: str) -> None:
-    """Before composing, which recurses."""
+    """Refuse deep nesting before the text is composed, since composing recurses."""
     depth = 0
     for event in yaml.parse(text, Loader=_Loader):
         depth += isinstance(event, yaml.CollectionStartEvent)

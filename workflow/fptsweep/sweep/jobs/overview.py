@@ -21,7 +21,7 @@ _RESULTS = ("verdict", "quantity", *(f"estimate{end}" for end in _ENDS), "reason
 
 
 def overview(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFrame:
-    """The keys that vary, the verdict, and the main estimate with its interval and exact value."""
+    """Select the keys that vary, the verdict, and the main estimate with its interval and theory."""
     quantity = _main_quantity(summary)
     results = summary[["verdict", "reason"]].assign(quantity=quantity)
     for end in _ENDS:
@@ -34,7 +34,7 @@ def overview(summary: pd.DataFrame, parameters: Sequence[str] = ()) -> pd.DataFr
 
 
 def _main_quantity(summary: pd.DataFrame) -> pd.Series:
-    """The first estimate with an interval, or in a row of theory alone the first exact value."""
+    """Choose each row's first estimate that has an interval, or without samples an exact value."""
     chosen = pd.Series(pd.NA, summary.index, "string")
     for name in reversed(_MAIN_ESTIMATES):
         exact = summary[f"{name}_theory"].abs() < float("inf")
@@ -44,7 +44,7 @@ def _main_quantity(summary: pd.DataFrame) -> pd.Series:
 
 
 def _varying_keys(summary: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
-    """In the order in which they deserve a column. A study of one row shows the required keys."""
+    """List the keys that vary, the most important first. If none does, list the required ones."""
     columns = list(summary.columns)
     keys = columns[1 : columns.index("particles") + 1]
     varying = [key for key in keys if summary[key].nunique(dropna=False) > 1]

@@ -48,9 +48,9 @@ def gather_tables(
     tables = {
         "curves": joined(keys, "curves"),
         "leapovers": joined(keys, "leapovers"),
-        "pooled": _in_all(joined(pooled_keys, "rows")),
-        "pooled_curves": _in_all(joined(pooled_keys, "curves")),
-        "pooled_leapovers": _in_all(joined(pooled_keys, "leapovers")),
+        "pooled": _with_total_particles(joined(pooled_keys, "rows")),
+        "pooled_curves": _with_total_particles(joined(pooled_keys, "curves")),
+        "pooled_leapovers": _with_total_particles(joined(pooled_keys, "leapovers")),
         "walk_against_flight": convergence.walk_against_flight(summary, parameters),
         "convergence_dt": convergence.convergence_in_dt(summary, parameters),
         "convergence_particles": convergence.convergence_in_particles(summary, parameters),
@@ -67,7 +67,7 @@ def _with_plain_names(table: pd.DataFrame, parameters: list[str]) -> pd.DataFram
 
 
 def _keys(rows: list[Row], parameters: list[str], layout: Layout) -> pd.DataFrame:
-    """The columns that say which row is which."""
+    """Make the columns that identify each row."""
     types = {name: _column_type(name) for name in KEYS} | dict.fromkeys(parameters, float)
     named = ["formula", *parameters] if parameters else []
     columns = [
@@ -106,8 +106,8 @@ def _with_seeds(keys: pd.DataFrame, pools: list[Row]) -> pd.DataFrame:
     return keys
 
 
-def _in_all(pooled: pd.DataFrame) -> pd.DataFrame:
-    """A pooled row's `particles` counts those of all its seeds."""
+def _with_total_particles(pooled: pd.DataFrame) -> pd.DataFrame:
+    """Let a pooled row's `particles` count those of all its seeds."""
     return pooled.assign(particles=pooled.particles * pooled.replicates)
 
 
@@ -123,7 +123,7 @@ def write_tables(plan: Plan, layout: Layout) -> None:
 
 
 def write_table(table: pd.DataFrame, stem: Path) -> None:
-    """The CSV has a byte-order mark if it needs one, without which Excel misreads UTF-8."""
+    """Write Parquet and CSV. Unless the CSV is ASCII it gets a byte-order mark, which Excel needs."""
     with whole_file(stem.with_suffix(".parquet")) as partial:
         table.to_parquet(partial, index=False)
     safe, plain = table.copy(), True

@@ -20,11 +20,14 @@ _BLOCK = 4096  # the least that a file takes on most file systems
 
 
 class Expense(NamedTuple):
+    """CPU time in seconds, and disk in bytes."""
+
     seconds: float
     disk: float
 
 
 def of_simulation(plan: Plan, missing: Mapping[str, Missing]) -> Expense:
+    """Estimate the expense of writing the missing files."""
     seconds = disk = 0.0
     for name, files in missing.items():
         piece = plan.slices[name]
@@ -36,7 +39,7 @@ def of_simulation(plan: Plan, missing: Mapping[str, Missing]) -> Expense:
 
 
 def of_analysis(plan: Plan) -> Expense:
-    """Of the fits, laws, tables and figures."""
+    """Estimate the expense of the fits, laws, tables and figures."""
     study = plan.study
     drawn = sum(sweep.figures != "none" for sweep in study.sweeps)
     seconds = sum(unit.seconds for part in plan.parts.values() for unit in part)
@@ -56,7 +59,7 @@ def file_seconds(piece: Slice, missing: Missing, file: Shard) -> float:
 
 
 def _count_bytes(point: Point, particles: int) -> float:
-    """A footer, and 20 bytes for each bin that is expected to hold a particle."""
+    """Estimate a count file's size: a footer, and 20 bytes for each bin that will hold a particle."""
     model = point.model
     walls, doublings = sum(model.exits), math.log2(particles + 1)
     bins = 32 * doublings * (2 if model.length is None else 1)
@@ -68,7 +71,7 @@ def _count_bytes(point: Point, particles: int) -> float:
 
 
 def free_bytes(layout: Layout) -> float:
-    """Where the samples go. It is infinite if the file system does not say."""
+    """Return the free space where the samples go, or infinity if the file system does not say."""
     folder = (layout.root / "samples").absolute()
     try:
         usage = shutil.disk_usage(

@@ -34,7 +34,7 @@ def fingerprint(plan: Plan, rule: str, *name: str) -> str:
 
 
 def jobs(plan: Plan) -> list[tuple[str, ...]]:
-    """The rule and wildcard of each stamped job in a whole run."""
+    """List the rule and wildcard of each stamped job in a whole run."""
     paper = [("paper_claims",), ("paper_figures",)] * plan.study.paper_figures
     return [
         *(("tally", batch) for batch in plan.batches),
@@ -52,7 +52,7 @@ def _style(path: Path) -> bytes:
 
 
 def code_files(name: str) -> list[Path]:
-    """The source files that a rule's job runs, and the templates and styles that lie beside them.
+    """List the source files that a rule's job runs, and the templates and styles beside them.
 
     The planning code is not followed into what it imports, since the plan that it makes is in the
     fingerprint itself.
@@ -73,8 +73,10 @@ def code_files(name: str) -> list[Path]:
 
 @cache
 def _loaded_by_name(path: Path) -> set[Path]:
-    """All modules of the folders from which this file loads a kind's code, and the modifiers that
-    wrap such code. What model/ loads only checks a model, or goes into its point's name."""
+    """List the modules that this file may load by name: whole folders, and the modifiers.
+
+    The code that model/ loads is left out, since it only checks a model or names its point.
+    """
     if path.is_relative_to(PACKAGE / "model"):
         return set()
     layers = _LOADS_BY_NAME.findall(path.read_text(encoding="utf-8"))

@@ -14,7 +14,7 @@ from fptsweep.sweep.storage.counts import CountFile, verify_counts
 from fptsweep.sweep.storage.files import Layout
 from fptsweep.sweep.storage.shards import Shard, gaps, listed_shards, opened, overlaps, verify
 
-_MOST_COMPLAINTS = 100
+_MOST_PROBLEMS = 100
 
 Range = tuple[int, int]
 
@@ -32,12 +32,12 @@ class Missing:
 
     @property
     def particles(self) -> int:
-        """Those that must be simulated."""
+        """The number of particles that must be simulated."""
         return sum(file.particles for file in (*self.shards, *self.counts))
 
 
 class Cover(NamedTuple):
-    """What makes up a range of particles: samples as far as `sampled`, then counts and gaps."""
+    """How a range of particles is stored: as samples up to `sampled`, then as counts, with gaps."""
 
     sampled: int
     counts: tuple[CountFile, ...] = ()
@@ -49,14 +49,14 @@ class Stored:
 
     def __init__(self, point: Point, layout: Layout) -> None:
         self.point, self.layout = point, layout
-        self.shards, strangers = listed_shards(layout.samples(point))
+        self.shards, other_files = listed_shards(layout.samples(point))
         self._reached = list(accumulate((shard.stop for shard in self.shards), max))
         counts, others = listed_shards(layout.counts(point))
         self.counts = [CountFile(file.first, file.stop, file.folder) for file in counts]
-        self._misnamed = [*strangers, *overlaps(self.shards), *others]
+        self._misnamed = [*other_files, *overlaps(self.shards), *others]
 
-    def complaints(self) -> Iterator[str]:
-        """One for each file that a run must not use."""
+    def problems(self) -> Iterator[str]:
+        """Yield a message for each file that a run must not use."""
         yield from self._misnamed
         for files, check in ((self.shards, verify), (self.counts, verify_counts)):
             for stored in files:
@@ -72,7 +72,7 @@ class Stored:
         return [s for s in self.shards[begin:end] if max(first, s.first) < min(stop, s.stop)]
 
     def cover(self, piece: Slice) -> Cover:
-        """No count file in it reaches across the end of a row."""
+        """Choose the files that cover a slice. No chosen count file reaches across a row's end."""
         sampled, counts, holes = piece.first, [], []
         for first, stop in pairwise(piece.edges):
             begin, end = (
@@ -107,7 +107,7 @@ class Stored:
         return found
 
     def to_tally(self, piece: Slice) -> list[tuple[Slice, Shard]]:
-        """The files that hold each of the slice's particles once. All must be there."""
+        """List files that hold each of the slice's particles once. A gap is an error."""
         if self._misnamed:
             raise InputError("\n".join(self._misnamed))
         cover = self.cover(piece)
@@ -120,16 +120,16 @@ class Stored:
         return [(sampled, file) for file in (*shards, *cover.counts)]
 
     def in_use(self, piece: Slice) -> list[Shard]:
-        """Samples beyond `keep` stay in use until they have been counted."""
+        """List the files that a slice needs. Samples beyond `keep` are needed until counted."""
         cover = self.cover(piece)
         ranges = [(piece.first, piece.kept), *cover.gaps]
         return [*(shard for each in ranges for shard in self.shards_in(*each)), *cover.counts]
 
 
 def _best_cover(first: int, kept: int, stop: int, counts: Sequence[CountFile]) -> Cover:
-    """The cover of [first, stop) with the fewest particles in gaps, and then the most in samples.
+    """Cover [first, stop) with the fewest particles in gaps, and then with the most in samples.
 
-    Samples reach as far as `kept`. It is a shortest path over the ends of the files.
+    Samples reach as far as `kept`. The cover is found as a shortest path over the files' ends.
     """
     ending = defaultdict(list)
     for file in counts:
@@ -160,21 +160,21 @@ def _best_cover(first: int, kept: int, stop: int, counts: Sequence[CountFile]) -
 
 
 def _on_grid(first: int, stop: int, size: int) -> Iterator[Range]:
-    """[first, stop), cut at the multiples of `size`."""
+    """Cut [first, stop) at the multiples of `size`."""
     for start in range(first - first % size, stop, size):
         yield max(start, first), min(start + size, stop)
 
 
 def missing_files(plan: Plan, layout: Layout) -> dict[str, Missing]:
-    """What each unfinished slice lacks. All bad files are named at once."""
-    missing, complaints = {}, []
+    """Find what each unfinished slice lacks. All bad files are refused at once."""
+    missing, problems = {}, []
     for point, slices in plan.slices_of.items():
         stored = Stored(point, layout)
-        complaints += stored.complaints()
+        problems += stored.problems()
         missing |= {piece.name: stored.missing(piece) for piece in slices}
-    if complaints:
-        hidden = len(complaints) - _MOST_COMPLAINTS
+    if problems:
+        hidden = len(problems) - _MOST_PROBLEMS
         raise InputError(
-            "\n".join(complaints[:_MOST_COMPLAINTS] + [f"And {hidden} more."] * (hidden > 0))
+            "\n".join(problems[:_MOST_PROBLEMS] + [f"And {hidden} more."] * (hidden > 0))
         )
     return {name: files for name, files in missing.items() if files}

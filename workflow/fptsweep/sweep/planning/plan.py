@@ -16,8 +16,8 @@ from fptsweep.sweep.config.study import Row, Study, name_of
 
 Item = TypeVar("Item")
 
-_SHARD_SECONDS = 4.0  # the most that a kill can lose on each core
-_COUNT_SECONDS = 8.0  # of a count file, at the cost of stored particles
+_SHARD_SECONDS = 4.0  # the most work in a shard, and so the most that a kill loses on each core
+_COUNT_SECONDS = 8.0  # the most work in a count file, if its particles cost what stored ones do
 _LARGEST_SHARD = 2**24
 _STORING_NANOSECONDS = 90  # the part of a particle's cost that counting it saves
 _SECONDS_A_SLICE = 0.02  # opening, syncing and listing
@@ -80,7 +80,7 @@ class FitUnit:
 
     @property
     def sampled_counts(self) -> list[int]:
-        """A count of 0 asks for the theory alone."""
+        """The counts above 0. A count of 0 asks for the theory alone."""
         return [count for count in self.counts if count]
 
     @property
@@ -89,9 +89,10 @@ class FitUnit:
 
 
 class Plan:
-    """`batches` are the slices that one job tallies, and `parts` what one job fits or compares.
+    """A study cut into jobs.
 
-    Neither mixes the needs of different sweeps, so that a sweep can be run alone.
+    A batch holds the slices that one job tallies, and a part holds the units that one job fits or
+    compares. Neither mixes the needs of different sweeps, so that a sweep can be run alone.
     """
 
     def __init__(self, study: Study) -> None:
@@ -121,7 +122,7 @@ class Plan:
             self.slices_of[piece.point].append(piece)
 
     def _cut(self, needs: dict[Point, dict[str, tuple[int, ...]]]) -> None:
-        """A full slice is a batch of its own. The rest share with others of the same sweeps."""
+        """Cut the points into slices, and pack those that the same sweeps need into batches."""
         seconds, shards = self.study.job_seconds, 0
         shared: dict[tuple[str, ...], list[Slice]] = defaultdict(list)
         for point, by_sweep in needs.items():
@@ -158,7 +159,7 @@ class Plan:
                 self.batches[f"{folder}.{numbers[folder]}"] = pack
 
     def simulated_by(self, name: str) -> list[Slice]:
-        """A simulate job has the name of one slice, or of a batch."""
+        """Return the slices of a simulate job, which is named after one slice or after a batch."""
         return [self.slices[name]] if name in self.slices else planned(self.batches, name)
 
     def slices_for(self, part: str) -> list[Slice]:

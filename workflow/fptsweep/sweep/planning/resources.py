@@ -14,12 +14,14 @@ _CHEAP_LAW_SECONDS, _CHEAP_COMPARE_SECONDS = 0.1, 20.0  # for one point, and for
 
 @dataclass(frozen=True)
 class Request:
+    """What one job is expected to need."""
+
     seconds: float  # on one core
     megabytes: float
     most_threads: int = 1
 
     def minutes(self, threads: int, attempt: int) -> int:
-        """Room for a slower node, and for start-up and compilation."""
+        """Return the time to ask for, with room for a slower node, start-up and compilation."""
         return attempt * (4 + math.ceil(2 * self.seconds / threads / 60))
 
     def memory(self, threads: int, attempt: int) -> int:
@@ -31,15 +33,18 @@ def request(plan: Plan, rule: str, *name: str) -> Request:
 
 
 def is_light(plan: Plan) -> bool:
+    """Whether the fits, tables and report can run on a login node."""
     return len(plan.study.rows) <= _LIGHT_ROWS
 
 
 def has_few_samples(plan: Plan) -> bool:
+    """Whether the tallies can run on a login node."""
     particles = sum(_to_read(piece) for piece in plan.slices.values())
     return is_light(plan) and particles <= _LIGHT_PARTICLES
 
 
 def has_cheap_laws(plan: Plan) -> bool:
+    """Whether the compare jobs are too short to be worth a process each."""
     units = [unit for part in plan.parts.values() for unit in part]
     return sum(unit.seconds for unit in units) <= _CHEAP_COMPARE_SECONDS and all(
         cost_of(unit.point, sampled=False).law_seconds <= _CHEAP_LAW_SECONDS for unit in units
@@ -68,7 +73,7 @@ def priorities(plan: Plan) -> dict[tuple[str, ...], float]:
 
 
 def _to_read(piece: Slice) -> float:
-    """Its samples, and as many again as take the time of reading its count files."""
+    """Count the slice's samples, and 20,000 for each count file, which takes as long to read."""
     return piece.kept - piece.first + 2e4 * (piece.stop - piece.kept) / piece.count_size
 
 

@@ -1,4 +1,4 @@
-"""The counts that stand in for particles beyond `keep`. docs/results.md states their format.
+"""The counts that stand in for particles beyond `keep`. docs/workflow.md states their format.
 
 A count file holds the tally of a range of particles, and is named as their shard would be. It
 cannot be split, so a row that ends inside one gets files of its own, which overlap it.
@@ -56,7 +56,7 @@ class CountFile(Shard):
 
 
 def write_counts(point: Point, target: Shard, tally: Tally, revision: int, staging: Path) -> None:
-    """`revision` is that of the sampler which drew the particles."""
+    """Write a count file. `revision` is that of the sampler which drew the particles."""
     metadata = description(point, target) | {
         "format_version": FORMAT_VERSION,
         "sampler_revision": revision,
@@ -70,11 +70,13 @@ def write_counts(point: Point, target: Shard, tally: Tally, revision: int, stagi
 
 
 def verify_counts(point: Point, stored: Shard, file: pq.ParquetFile) -> None:
+    """Refuse a count file that is not what its name says."""
     metadata = metadata_of(file, stored.path, COUNTS_KEY, FORMAT_VERSION)
     check_description(point, stored, metadata if file.schema_arrow == _SCHEMA else None)
 
 
 def read_counts(point: Point, stored: Shard) -> Tally:
+    """Read a count file, and refuse it if it is damaged."""
     with opened(stored.path) as file:
         verify_counts(point, stored, file)
         table = file.read(use_threads=False)
@@ -87,7 +89,7 @@ def read_counts(point: Point, stored: Shard) -> Tally:
 
 
 def _as_table(tally: Tally) -> pa.Table:
-    """One row for each event and bin that has a particle."""
+    """Make one row for each event and bin that has a particle."""
     late = tally.late
     events = {wall: Binned(tally.first, tally.sums[:, i]) for i, wall in enumerate(_WALLS)} | {
         "alive": Binned(-1, np.array([tally.alive])),
@@ -113,7 +115,7 @@ def _from_table(table: pa.Table) -> Tally:
     sums = np.array([table[name].to_numpy() for name in _SUMS], dtype=float)
 
     def binned(*names: str) -> Binned:
-        """The sums, by event and bin."""
+        """Gather the sums of these events, by event and bin."""
         used = bins[np.isin(events, names)]
         first, stop = (int(used.min()), int(used.max()) + 1) if len(used) else (0, 0)
         values = np.zeros((SUMS, len(names), stop - first))

@@ -37,7 +37,7 @@ PAPER_FIGURES = (
     "mean_fpt",
 )
 
-# As the rules name them. A workflow that imports ours as a module may add a prefix.
+# These are the paths as the rules name them. A workflow that imports ours as a module may add a prefix.
 DONE_MARKER = "results/work/simulated/{points}.txt"
 SHARD_LIST = "results/work/shards/{point}.txt"
 TALLIES = "results/work/tallies/{batch}.parquet"
@@ -60,6 +60,8 @@ def findings(table: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
+    """The paths under one results folder."""
+
     root: Path = Path("results")
 
     def samples(self, point: Point) -> Path:
@@ -69,12 +71,12 @@ class Layout:
         return self.root / "counts" / point.name
 
     def staging(self, folder: Path) -> Path:
-        """Where a file for a point's folder is written: on its file system, but out of readers' sight."""
+        """Choose where to write a file for this folder: on its file system, but not inside it."""
         work = self.root / "work" / "unfinished"
         return work if _device(work) == _device(folder) else _beside(folder)
 
     def half_written(self, folder: Path) -> Iterator[tuple[int, Path]]:
-        """Each unfinished shard, with its first particle. Format 1 also allows them among the shards."""
+        """Yield each unfinished file with its first particle. Old ones may lie among the shards."""
         for place in {folder, self.staging(folder), _beside(folder)}:
             start = "." if place == folder else f".{folder.name}."
             for path in place.glob(f"{start}{'[0-9]' * 14}-*.partial"):
@@ -86,7 +88,7 @@ class Layout:
 
 @contextmanager
 def whole_file(path: Path | str, staging: Path | None = None) -> Iterator[Path]:
-    """A hidden file, beside `path` or in `staging`, that takes its name once it is on the disk."""
+    """Yield a hidden file to write, beside `path` or in `staging`. Once synced it becomes `path`."""
     path = Path(path)
     name = f".{path.parent.name}.{path.name}.{uuid.uuid4().hex[:8]}.partial"
     partial = (staging or path.parent) / name
@@ -156,7 +158,7 @@ def logged(path: str) -> Iterator[None]:
 
 
 def remove(path: Path) -> None:
-    """A derived file or folder that the config no longer asks for."""
+    """Delete a derived file or folder that the config no longer asks for."""
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)
     else:

@@ -30,6 +30,12 @@ if TYPE_CHECKING:
 _TABLES = (*files.TABLES, "paper_claims")
 
 
+def parameters_of(summary: pd.DataFrame) -> list[str]:
+    """Name the potentials' parameters. Their columns stand between `formula` and `t_max`."""
+    names = list(summary.columns)
+    return names[names.index("formula") + 1 : names.index("t_max")] if "formula" in names else []
+
+
 class Results:
     """A finished study, as `load` returns it.
 
@@ -92,7 +98,7 @@ class Results:
         0.5
         """
         cells = self._cells(row)
-        keys = [key for key in FIELDS if key not in self._parameters]
+        keys = [key for key in FIELDS if key not in parameters_of(self.summary)]
         return Model(**{key: cells[key] for key in keys if pd.notna(cells.get(key))})
 
     def samples(self, row: Any) -> pd.DataFrame:
@@ -178,18 +184,8 @@ class Results:
         # Imported on demand, since the figures build on this module and load Matplotlib.
         return import_module("fptsweep.figures.user_axes").plot(self, y, x, by, sweep, ax)
 
-    @property
-    def _parameters(self) -> list[str]:
-        """The potentials' parameters. One may bear the name of a key that came after it."""
-        columns = list(self.summary.columns)
-        return (
-            columns[columns.index("formula") + 1 : columns.index("t_max")]
-            if "formula" in columns
-            else []
-        )
-
     def _kept(self, name: str, count: int) -> int:
-        """How many of the point's first `count` particles should be there as samples."""
+        """Return how many of the point's first `count` particles should be stored as samples."""
         shards = stored_shards(self.folder / "samples" / name)
         stored = next(gaps(shards, 0, count), (count,))[0]
         counts, _ = listed_shards(self.folder / "counts" / name)

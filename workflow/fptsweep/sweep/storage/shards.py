@@ -52,20 +52,20 @@ def shard_at(path: Path) -> Shard | None:
 
 
 def listed_shards(folder: Path) -> tuple[list[Shard], list[str]]:
-    """The folder's shards, by their names alone and in order, and a complaint for each other file."""
+    """List the folder's shards in order, without opening them, and a message for each other file."""
     try:
         names = [path.name for path in folder.iterdir() if not path.name.startswith((".", "_"))]
     except (FileNotFoundError, NotADirectoryError):
         return [], []
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}. Make it readable.") from None
-    shards, complaints = [], []
+    shards, problems = [], []
     for name in sorted(names):
         if shard := shard_at(folder / name):
             shards.append(shard)
         else:
-            complaints.append(f"{folder / name} is not a shard of this point. {_MOVE}")
-    return shards, complaints
+            problems.append(f"{folder / name} is not a shard of this point. {_MOVE}")
+    return shards, problems
 
 
 def overlaps(shards: list[Shard]) -> Iterator[str]:
@@ -81,15 +81,15 @@ def overlaps(shards: list[Shard]) -> Iterator[str]:
 
 
 def stored_shards(folder: Path) -> list[Shard]:
-    """In order. Other files and overlaps are refused."""
-    shards, strangers = listed_shards(folder)
-    if complaints := [*strangers, *overlaps(shards)]:
-        raise InputError("\n".join(complaints))
+    """List the folder's shards in order. Other files and overlaps are refused."""
+    shards, other_files = listed_shards(folder)
+    if problems := [*other_files, *overlaps(shards)]:
+        raise InputError("\n".join(problems))
     return shards
 
 
 def gaps(shards: list[Shard], first: int, stop: int) -> Iterator[tuple[int, int]]:
-    """The stretches of [first, stop) that no shard holds."""
+    """Yield the ranges of [first, stop) that no shard holds."""
     for shard in shards:
         if first < min(shard.first, stop):
             yield first, min(shard.first, stop)
@@ -99,7 +99,7 @@ def gaps(shards: list[Shard], first: int, stop: int) -> Iterator[tuple[int, int]
 
 
 def holding(folder: Path, first: int, stop: int) -> list[Shard]:
-    """The shards with the particles [first, stop), which must all be there."""
+    """List the shards that hold the particles [first, stop), which must all be there."""
     shards = stored_shards(folder)
     if gap := next(gaps(shards, first, stop), None):
         raise InputError(f"{folder} lacks the particles {gap[0]} to {gap[1]}. Run the study again.")
@@ -107,7 +107,7 @@ def holding(folder: Path, first: int, stop: int) -> list[Shard]:
 
 
 def description(point: Point, shard: Shard) -> dict[str, Any]:
-    """What a stored file's metadata says of it."""
+    """Make the metadata of a shard or count file."""
     kind = point.model.kind
     return {
         "format_version": FORMAT_VERSION,
@@ -139,6 +139,7 @@ def sample_fields(model: Model) -> list[pa.Field]:
 def write_shard(
     point: Point, shard: Shard, blocks: Iterable["pd.DataFrame"], staging: Path
 ) -> None:
+    """Write the blocks as the row groups of a shard, which appears whole or not at all."""
     fields = sample_fields(point.model)
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(description(point, shard))})
     options = {
@@ -161,6 +162,7 @@ def write_shard(
 
 @contextmanager
 def opened(path: Path) -> Iterator[pq.ParquetFile]:
+    """Open a Parquet file with its checksums. A failure becomes a refusal that names the file."""
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             yield file
@@ -180,7 +182,7 @@ def damaged(path: Path, cause: str) -> InputError:
 def metadata_of(
     file: pq.ParquetFile, path: Path, key: bytes = METADATA_KEY, newest: int = FORMAT_VERSION
 ) -> dict[str, Any] | None:
-    """None for a file that fptsweep did not write."""
+    """Read a file's metadata, or return None if fptsweep did not write it."""
     found = file.metadata.metadata or {}
     if key != COUNTS_KEY and COUNTS_KEY in found:
         raise InputError(
@@ -209,6 +211,7 @@ def verify(point: Point, shard: Shard, file: pq.ParquetFile) -> int:
 
 
 def check_description(point: Point, shard: Shard, metadata: dict[str, Any] | None) -> int:
+    """Refuse a file of another point or range, or of a wrong sampler. Return its revision."""
     metadata = metadata or {}
     found = [metadata.get(key) for key in ("identity", "first", "stop")]
     if found != [point.identity, shard.first, shard.stop]:

@@ -38,6 +38,7 @@ def checksum(path: Path) -> str:
 def stamped(
     stamp: str, fingerprint: str, read: Iterable[Any], written: Iterable[str], log: str
 ) -> Iterator[None]:
+    """Wrap a job's work, and write its log and, if it succeeds, its stamp."""
     with logged(log):
         sums = {str(path): checksum(Path(path)) for path in read}
         yield
@@ -47,7 +48,7 @@ def stamped(
 
 @contextmanager
 def script_job(job: Any) -> Iterator[Any]:
-    """Around the work of a `script:` rule, which has a process of its own."""
+    """Wrap the work of a `script:` rule, which has a process of its own, and stamp it."""
     collect_rarely()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it with no traceback

@@ -22,7 +22,7 @@ _BINNED = ("entries", "arrivals", "leapovers")
 
 
 def as_cells(tally: Tally) -> dict[str, Any]:
-    """Numbers and flat arrays, under the same names for every tally."""
+    """Flatten a tally into the cells of one row."""
     late = tally.late
     cells = {"alive": tally.alive, "first_bin": tally.first, "sums": tally.sums.ravel()}
     for name, binned in zip(_BINNED, (late.entries, late.arrivals, tally.leapovers), strict=True):
@@ -46,7 +46,7 @@ def write_tallies(tallies: Tallies, output: str) -> None:
 
 
 def read_tallies(paths: Iterable[str], units: list[FitUnit]) -> Tallies:
-    """For each unit and count n, the tally of its first n particles at each seed."""
+    """For each unit and count n, add up the tallies of the first n particles of its seeds."""
     names = sorted({point.name for unit in units for point in unit.points})
     ranges: dict[str, dict[int, Tally]] = defaultdict(dict)
     for path in paths:
