@@ -41,16 +41,13 @@ class _Helper:
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         options |= _HELPER_OPTIONS
         update_wrapper(self, function)
+        self.py_func = function  # this is Numba's name for the function as it was written
         self._from_python = numba.njit(**options)(function)
         self._from_kernels = numba.njit(no_cpython_wrapper=True, **options)(function)
         self._numba_type_ = numba.typeof(self._from_kernels)  # Numba looks for this attribute
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self._from_python(*arguments, **named)
-
-    def __getattr__(self, name: str) -> Any:
-        """In all else it stands for Numba's dispatcher."""
-        return getattr(object.__getattribute__(self, "_from_kernels"), name)
 
 
 def inline(function: Function) -> Function:
