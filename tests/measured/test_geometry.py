@@ -1,5 +1,6 @@
 """Fits to confined times, with their geometry stated and without."""
 
+import numpy as np
 import pytest
 
 from fptsweep import InputError, Model, assess, simulate
@@ -16,9 +17,9 @@ def flags_of(keys):
     return [f"--{key}={value}" for key, value in keys.items()]
 
 
-def near(truth, found):
+def near(truth, found, key="alpha"):
     """Within twice the 95% interval's reach, which fails by chance once in 10,000 times."""
-    value, low, high = found["alpha"], found["alpha_low"], found["alpha_high"]
+    value, low, high = found[key], found[f"{key}_low"], found[f"{key}_high"]
     return value - 2 * (value - low) <= truth <= value + 2 * (high - value)
 
 
@@ -41,7 +42,8 @@ def test_the_process_alpha_and_diffusivity_are_found_in_a_box(process):
     found = assess(times, geometry=keys)
     assert found.preferred == process and near(0.5, found.as_json())
     assert not near(0.55, found.as_json())
-    assert found.laws[process].diffusivity == pytest.approx(3, rel=0.05)
+    law = found.as_json()["laws"][process]
+    assert near(3, law, "diffusivity") and not near(3.3, law, "diffusivity")
     assert assess(times).rivals["box"].shape == pytest.approx(5, rel=0.3)
 
 
@@ -69,6 +71,10 @@ def test_a_wrong_geometry_is_questioned(wrong):
     found = assess(simulate(Model(0.6, **BOX), 3000).fpt, geometry=wrong)
     assert "A box" in found.warnings[0] and "`geometry`" in found.warnings[0]
     assert "--" not in str(found)
+
+
+def test_times_that_no_law_comes_near_are_answered():
+    assert assess(np.logspace(-200, 200, 300), geometry=BOX).preferred == "neither"
 
 
 def test_own_samples_bring_their_geometry(capsys):

@@ -31,6 +31,7 @@ from fptsweep.measured.readers.columns import ROLES
 from fptsweep.measured.readers.measurements import Measurements
 
 _ALPHA = ("alpha", "alpha_low", "alpha_high")
+_DIFFUSIVITY = ("diffusivity", "diffusivity_low", "diffusivity_high")
 _QUALITY = ("log_likelihood", "p")
 
 
@@ -106,7 +107,8 @@ class Assessment(Comparison):
     geometry : Geometry
         The start, walls and force that were stated or assumed. Print it for a description.
     laws : dict
-        For each process: α with its interval, `time_scale`, `diffusivity`, `log_likelihood` and `p`.
+        For each process: `alpha` and `diffusivity` with their ``_low`` and ``_high``, `time_scale`,
+        `log_likelihood` and `p`. The diffusivity is NaN unless the geometry was stated.
     rivals : dict
         For each alternative law: `shape`, `scale`, `log_likelihood` and `p`.
     as_good : list of str
@@ -202,7 +204,7 @@ class Assessment(Comparison):
             "log_likelihood_ratio": self.evidence,
             **_fields(self, *_ALPHA),
             "laws": {
-                process: _fields(fit, *_ALPHA, "time_scale", "diffusivity", *_QUALITY)
+                process: _fields(fit, *_ALPHA, "time_scale", *_DIFFUSIVITY, *_QUALITY)
                 for process, fit in self.laws.items()
             },
             "rivals": {

@@ -81,7 +81,11 @@ def _law(fit: LawFit) -> str:
         return "fits, but so does a box"
     text = f"alpha = {_with_interval(fit.alpha, fit.alpha_low, fit.alpha_high, '')}"
     text += f", time scale {fit.time_scale:.4g}"
-    return text + f", D = {fit.diffusivity:.4g}" * math.isfinite(fit.diffusivity)
+    if math.isfinite(fit.diffusivity):
+        text += (
+            f", D = {fit.diffusivity:.4g} ({fit.diffusivity_low:.4g} to {fit.diffusivity_high:.4g})"
+        )
+    return text
 
 
 def _alternative(found: Comparison, name: str) -> str:

@@ -45,13 +45,15 @@ class Fit:
 
 @dataclass(frozen=True)
 class LawFit(Fit):
-    """The fit of the walk or the flight. `diffusivity` is NaN unless the start was stated."""
+    """The fit of the walk or the flight. D and its interval are NaN unless the start was stated."""
 
     alpha: float
     alpha_low: float
     alpha_high: float
     time_scale: float
     diffusivity: float
+    diffusivity_low: float
+    diffusivity_high: float
 
 
 @dataclass(frozen=True)
@@ -157,11 +159,15 @@ def fit_law(process: str, data: Likelihood, geometry: Geometry) -> LawFit:
     """
     maxima = [maximise(family, data) for family in families_of(process, data, geometry)]
     best = max(maxima, key=_log_likelihood)
-    close = [m for m in maxima if m.log_likelihood > best.log_likelihood - INTERVAL_DROP]
+    close = [m for m in maxima if m.log_likelihood >= best.log_likelihood - INTERVAL_DROP]
     low, high = max(min(m.low for m in close), 0.0), min(max(m.high for m in close), 1.0)
     scale = best.scale * data.unit
-    diffusivity = geometry.unit_length ** (2 * best.shape) / scale if geometry.stated else math.nan
-    return LawFit(*_quality(best, data), best.shape, low, high, scale, diffusivity)
+    alphas, logs = np.hstack([[[best.shape], [math.log(best.scale)]], *(m.outline for m in close)])
+    log_length = math.log(geometry.unit_length) if geometry.stated else math.nan
+    with np.errstate(over="ignore"):
+        found = np.exp(2 * alphas * log_length - logs) / data.unit
+    diffusivity = float(found[0]), float(found.min()), float(found.max())
+    return LawFit(*_quality(best, data), best.shape, low, high, scale, *diffusivity)
 
 
 def fit_alternative(name: str, data: Likelihood) -> AlternativeFit:

@@ -37,7 +37,12 @@ class Family:
 
 @dataclass(frozen=True)
 class Maximum:
-    """A family's best fit. An end of the shape's 95% interval is infinite if it is out of range."""
+    """A family's best fit. An end of the shape's 95% interval is infinite if it is out of range.
+
+    `outline` has shapes in its first row and ln of scales in its second. They trace the contour at
+    which the log-likelihood has fallen by `INTERVAL_DROP`, so the range of any function along it is
+    that function's 95% interval.
+    """
 
     shape: float
     low: float
@@ -45,6 +50,7 @@ class Maximum:
     scale: float
     log_likelihood: float
     hazard: np.ndarray
+    outline: np.ndarray
 
 
 def maximise(family: Family, data: Likelihood) -> Maximum:
@@ -90,9 +96,22 @@ def maximise(family: Family, data: Likelihood) -> Maximum:
             np.interp(math.sqrt(INTERVAL_DROP), *np.array([depth, shapes])[:, [last, last + step]])
         )
 
-    hazard = family.hazards(shapes[[top]])(np.zeros(1, dtype=int), logs[[top]])[0]
+    both = logs[top] + np.array([0, _DERIVATIVE_STEP])
+    hazards = family.hazards(shapes[[top]])(np.zeros(2, dtype=int), both)
     low, high = end(inside[0], -1), end(inside[-1], 1)
-    return Maximum(float(shapes[top]), low, high, math.exp(logs[top]), float(scores[top]), hazard)
+    along = np.linspace(max(low, shapes[0]), min(high, shapes[-1]), 41)
+    room = np.maximum(INTERVAL_DROP - np.interp(along, shapes, depth) ** 2, 0)
+    middle, reach = np.interp(along, shapes, logs), np.sqrt(2 * room / _information(data, hazards))
+    outline = np.array([np.tile(along, 2), np.append(middle - reach, middle + reach)])
+    scale, score = math.exp(logs[top]), float(scores[top])
+    return Maximum(float(shapes[top]), low, high, scale, score, hazards[0], outline)
+
+
+@np.errstate(all="ignore")
+def _information(data: Likelihood, hazards: np.ndarray) -> float:
+    """Fisher's information on ln of the scale, from the hazards at two neighbouring scales."""
+    here, nudged = data.row_hazards(hazards)
+    return float(np.fmax(data.derivatives(here, (nudged - here) / _DERIVATIVE_STEP)[1], 1e-6))
 
 
 @np.errstate(all="ignore")
