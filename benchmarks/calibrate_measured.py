@@ -153,6 +153,18 @@ def force_trial(size: int, force: str, seed: int) -> list[dict]:
     return [{"force": force} | confined_outcome(model, FORCES[force], size, seed)]
 
 
+def diffusivity_trial(size: int, domain: str, seed: int) -> list[dict]:
+    """The true process's own interval for D. The start is far from 1, so that D depends on α."""
+    keys = {"x0": 100, "length": 600 if domain == "box" else None}
+    model = Model(ALPHAS[seed % len(ALPHAS)], process=(WALK, FLIGHT)[seed % 2], **keys)
+    passages = PassageTimes(simulate(model, size, seed + size).fpt.to_numpy())
+    censoring = infer_censoring(passages, None, None)
+    data = Likelihood.of(censoring.arrivals, censoring.table_limit)
+    fit = fit_law(model.process, data, Geometry.of(keys))
+    covered = fit.diffusivity_low <= 1 <= fit.diffusivity_high
+    return [{"size": size, "domain": domain, "D covered": covered}]
+
+
 def dead_time_trial(size: int, process: str, seed: int) -> list[dict]:
     """The detector misses the first 3, 10 or 30% of the arrivals."""
     model = Model(ALPHAS[seed % len(ALPHAS)], 1, process)
@@ -194,6 +206,7 @@ PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
     "complete": (complete_trial, (WALK, FLIGHT), ["size"], 150),
     "boxes": (box_trial, tuple(BOXES), ["size", "box"], 60),
     "forces": (force_trial, tuple(FORCES), ["size", "force"], 30),
+    "diffusivity": (diffusivity_trial, ("half-line", "box"), ["size", "domain"], 200),
     "dead-time": (dead_time_trial, (WALK, FLIGHT), ["size"], 60),
     "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 30),
     "wall": (wall_trial, (1, 2), ["size", "site"], 300),
