@@ -11,11 +11,12 @@ if TYPE_CHECKING:
 
 
 def check_domain(model: "Model") -> None:
+    """Refuse walls that absorb nothing, a start outside them, or a target too small to find."""
     _check_walls(model)
     _check_start(model)
     if model.radius is None or model.dimension < 3:
         return
-    # The chance of finding the target, or in a closed cell the rate, goes as this ratio's power.
+    # The chance of finding the target, or in a cell the rate, falls as this ratio to the power d − 2.
     outer = "x0" if model.length is None else "length"
     decades = math.log10(getattr(model, outer) / model.radius)
     most = limits.MAX_TRAP_DEPTH / math.log(10) / (model.dimension - 2)

@@ -1,4 +1,4 @@
-"""What is simulated. A Model that exists is valid."""
+"""The Model, which says what is simulated. It is checked when it is made, so it is always valid."""
 
 import math
 from dataclasses import MISSING, dataclass, replace
@@ -34,11 +34,11 @@ class Model(Settings):
     alpha : float
         The index α, above 0 and at most 1. The Lévy index is 2α, so 1 is Brownian motion.
     x0 : float
-        The start. The left wall is at 0.
+        The start. The left wall is at 0, unless `radius` is given.
     process : {"compounded", "levy"}
         The compounded walk, or the Lévy flight.
     dt : float
-        The length of a tick. The default, 0, is the continuum limit.
+        The time step Δt, which is called a tick. The default, 0, is the continuum limit.
     diffusivity : float
         The generalised diffusion coefficient D.
     length : float, optional
@@ -79,6 +79,8 @@ class Model(Settings):
     0.1767766952966...
     >>> Model(0.6, 1, length=3, right="reflecting").exits
     (True, False)
+    >>> Model(0.6, 2, dimension=3, radius=1).escapes
+    True
     """
 
     def __post_init__(self) -> None:
@@ -87,7 +89,7 @@ class Model(Settings):
         check_steps(self)
         check_domain(self)
         self.kind.check(self)
-        if not self.wall_is_moved:  # or else `from_wall` has been checked
+        if not self.wall_is_moved:  # a moved wall's checks are those of `from_wall`
             self._check_potential()
             if self.on_lattice:
                 self._check_lattice()
@@ -112,6 +114,7 @@ class Model(Settings):
 
     @property
     def kind(self) -> Kind:
+        """The entry in the table of kinds that names this model's sampler, law and cost."""
         return kind_of(self)
 
     @property
@@ -121,10 +124,12 @@ class Model(Settings):
 
     @property
     def on_lattice(self) -> bool:
+        """Whether this is the compounded walk with a time step above 0."""
         return self.process == WALK and self.dt > 0
 
     @property
     def free_half_line(self) -> bool:
+        """Whether the only wall is at 0, and there is no potential."""
         return self.length is None and self.potential is None and self.radius is None
 
     @property
@@ -146,6 +151,7 @@ class Model(Settings):
 
     @property
     def landscape(self) -> Landscape:
+        """The scan of the potential over the domain. The model must have a potential."""
         assert self.potential is not None
         return landscape_of(
             self.potential, self.beta, self.length, self.radius or 0.0, self.dimension
@@ -172,7 +178,7 @@ class Model(Settings):
 
     @property
     def shared_table(self) -> str | None:
-        """What the sampler takes from the theory, and so what their agreement cannot check."""
+        """The table that the sampler takes from the theory, if any. Their agreement cannot check it."""
         if self.wall_is_moved:
             return self.from_wall.shared_table
         if self.dt or self.free_half_line:
@@ -203,7 +209,7 @@ class Model(Settings):
         return math.log(2) / 2 + log_scale / (2 * self.alpha)
 
     def site(self, x: float) -> float:
-        """The first site at or past x, counted from the left wall. It can pass 2^63."""
+        """The first site at or past x, counted from the left wall. It is a float, as it can be huge."""
         return max(1.0, float(math.ceil((x - (self.radius or 0.0)) / self.dx - _SITE_TOLERANCE)))
 
     def place(self, site: float) -> float:
@@ -212,14 +218,16 @@ class Model(Settings):
 
     @property
     def start_site(self) -> float:
+        """The site on which a lattice walker starts."""
         return self.site(self.x0)
 
     @property
     def last_site(self) -> float:
+        """The site of the right wall, or infinity if there is none."""
         return math.inf if self.length is None else self.site(self.length)
 
     def up_log_odds(self, last: int) -> np.ndarray:
-        """ln(p/(1 − p)) of a step up from sites 0 to `last`, with weights exp(−βV/2)."""
+        """The log-odds of a step to the right from each of the sites 0 to `last`."""
         if self.potential is None:
             return np.zeros(last + 1)
         energy = self._site_energies(last + 1)
@@ -250,7 +258,7 @@ class Model(Settings):
         return energy
 
     def sites_in_reach(self, rate: float = 0.0, beyond: float = 0.0) -> int:
-        """The last site to tabulate. On a half-line its odds hold for all further sites."""
+        """The last site that a table needs. On a half-line all further sites have the same odds."""
         if self.length is not None:
             return int(self.last_site)
         start = max(self.start_site * self.dx, beyond)

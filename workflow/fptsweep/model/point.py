@@ -15,12 +15,14 @@ DEFAULT_SEED = 1
 
 
 def ticks_in(t: float, dt: float) -> int:
-    """Whole ticks by the time t; the tolerance keeps 0.3/0.1 at 3."""
+    """The number of whole ticks by the time t. The tolerance makes 0.3/0.1 count as 3."""
     return math.floor(t / dt * (1 + 1e-15) + 1e-9)
 
 
 @dataclass(frozen=True)
 class Point:
+    """A model with an end time and a seed, which together fix the value of every particle."""
+
     model: Model
     t_max: float
     seed: int
@@ -34,7 +36,7 @@ class Point:
         *,
         sampled: bool = True,
     ) -> "Point":
-        """Fill in the default end time. A point for the theory alone need not be fit to sample."""
+        """Fill in the default end time. If `sampled`, refuse a point that cannot be sampled."""
         if sampled and model.alpha < limits.MIN_SAMPLED_ALPHA:
             raise InputError(
                 f"alpha = {model.alpha:g} cannot be sampled: below {limits.MIN_SAMPLED_ALPHA} the "
@@ -62,7 +64,7 @@ class Point:
 
     @cached_property
     def identity(self) -> str:
-        """Canonical text. Stored folders and random streams depend on it: it must never change."""
+        """The point as text. It must never change, since folders and random streams depend on it."""
         settings = self.model.settings() | {"t_max": self.t_max, "seed": self.seed}
         texts = {
             k: values.plain(v) if isinstance(v, float) else str(v) for k, v in settings.items()
@@ -70,11 +72,12 @@ class Point:
         return json.dumps(texts, sort_keys=True, separators=(",", ":"))
 
     def key(self, purpose: str = "") -> int:
-        """The generator's 64-bit key."""
+        """The 64-bit key of the point's random number generator."""
         return int.from_bytes(hashlib.sha256((purpose + self.identity).encode()).digest()[:8])
 
     @cached_property
     def name(self) -> str:
+        """The name of the point's folder: its main settings, and then a hash of its identity."""
         model = self.model
         words = [model.process, f"alpha{model.alpha:g}", f"x{model.x0:g}", f"dt{model.dt:g}"]
         if model.dimension > 1:

@@ -14,7 +14,7 @@ _INFINITY = re.compile(r"\+?\.?inf(inity)?", re.IGNORECASE)
 
 
 def rounded(value: float) -> float:
-    """Twelve digits: a computed value then names the same point on every machine."""
+    """Round to twelve digits, so that a computed value names the same point on every machine."""
     return float(f"{value:.12g}")
 
 
@@ -71,5 +71,5 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
 
 
 def plain(value: float) -> str:
-    """The shortest text that reads back as the same float: 2 for 2.0."""
+    """The shortest text that reads back as the same float, such as "2" for 2.0."""
     return repr(float(value)).removesuffix(".0")

@@ -16,7 +16,7 @@ METHODS = tuple(dict.fromkeys(kind.method for kind in KINDS))
 
 
 def kind_of(model: "Model") -> Kind:
-    """The first entry that covers the model. A modifier's samples have no extra columns."""
+    """The first entry that covers the model. With a modifier, its extra columns are dropped."""
     for kind in KINDS:
         if (kind.process, kind.method) == (model.process, model.sampler) and kind.covers(model):
             return replace(kind, columns=()) if model.modified_by else kind

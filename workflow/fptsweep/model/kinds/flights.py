@@ -11,8 +11,8 @@ from fptsweep.model.limits import LAST_ARRIVAL
 if TYPE_CHECKING:
     from fptsweep.model.model import Model
 
-SPARRE_ANDERSEN = 1.5
-NEAREST_START = 1e-6  # to a wall, as a part of the interval, in the continuum
+SPARRE_ANDERSEN = 1.5  # the exponent of the density's tail for any flight on the half-line
+NEAREST_START = 1e-6  # the least distance of a continuum flight from a wall, over `length`
 
 
 def _check(model: "Model") -> None:

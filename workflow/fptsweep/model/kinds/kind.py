@@ -32,12 +32,12 @@ class Kind:
     columns: tuple[str, ...] = ()  # of the samples, beside those that every kind has
     latest: float = math.inf  # the latest t_max, for a kind whose times can overflow
     revision: int = 1  # raised whenever the sampler draws differently
-    # Why shards of that revision are wrong for the model, or None if they are right.
+    # This says why shards of a given revision are wrong for the model, or None if they are right.
     retracted: "Callable[[Model, int], str | None]" = lambda model, revision: None
 
     @property
     def name(self) -> str:
-        """As a shard's metadata has it."""
+        """The kind's name, which stored shards record and which must therefore never change."""
         return self.sampler.partition(":")[2]
 
     @property

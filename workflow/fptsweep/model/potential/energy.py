@@ -1,4 +1,4 @@
-"""W = βV as floats can give it: its values, their rounding errors, and its bounds on cells."""
+"""The energy W = βV: its values, their rounding errors, and its bounds on cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ class Energy:
             return self.beta * low, self.beta * high
 
     def bounds(self, left: np.ndarray, right: np.ndarray) -> Range:
-        """Of W, on cells that cross no patch's knot."""
+        """The least and greatest W on each cell. No cell may cross a knot of a patch."""
         low, high = self._bounds(self.formula, left, right)
         for patch in self.patches:
             inside = patch.holds(left, right)
@@ -65,7 +65,7 @@ class Energy:
         return self._less_entropy(low, np.log, right), self._less_entropy(high, np.log, left)
 
     def slope_bounds(self, left: np.ndarray, right: np.ndarray) -> Range:
-        """Of W′, on the same."""
+        """The least and greatest W′ on each such cell."""
         low, high = self._bounds(derivative(self.formula), left, right)
         for patch in self.patches:
             inside = patch.holds(left, right)

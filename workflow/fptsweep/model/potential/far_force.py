@@ -12,6 +12,7 @@ _DAMPING = 50.0  # what lies past the reach changes a result by e^-50
 
 
 def after_last(flags: np.ndarray) -> int:
+    """The index after the last flag that is set, or 0 if none is."""
     return int(np.flatnonzero(flags)[-1]) + 1 if flags.any() else 0
 
 
@@ -25,7 +26,7 @@ def far_slope(energy: Energy, end: float, stretch: float) -> float:
         smooth = np.abs(np.diff(slopes)).sum() - abs(slopes[-1] - slopes[0]) <= 1e-6 * size
         # A chord does not show a force that oscillates about a constant.
         settled = not np.ptp(energy.slope(x)) > 1e-5 * size + 2 * np.ptp(slopes)
-        limit = third + (third - second) * ratio / (1 - ratio)  # Aitken's, of a geometric approach
+        limit = third + (third - second) * ratio / (1 - ratio)  # Aitken's extrapolation
     if size > 0 and np.ptp(slopes) <= 1e-7 * size:
         if settled:
             return float(third)
@@ -64,7 +65,7 @@ def damped_from(grid: np.ndarray, heights: np.ndarray, far: float, x0: float, ra
     start = int(np.searchsorted(grid, x0, side="right"))
     dwelling = max(start, after_last(outward <= 2 * math.sqrt(rate)))
     damping = np.cumsum(np.sqrt(outward[dwelling:] ** 2 - 4 * rate) * widths[dwelling:])
-    if far > 0 and dwelling < len(grid):  # and above every barrier on the way
+    if far > 0 and dwelling < len(grid):  # the end must also lie above every barrier on the way
         needed += heights[: dwelling + 1].max() - heights[dwelling]
     return dwelling + int(np.searchsorted(damping, needed)) + 1
 

@@ -47,7 +47,7 @@ def _tan(u: Range) -> Range:
 
 
 def _times(u: Range, v: Range) -> Range:
-    """An infinite end is never reached, so 0 times it is 0."""
+    """The product of two ranges. An infinite end is never reached, so 0 times it is 0."""
     corners = [np.where((a == 0) | (b == 0), 0.0, a * b) for a in _ends(u) for b in _ends(v)]
     return reduce(np.minimum, corners), reduce(np.maximum, corners)
 
@@ -96,7 +96,7 @@ _RULES: dict[str, Callable[..., Range]] = {
 
 
 def _rounded_outward(u: Range) -> Range:
-    """All that floats might have turned into u, by rounding, underflow or overflow."""
+    """Widen a range by what rounding, underflow or overflow might have changed."""
     low, high = np.minimum(u[0], _OVERFLOW), np.maximum(u[1], -_OVERFLOW)
     return (
         low - _ROUNDING * np.abs(low) - _UNDERFLOW * np.signbit(low),

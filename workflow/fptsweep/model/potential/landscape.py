@@ -19,12 +19,15 @@ _HALF_LINE = np.append(0.0, np.geomspace(1e-45, 1e45, 90 * 48 + 1))
 _INTERVAL = np.union1d(np.linspace(0, 1, 2049), np.geomspace(1e-30, 0.01, 28 * 8))
 _FINE_CELLS = 2**13
 _HUGE = 1e290
-_SLIVER = 1e-9  # of a soft core, such as that of −ln x, is left out
+_SLIVER = 1e-9  # the share of the domain that is left out at a soft core, such as that of −ln x
 
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """W = βV, as far as floats hold it. `far_slope` is W′ at infinity (0 on an interval)."""
+    """The energy W over the domain, up to where it overflows a float.
+
+    `far_slope` is W′ at infinity. It is 0 on an interval, and where the force dies out.
+    """
 
     energy: Energy
     length: float | None
@@ -62,18 +65,18 @@ class Landscape:
 
     @property
     def cores(self) -> list[float]:
-        """The walls at which W is not finite, each by the place where floats give out."""
+        """For each wall at which W is not finite, the place where W overflows a float."""
         ends = ((self.grid[0], self.radius), (self.grid[-1], self.length or self.grid[-1]))
         return [float(end) for end, wall in ends if end != wall]
 
     def span(self, x0: float, exits: tuple[bool, bool]) -> tuple[float, float]:
-        """The stretch outside which nothing bears on a walker from x0."""
+        """The ends of the stretch outside which nothing affects a walker that starts at x0."""
         if self.energy.dimension > 1 and not self.radius:  # W is infinite at the centre of a ball
             x0 = max(x0, _SLIVER * self.grid[-1])
         return _span(self, x0, exits)
 
     def check(self, begin: float, end: float) -> None:
-        """Refuse poles there, and values that are lost in rounding."""
+        """Refuse any pole between these two places, and any value that is lost in rounding."""
         rough = self.scan.rough_within(begin, end)
         pole = narrowest(*rough) & ~np.isfinite(self.energy.bounds(*rough)).all(axis=0)
         if pole.any():
@@ -88,18 +91,18 @@ class Landscape:
             )
 
     def scanned(self, begin: float, end: float) -> Scan:
-        """As finely as can be."""
+        """The finest scan between these two places. Some of its cells may be unresolved."""
         return _fine(self, begin, end)
 
     def resolved(self, begin: float, end: float) -> Scan:
-        """A scan between whose points W has no feature."""
+        """The same scan, or a refusal if W may have a feature between two of its points."""
         fine = self.scanned(begin, end)
         if fine.rough.size:
             raise self.energy.unresolved(fine.rough[0, 0])
         return fine
 
     def profile(self, begin: float, end: float) -> np.ndarray:
-        """Heights that take in every hill and well there."""
+        """Values of W between these two places, which include every hill and well."""
         inner = self.heights[(self.grid > begin) & (self.grid < end)]
         return np.concatenate([self.energy(np.array([begin])), inner, self.energy(np.array([end]))])
 
@@ -116,7 +119,7 @@ class Landscape:
             return float(rough.max(initial=max(self.grid[last], 1.05 * x0)))
         horizon = _horizon(self, x0)
         begin, rough = _edge(self, x0, -1) or self.grid[0], self.scan.rough_within(x0, horizon)
-        x0 = rough[1, narrowest(*rough)].max(initial=x0)  # what no point shows may still be felt
+        x0 = rough[1, narrowest(*rough)].max(initial=x0)  # an unresolved feature may still be felt
         count = int(np.searchsorted(self.grid, horizon)) + 1
         grid, heights = self.grid[:count], self.heights[:count]
         last = far_force.damped_from(grid, heights, self.far_slope, x0, rate)
@@ -146,7 +149,7 @@ def trap_depth(heights: np.ndarray, left_exit: bool, right_exit: bool) -> float:
 
 @lru_cache(maxsize=256)
 def _edge(landscape: Landscape, x0: float, side: int, sign: int = 1) -> float | None:
-    """Where sign · W rises past the ceiling for good, to the left (−1) or right (1) of x0."""
+    """The place left (−1) or right (1) of x0 where sign · W rises past the ceiling for good."""
     energy, (left, right) = landscape.energy, landscape.scan.rough
     start = sign * float(energy(np.array([x0]))[0])
     ceiling = start + CEILING + 1e-9 * abs(start)
@@ -163,7 +166,7 @@ def _edge(landscape: Landscape, x0: float, side: int, sign: int = 1) -> float | 
 
 
 def _horizon(landscape: Landscape, x0: float) -> float:
-    """Where the half-line is too high for a walker to come, or too low for it to come back."""
+    """The place past which W is too high for a walker to get there, or too low for it to return."""
     if landscape.fades:
         return landscape.reach(x0)
     edge = _edge(landscape, x0, 1, 1 if landscape.far_slope > 0 else -1)
@@ -259,7 +262,7 @@ def _held_by_floats(energy: Energy, grid: np.ndarray) -> np.ndarray:
 
 
 def _cut_far_end(energy: Energy, grid: np.ndarray) -> np.ndarray:
-    """exp(x) is finite everywhere, though a float soon cannot hold it. sqrt(5 − x) is not."""
+    """End the grid where rounding spoils W. Allow an overflow, as of exp(x), but not sqrt(5 − x)."""
     if grid[-1] < _HALF_LINE[-1]:
         beyond = grid[-1:] * 1.01
         if not any(abs(node(beyond)[0]) > _HUGE / 1e30 for node in energy.formula.nodes()):

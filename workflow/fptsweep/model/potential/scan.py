@@ -1,4 +1,4 @@
-"""Cells are split until the bounds on W and W′ leave no room for anything between their ends."""
+"""The scan of a potential, which splits cells until no feature of W can hide in one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ import numpy as np
 
 from fptsweep.model.potential.energy import Energy
 
-FLAT = 1e-3  # W within this of a cell's chord is resolved
-_STEADY = 0.1  # and so is a W′ that changes by this share of itself
-_NARROWEST, _NEAREST = 1e-12, 1e-60  # a cell's width over its place, and its place
+FLAT = 1e-3  # a cell is resolved if W is within this of its chord
+_STEADY = 0.1  # or if W′ changes by less than this share of itself
+_NARROWEST, _NEAREST = 1e-12, 1e-60  # a cell's least width over its place, and least place
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ def narrowest(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def scan(energy: Energy, grid: np.ndarray, *, fine: bool) -> Scan:
-    """Until W is flat or monotone in each cell. If `fine`, a monotone one needs a steady force."""
+    """Split cells until W is flat or monotone in each. If `fine`, a force must be steady too."""
     most = 2**17 if fine else 2**15  # cells split at a time, from the left
     left, right = grid[:-1], grid[1:]
     points, rough = [grid], []

@@ -12,11 +12,13 @@ from fptsweep.model.potential.scan import FLAT
 _MOST_ZEROS = 512
 _TOLERANCES = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # in βV, tried in turn
 _JUMP = 1e-3
-_EFFECT = 1e-7  # the tolerance times the patch's width, over the distance in which βV changes by 1
+# This bounds a patch's effect: the tolerance times the patch's width, over the distance in
+# which βV changes by 1.
+_EFFECT = 1e-7
 
 
 def patched(energy: Energy, grid: np.ndarray) -> Energy:
-    """With a patch wherever the formula fails but V has a limit. The scan finds the true poles."""
+    """Add a patch wherever the formula fails but V has a limit. The scan finds the true poles."""
     guards = set(_guards(energy.formula))
     if not guards:
         return energy
@@ -48,7 +50,7 @@ def _guards(formula: Formula) -> Iterator[Formula]:
 
 
 def _zeros(guard: Formula, grid: np.ndarray) -> np.ndarray:
-    """Found by zooming in on the dips of |guard|."""
+    """Find the zeros of a guard by zooming in on the dips of its absolute value."""
     size = np.abs(guard(grid))
     dips = np.flatnonzero((size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]))[:_MOST_ZEROS] + 1
     if not len(dips):
