@@ -1,4 +1,4 @@
-"""What the rest of the package needs to know about the plain motion between the walls."""
+"""The base diffusion: the ordinary motion between the walls, which the walk runs on its clock."""
 
 import math
 from abc import ABC, abstractmethod
@@ -28,19 +28,22 @@ class Nodes:
 
 
 class BaseDiffusion(ABC):
-    """λ runs over the spectrum of −(f″ − βV′f′), or on a lattice over that of 1 − (one step)."""
+    """Ordinary diffusion or a plain lattice walk, known by the Laplace transform of its exit time τ.
+
+    λ runs over the spectrum of −(f″ − βV′f′), or on a lattice over that of 1 − (one step).
+    """
 
     model: Model
     spectral_gap: float  # the least λ of the spectrum
     isolated: bool  # whether that is an eigenvalue, so that the tail is a pure exponential
     log_shares: np.ndarray  # ln P(exit by the left wall), and by the right
-    # ln λ below which a spectrum with no gap is a plain power of λ, or in the plane of ln λ.
+    # Below this ln λ, a spectrum with no gap follows a plain power of λ, or in the plane one of ln λ.
     log_smooth = math.inf
-    delays = np.zeros(2)  # taken off the exit times, wall by wall
+    delays = np.zeros(2)  # the time that has been taken off each wall's exit times
 
     @abstractmethod
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
-        """ln E[exp(λτ); wall], or ln E[(1 − λ)^(−steps); wall]: one row a wall."""
+        """ln E[exp(λτ); wall], or on a lattice ln E[(1 − λ)^(−steps); wall], in a row for each wall."""
 
     def log_conditional(self, nodes: Nodes) -> np.ndarray:
         """The same logarithms, given that the walker leaves by each wall."""
@@ -52,7 +55,7 @@ class BaseDiffusion(ABC):
         return np.repeat(-self.log_shares[:, None], len(nodes.value), axis=1)
 
     def log_transform(self, nodes: Nodes, wall: int) -> np.ndarray:
-        """One of those rows."""
+        """The row of `log_transforms` for one wall."""
         return self.log_transforms(nodes)[wall]
 
     def resolvent(self, x: np.ndarray) -> Callable[[Nodes], np.ndarray]:

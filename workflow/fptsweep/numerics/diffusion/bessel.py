@@ -31,14 +31,14 @@ class Argument:
 
     @classmethod
     def at(cls, nodes: Nodes, r: float | np.ndarray) -> "Argument":
-        """For λ on or above the real axis."""
+        """The argument at the distance r. Each λ must be on or above the real axis."""
         with np.errstate(divide="ignore"):
             log_z = nodes.log.real / 2 + np.log(r) + 0.5j * (nodes.log.imag - math.pi)
         return cls(-1j * np.exp(nodes.log.real / 2 + 0.5j * nodes.log.imag) * r, log_z)
 
     @property
     def scaled(self) -> np.ndarray:
-        """Where the logarithms below have the exponential growth or decay taken out."""
+        """For each z, whether `log_k` and `log_i` take out the exponential decay or growth."""
         return np.abs(self.z) > SMALL
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 BLOCK, TERMS = 32, 16
-_WORTHWHILE = 4096  # cells
+_WORTHWHILE = 4096  # with fewer cells than this, blocks save no time
 
 
 def block_series(widths: np.ndarray, drifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -35,7 +35,7 @@ class Contour:
 
     @property
     def step(self) -> float:
-        return 0.15 * self.gap  # the rule's error is exp(−2π gap/step) = 6e-19
+        return 0.15 * self.gap  # the trapezoid rule's error is exp(−2π gap/step) = 6e-19
 
     def nodes(self, low: float, high: float, step: float = 0.0) -> tuple[Nodes, np.ndarray]:
         """Nodes for u from `low` to `high`, and w with (1/π) Im ∫ g dλ/λ = Re Σ w g."""

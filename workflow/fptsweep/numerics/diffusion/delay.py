@@ -1,4 +1,4 @@
-"""Under a strong drift nobody exits for a long while. Without that wait the law is a smooth one."""
+"""Under a strong drift no walker exits for a long while. Taking that delay off smooths the law."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ from scipy.special import log1p
 
 from fptsweep.numerics.diffusion.base import BaseDiffusion, Nodes
 
-LOG_EARLY = -50.0  # ln of the share that exits before the delay, at most
+LOG_EARLY = -50.0  # the logarithm of the greatest share that may exit before the delay
 
 
 class Delayed(BaseDiffusion):

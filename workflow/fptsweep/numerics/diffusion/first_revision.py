@@ -44,7 +44,7 @@ def _fault(model: Model) -> str | None:
 
 
 def _overlooked(model: Model) -> float | None:
-    """Where the old cells hide the most, if they hide anything."""
+    """The place where the old cells hide the largest feature, or None if they hide none."""
     landscape = model.landscape
     if model.on_lattice and model.length is not None:  # every site was tabulated
         return None
@@ -69,7 +69,7 @@ def _overlooked(model: Model) -> float | None:
 
 
 def _agree(drawn: BaseDiffusion, true: BaseDiffusion) -> bool:
-    """By their Laplace transforms, wall by wall. Rare slow paths show in those near 0."""
+    """Compare two laws' Laplace transforms at each wall. Rare slow paths show near λ = 0."""
     fastest = 100 * max(true.nearest_exit**-2, true.spectral_gap)
     slowest = min(drawn.spectral_gap, true.spectral_gap) / 100
     nodes = Nodes.at(-np.geomspace(slowest, fastest, 2 + int(math.log(fastest / slowest))))
@@ -111,7 +111,7 @@ def _last_site(model: Model, _: np.ndarray, rate: float) -> int:
 
 
 def _edges(model: Model, x: np.ndarray, rate: float) -> np.ndarray:
-    """Cells split until βV was close to its chord, at their middles and at every scanned point."""
+    """The old cells, split until βV was near their chord at the middle and at each scanned point."""
     energy, grid = model.landscape.energy, _scan(model)[0]
     end = min(model.length or _reach(model, model.x0, rate), grid[-1])
     edges, grid = mesh.first_edges(model, grid[0], end, x), grid[grid < end]

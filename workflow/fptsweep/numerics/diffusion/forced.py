@@ -1,4 +1,4 @@
-"""A potential: the diffusion is solved by sweeps across cells, and the walk across its sites."""
+"""The base diffusion in a potential, solved by Riccati sweeps across its cells or its sites."""
 
 import math
 from abc import abstractmethod
@@ -28,12 +28,12 @@ from fptsweep.numerics.diffusion.riccati import (
 )
 from fptsweep.numerics.jit import Kernel
 
-_LONG = 4096  # nodes
+_LONG = 4096  # a sweep over more nodes than this tries a shorter run-up first
 
 
 @dataclass(frozen=True)
 class _Sweep:
-    """One direction across the domain, whose nodes it counts from 0 to `last`."""
+    """A sweep in one direction across the domain. It numbers the nodes from 0 to `last`."""
 
     kernel: Kernel
     tables: tuple[np.ndarray, ...]
@@ -74,7 +74,7 @@ def _across_cells(widths: np.ndarray, drifts: np.ndarray, end: int) -> _Sweep:
 
 
 class _Grid:
-    """The domain on definite nodes, with a sweep towards each wall."""
+    """The domain on one set of nodes, with a sweep towards each wall."""
 
     exact_gap = True
 
@@ -112,7 +112,7 @@ class _Grid:
             self.edge = 1.0 if model.on_lattice else 1e200
 
     def _free_slopes(self, nodes: Nodes) -> np.ndarray:
-        """Of the solution that dies out in the free space past the last node, going inwards."""
+        """The inward slope g′/g of the solution that dies out in the free space past the last node."""
         order, end = abs(self.model.dimension / 2 - 1), self.x[-1]
         with np.errstate(all="ignore"):  # λ = 0 has no logarithm, and its solution is constant
             if self.model.on_lattice:
@@ -145,8 +145,8 @@ class _Grid:
             low, high = marks[below], marks[below + 1]
         return math.exp(low)
 
-    def hides_bottom(self) -> bool:
-        """Whether a drift has swept out all that a float can count before that mode shows."""
+    def hides_slowest_mode(self) -> bool:
+        """Whether a drift empties the domain, to within underflow, before the slowest mode shows."""
         logs = self.log_transforms(Nodes.at(np.array([0, self.spectral_gap / 2]))).real
         seen = logs[:, 0] > -745
         return bool((logs[seen, 1] - logs[seen, 0] > 5000).all())
@@ -167,7 +167,9 @@ class _Grid:
         return (np.exp(reach) / (left_slopes + right_slopes))[np.searchsorted(marks, wanted)]
 
 
-class ForcedMedium(BaseDiffusion):
+class ForcedDiffusion(BaseDiffusion):
+    """What the lattice and the continuum share: the spectral gap, and the share of each wall."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._rate = 0.0
@@ -178,9 +180,8 @@ class ForcedMedium(BaseDiffusion):
             math.isinf(far_slope)
             and self._in_continuum_units(self.spectral_gap) > 1.01 * self._rate
         ):
-            self._rate = self._in_continuum_units(
-                self.spectral_gap
-            )  # a slower mode may lie further out
+            # A slower mode may lie further out, so the grid is extended to where it is felt.
+            self._rate = self._in_continuum_units(self.spectral_gap)
             self._grid = self._build(np.empty(0))
             self.spectral_gap = self._grid.spectral_gap
         self.isolated = self._grid.exact_gap
@@ -205,7 +206,7 @@ class ForcedMedium(BaseDiffusion):
 
     @abstractmethod
     def _edge(self, slope: float) -> float:
-        """Where the continuous spectrum of a constant force begins."""
+        """The λ at which the continuous spectrum of a constant force begins."""
 
     def log_transforms(self, nodes: Nodes) -> np.ndarray:
         return self._grid.log_transforms(nodes) + self._grid.log_arriving
@@ -230,7 +231,7 @@ def _last_site(model: Model, x: np.ndarray, rate: float) -> int:
     return model.sites_in_reach(rate, x.max(initial=0) * model.dx)
 
 
-class ForcedLattice(ForcedMedium):
+class ForcedLattice(ForcedDiffusion):
     def __init__(
         self, model: Model, last_site: Callable[[Model, np.ndarray, float], int] = _last_site
     ) -> None:
@@ -251,7 +252,7 @@ class ForcedLattice(ForcedMedium):
         return 2 * math.sinh(half / 2) ** 2 / math.cosh(half)  # 1 − 2√(pq)
 
 
-class ForcedContinuum(ForcedMedium):
+class ForcedContinuum(ForcedDiffusion):
     def __init__(
         self, model: Model, edges: Callable[[Model, np.ndarray, float], np.ndarray] = mesh.edges_of
     ) -> None:
@@ -276,7 +277,7 @@ class ForcedContinuum(ForcedMedium):
                 now = np.append(now, np.log(grid.green(probes[1:], x).real / end + 1e-12))
             if before is not None:
                 changes = np.abs(now - before)
-                if changes[0] >= 3e-7 and grid.hides_bottom():
+                if changes[0] >= 3e-7 and grid.hides_slowest_mode():
                     grid.exact_gap, changes = False, changes[1:]
                 if (change := changes.max()) < 3e-7:
                     return grid

@@ -1,4 +1,7 @@
-"""No potential: solutions are exp(±κx), with κ² = −λ, or cosh κ = 1 − λ on a lattice."""
+"""The base diffusion with no potential, in one dimension.
+
+Its solutions are exp(±κx), with κ² = −λ, or on a lattice cosh κ = 1 − λ.
+"""
 
 import math
 from collections.abc import Callable
@@ -24,7 +27,7 @@ class FreeDiffusion(BaseDiffusion):
     def __init__(self, model: Model) -> None:
         self.model = model
         left, right = model.exits
-        margin = 0.5 if model.on_lattice else 0.0  # a stay reflects half a site further out
+        margin = 0.5 if model.on_lattice else 0.0  # a lattice reflects half a site further out
         self._left_mirror = 0.0 if left else -margin
         self._right_mirror = self.end + (0.0 if right else margin)
         self._width = self._right_mirror - self._left_mirror

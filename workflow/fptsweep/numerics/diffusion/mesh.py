@@ -7,7 +7,7 @@ from fptsweep.model import Model
 from fptsweep.model.potential.energy import Energy
 from fptsweep.model.potential.scan import FLAT, Scan, narrowest
 
-_BEND = 2e-3  # of βV from a cell's chord, over 1 + the cell's rise
+_BEND = 2e-3  # the greatest distance of βV from a cell's chord, over 1 + the cell's rise
 MAX_CELLS = 2**17
 
 
@@ -38,7 +38,7 @@ def edges_of(model: Model, x: np.ndarray, rate: float) -> np.ndarray:
 
 
 def _layers(energy: Energy, edges: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Cells that narrow towards each x: the density there is set within a rise of about 1."""
+    """Cells that narrow towards each x, since the density there depends on βV within 1 of its own."""
     here, found = np.searchsorted(edges, x), []
     for neighbours in (edges[np.maximum(here - 1, 0)], edges[np.minimum(here + 1, len(edges) - 1)]):
         shares = 4.0 ** -np.arange(1, 14)[:, None]

@@ -12,7 +12,7 @@ from fptsweep.errors import NoExactLawError
 from fptsweep.model import Model
 from fptsweep.numerics.diffusion.spectrum import Function, Spectrum, best_of, spectrum_of
 
-_EARLIEST, _LATEST = -23.0, 38.0  # log-odds: 1e-10, and less than the generator resolves
+_EARLIEST, _LATEST = -23.0, 38.0  # log-odds of 1e-10, and of a chance too small to be drawn
 _LAST_LOG_TIME = 690.0
 _TOLERANCE = 1e-8
 _DENSE = 2**16
@@ -20,7 +20,7 @@ _DENSE = 2**16
 
 @dataclass(frozen=True)
 class Quantiles:
-    """ln(τ − delay) against the log-odds of having left by then: both tails keep their digits."""
+    """A table of ln(τ − delay) against the log-odds of having left, which keeps both tails accurate."""
 
     log_odds: np.ndarray
     log_times: np.ndarray
@@ -65,7 +65,7 @@ def _first_log_times(spectrum: Spectrum) -> np.ndarray:
 
 
 def _log_odds(spectrum: Spectrum, wall: int, log_t: np.ndarray) -> np.ndarray:
-    """Rows: ln t, ln(F/S), its derivative in ln t, and its error."""
+    """Four rows: ln t, the log-odds of having left by t, their slope in ln t, and their error."""
     t, slowest = np.exp(log_t), -_last_log_time(spectrum)
     left, left_error = spectrum.integrate(lambda lam, t: np.exp(-t * np.exp(lam)), t, slowest)
 

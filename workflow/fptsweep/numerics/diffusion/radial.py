@@ -83,6 +83,8 @@ class _Solutions:
 
 
 class RadialDiffusion(BaseDiffusion):
+    """Diffusion with no force between two spheres, either of which may be absent."""
+
     def __init__(self, model: Model) -> None:
         self.model, self._order = model, model.dimension / 2 - 1
         self.isolated = model.length is not None
@@ -117,7 +119,7 @@ class RadialDiffusion(BaseDiffusion):
         return math.log(between(self.start, other) / between(wall, other))
 
     def _lowest_eigenvalue(self) -> float:
-        """Where the phase of K_ν(−ikr), taken at both walls, first fits their conditions."""
+        """The least k² at which the phases of K_ν(−ikr) at the two walls fit their conditions."""
         order, inner, outer = self._order, self.begin, self.end
         left, right = self.model.exits
         log_target = 0.0 if right else 2 * order * math.log(inner / outer)

@@ -61,7 +61,7 @@ def _roots(lam: complex, b: float) -> tuple[complex, complex, complex]:
 
 @inline
 def _thin_cell(lam: complex, b: float, h: float, slope: complex) -> tuple[complex, complex]:
-    """By Taylor's series: g(h)/g(0) − 1, and the slope at h."""
+    """Cross a cell by Taylor's series. Return g(h)/g(0) − 1, and the slope at h."""
     pull, push = -lam * (h * h), -b * h
     before, term = complex(1.0), slope * h
     gain, rise = 0j, 0j
@@ -75,7 +75,7 @@ def _thin_cell(lam: complex, b: float, h: float, slope: complex) -> tuple[comple
 
 @inline
 def _thick_cell(lam: complex, b: float, h: float, slope: complex) -> tuple[complex, complex, bool]:
-    """By exponentials: ln g(h)/g(0), the slope at h, and for real λ whether g stayed positive."""
+    """Cross a cell exactly. Return ln g(h)/g(0), the slope at h, and whether g stayed positive."""
     up, down, k = _roots(lam, b)
     lost = -_expm1(-2 * k * h)
     kept = 1 - lost if k.real * h < 1 else cmath.exp(-2 * k * h)
@@ -89,7 +89,7 @@ def _thick_cell(lam: complex, b: float, h: float, slope: complex) -> tuple[compl
 
 @inline
 def _block(z: complex, series: np.ndarray, block: int, slope: complex) -> tuple[complex, complex]:
-    """As _thin_cell, by the block's series in z."""
+    """Cross a block by its series in z, and return what `_thin_cell` does."""
     a = c = b = d = 0j
     for k in range(TERMS - 1, 0, -1):
         a, c = (a + series[block, k, 0]) * z, (c + series[block, k, 1]) * z

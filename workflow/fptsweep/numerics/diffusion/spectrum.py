@@ -29,15 +29,17 @@ from fptsweep.numerics.diffusion.free import FreeDiffusion
 from fptsweep.numerics.diffusion.radial import RadialDiffusion
 from fptsweep.numerics.diffusion.series_expansion import transforms_along
 
-# f(ln λ as a row, arguments as a column)
+# A function of a row of ln λ and a column of arguments, such as times.
 Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 ROUNDING = 1e-15
-_UNDER_GAP = 0.997  # loses a factor e^2 at most before the tail underflows
+_UNDER_GAP = 0.997  # a contour from this share of the gap loses at most e² before S underflows
 _STEEP, _STEEPEST_IN_TAIL, _STEEPEST = WIDE / 4, WIDE / 16, WIDE / 256
 
 
 class Spectrum:
+    """The spectral measure of a base diffusion, and the contours that integrate against it."""
+
     def __init__(self, diffusion: BaseDiffusion) -> None:
         self.diffusion = diffusion
         self.on_lattice = diffusion.model.on_lattice
@@ -47,7 +49,7 @@ class Spectrum:
         )
         dimension, gap = diffusion.model.dimension, diffusion.spectral_gap
         self.in_plane = dimension == 2 and not gap
-        # Where an AxisContour leaves the real axis. Any trap empties at a higher rate.
+        # An AxisContour leaves the real axis here. Any trap empties at a higher rate than this.
         self._turn = 0 if gap or dimension < 3 else (dimension - 2) * math.exp(diffusion.log_smooth)
         self._scale = max(diffusion.nearest_exit**-2, 2 * gap, 2 * self._turn)
         self._log_smooth = min(diffusion.log_smooth, math.log(self._scale))
@@ -55,7 +57,7 @@ class Spectrum:
         self._growths: dict[float, float] = {}
 
     def _log_size(self, lam: np.ndarray) -> np.ndarray:
-        """ln φ over its value at 0, for the wall where that is greatest."""
+        """ln(φ(λ)/φ(0)), for the wall where that is greatest."""
         return self._greatest(self.diffusion.log_conditional(Nodes.at(lam)))
 
     def _greatest(self, logs: np.ndarray) -> np.ndarray:
@@ -63,7 +65,7 @@ class Spectrum:
 
     @cached_property
     def log_first(self) -> float:
-        """ln λ below which φ is flat. Under a strong drift that is far below the spectrum."""
+        """The ln λ below which φ is flat. Under a strong drift that is far below the spectrum."""
         bottom = self.diffusion.spectral_gap
         if not bottom:
             return self._log_smooth
@@ -82,7 +84,7 @@ class Spectrum:
         return float(self._greatest(self._along(contour, nodes)).max())
 
     def _too_wide(self, gap: float) -> bool:
-        """The trapezoid rule feels φ's growth across its whole strip, not only on the path."""
+        """Whether φ grows too much in a strip of this half-width, all of which the rule feels."""
         if self.diffusion.model.potential is None:
             return False
         if gap not in self._growths:
@@ -102,11 +104,11 @@ class Spectrum:
 
     @cached_property
     def delayed(self) -> "Spectrum":
-        """For α = 1, where a wait common to all walkers can be taken off."""
+        """The spectrum with a strong drift's delay taken off. It serves only for α = 1."""
         return Spectrum(Delayed(self.diffusion)) if self.drifts else self
 
     def contours(self, alpha: float = 1.0) -> Iterator[Contour]:
-        """One from 0, then those for the tail."""
+        """The contours in the order in which to try them: one from 0, and then those for the tail."""
         if self.drifts:  # leaning then gives half of the strip's width, or all of it
             gap = self._gap(max((1 - alpha) / 2, _STEEPEST))
             first = Contour(0.0, 0.0 if self._too_wide(gap) else gap, self.on_lattice).leaning(
@@ -139,7 +141,7 @@ class Spectrum:
         return [Contour(part * top, gap, self.on_lattice) for part in fractions]
 
     def lowest(self, log_slowest: float, alpha: float = 1.0) -> float:
-        """Where a contour can begin, if f is flat below exp(log_slowest)."""
+        """The ln λ at which a contour can begin, if f is flat below exp(log_slowest)."""
         if self.diffusion.spectral_gap:
             return self.log_first - 44
         if self.in_plane:  # the decay must be flat too, and the steps must have their full length
@@ -155,7 +157,7 @@ class Spectrum:
         return self._rules[contour, low]
 
     def _build(self, contour: Contour, low: float) -> Quadrature:
-        """Take a law of three known poles away from φ: the rest dies out at both ends."""
+        """Subtract a law with three known poles from φ, so that the rest dies out at both ends."""
         poles = self._scale * np.arange(1.0, 4.0)
         if self.on_lattice and self._scale > 0.2:
             poles = poles[:0]  # they would lie outside the arc, which needs none
@@ -234,14 +236,14 @@ def too_strong() -> NoExactLawError:
 
 
 def checked(values: np.ndarray, errors: np.ndarray, scale: float | np.ndarray) -> np.ndarray:
-    """Values of a quantity that cannot be negative, with those lost in rounding set to 0."""
+    """Refuse inaccurate values of a quantity that cannot be negative, and set mere noise to 0."""
     if (errors > 1e-7 * np.maximum(scale, np.abs(values))).any():
         raise too_strong()
     return np.where(values > errors / 4, values, 0.0)
 
 
 def plain_motion(model: Model) -> Model:
-    """One model for all that share a spectrum."""
+    """The one model that stands for all those with the same base diffusion."""
     if not model.on_lattice:  # the diffusion underneath is the same for every α and D
         return replace(model, alpha=1.0, diffusivity=1.0, process=WALK, sampler="auto")
     return replace(model, sampler="auto")

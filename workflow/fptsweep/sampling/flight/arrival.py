@@ -31,7 +31,7 @@ def _log_beta(a: float, stream: np.ndarray) -> float:
 def arrival_times(
     key: uint64, particles: np.ndarray, alpha: float, scale: float, time: np.ndarray
 ) -> None:
-    """A time beyond the floats comes out as 3e307, which is past any t_max."""
+    """Draw the times. One that would overflow comes out as 3e307, which is past any t_max."""
     stream = np.empty(3, np.uint64)
     log_unit = log(scale) - alpha * math.log(4)
     log_peak = -alpha * log(alpha) - (1 - alpha) * log(max(1 - alpha, 1e-300))

@@ -1,4 +1,4 @@
-"""What flights cost."""
+"""Estimates of what it costs to draw a flight and to solve its law, for each sampler."""
 
 import math
 
@@ -47,7 +47,7 @@ def radial(point: Point) -> Cost:
 
 
 def _stepping(point: Point, jump: float) -> Cost:
-    """`jump` is the nanoseconds that a free tick takes."""
+    """The cost of following every tick, if one with no force takes `jump` nanoseconds."""
     model = point.model
     if model.free_half_line:  # S falls as √(scale/ticks)
         scale = max(model.time_scale / model.dt, 1)
@@ -59,7 +59,7 @@ def _stepping(point: Point, jump: float) -> Cost:
 
 
 def _law_seconds(model: Model) -> float:
-    """Each decade of ticks takes more panels. So do the sharp fronts that a force makes of small jumps."""
+    """The time for a law grows with each decade of ticks, and where a force outruns small jumps."""
     log_scale = 2 * model.alpha * math.log10(model.length or max(model.x0, 1))
     decades = log_scale - math.log10(model.diffusivity * model.dt)
     seconds = 0.08 * 2 ** min(max(decades - 3, 0), 10)
@@ -81,7 +81,7 @@ def _leaps(model: Model, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rates, ends @ np.array(model.exits)
 
 
-def _shuffles(model: Model, edges: np.ndarray) -> np.ndarray:
+def _short_jumps(model: Model, edges: np.ndarray) -> np.ndarray:
     """The rates to the left and to the right, of short jumps that diffuse under the force."""
     mu, widths = 2 * model.alpha, np.diff(edges)
     spread = 1.0 if mu == 2 else leap_rate(model.alpha) * mu / (2 - mu) * (widths / 2) ** (2 - mu)
@@ -95,12 +95,12 @@ def _shuffles(model: Model, edges: np.ndarray) -> np.ndarray:
 
 
 def mean_ticks(point: Point) -> float:
-    """To a factor of about two, from a Markov chain on a few cells."""
+    """A flight's mean life in ticks, to a factor of about two, from a Markov chain on a few cells."""
     model = point.model
     edges = np.linspace(0, model.length or 3 * max(model.x0, 1), _CELLS + 1)
     if model.length is None:
         edges = np.append(edges, edges[-1] * np.geomspace(1.2, 1e12, _CELLS))
-    (rates, lost), (left, right) = _leaps(model, edges), _shuffles(model, edges)
+    (rates, lost), (left, right) = _leaps(model, edges), _short_jumps(model, edges)
     rates += np.diag(left[1:], -1) + np.diag(right[:-1], 1)
     np.fill_diagonal(rates, 0)
     lost[0] += 2 * left[0] * model.exits[0]
@@ -108,7 +108,7 @@ def mean_ticks(point: Point) -> float:
     totals = rates.sum(axis=1) + lost + 1 / point.t_max
     times = np.linalg.solve((1 + 1e-14) * np.eye(len(totals)) - rates / totals[:, None], 1 / totals)
     ticks = float(np.interp(model.x0, (edges[1:] + edges[:-1]) / 2, times)) / model.dt
-    # Within a cell of a wall, life goes as the distance to the power α, or else as the jump's.
+    # Within a cell of a wall, the life grows as the distance, or the jump's size, to the power α.
     distance = np.array([model.x0, edges[-1] - model.x0])[list(model.exits)].min()
     reach = distance**model.alpha + math.sqrt(model.diffusivity * model.dt)
     ticks *= min(reach / (edges[1] / 2) ** model.alpha, 1)

@@ -47,7 +47,7 @@ def looked_up(y: float, cells: np.ndarray, guide: np.ndarray, first_key: int) ->
 
 
 def _first_edges(model: Model, flow: Flow) -> np.ndarray:
-    """They span all but about one landing in 1e5."""
+    """The edges of the table's first cells, which span all but about one landing in 1e5."""
     log_jump = math.log2(model.diffusivity * model.dt) / (2 * model.alpha)
     log_size = math.log2(model.length or max(model.x0, 16))
     bottom = max(min(log_jump, log_size) - 18 - 2 / model.alpha, log_size - 300)

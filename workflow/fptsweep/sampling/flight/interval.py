@@ -17,11 +17,11 @@ from fptsweep.sampling.samples import LEFT, RIGHT, Sampler, Samples
 from fptsweep.sampling.walk.continuum import continuum_walk, fill_uniforms
 
 _KNOTS, _DENSE = 2**11, 2**16
-_BEYOND = 40.0  # e^−40 is less than the generator resolves
+_BEYOND = 40.0  # a chance of e^−40 is too small to be drawn
 
 
 def _quantiles(modes: Modes) -> dict[int, Quantiles]:
-    """For each wall that a flight can leave by."""
+    """A table of the quantiles of the exit time, for each wall that a flight can leave by."""
     walls = np.flatnonzero(modes.splitting_probabilities)
     ends = math.log(modes.earliest), math.log(_BEYOND / modes.slowest)
     knots, log_t = np.linspace(*ends, _KNOTS), np.linspace(*ends, _DENSE)

@@ -36,7 +36,7 @@ def tabled_jump(u: float, quantiles: np.ndarray) -> float:
 
 @lru_cache(maxsize=32)
 def quantile_table(alpha: float) -> np.ndarray:
-    """For DΔt = 1. Rows hold a polynomial for a short jump and for a long one, in turn."""
+    """The table for DΔt = 1. Its rows hold a polynomial for a short jump and a long one, in turn."""
     keys = _FIRST_KEY + np.arange((_HALVINGS << _CELL_BITS) + 1)
     edges = (keys << _SHIFT).view(float)
     chance = edges[:-1, None] + np.diff(edges)[:, None] * _NODES

@@ -12,7 +12,7 @@ from fptsweep.numerics.random.philox import LANE, uniforms
 from fptsweep.numerics.random.stable_variates import BATCH, clock_times, take_logs
 from fptsweep.sampling.samples import ALIVE, LEFT, RIGHT, Sampler, Samples
 
-# From there a flight comes back to the largest sphere, in the most ticks, less than once in 1e100.
+# A flight this far away is given up. Its chance of coming back within t_max is below 1e-100.
 _FARTHEST = 1e150
 
 

@@ -98,7 +98,7 @@ fly_forced = Kernel(
 
 
 def _point_of_no_return(point: Point) -> float:
-    """Where the force points away, a flight comes back from there by t_max less than once in 1e18."""
+    """The place from which an outward force lets fewer than 1e-18 of the flights return by t_max."""
     model = point.model
     log_reach = math.log(1e18 * model.diffusivity * point.t_max) / (2 * model.alpha)
     grid, heights = model.landscape.grid, model.landscape.heights
@@ -107,7 +107,7 @@ def _point_of_no_return(point: Point) -> float:
 
 
 def landings(point: Point, *, walls: bool = True, quantiles: np.ndarray = NO_QUANTILES) -> Sampler:
-    """The extra column `landing` is the place where each particle last landed."""
+    """A sampler whose extra column `landing` is the place where each particle last landed."""
     model = point.model
     sides = np.array([0.0, model.length or math.inf])
     mirrors = np.where(np.logical_not(model.exits) & walls, sides, _WHOLE_LINE)
@@ -135,7 +135,7 @@ def landings(point: Point, *, walls: bool = True, quantiles: np.ndarray = NO_QUA
 
 
 def tabled_flight(point: Point) -> Sampler:
-    """A jump that would overflow is cut to 1e300, which no result can tell from a longer one."""
+    """Draw jumps from a table. One that would overflow is cut to 1e300, which changes no result."""
     unit, size = quantile_table(point.model.alpha), jump_scale(point)
     with np.errstate(over="ignore"):
         quantiles = unit * np.minimum(size, FARTHEST / unit[:, -1:])
@@ -143,7 +143,7 @@ def tabled_flight(point: Point) -> Sampler:
 
 
 def jumping_flight(point: Point) -> Sampler:
-    """The extra column `leapover` is 0 where the force took the last step."""
+    """Draw exact jumps. The extra column `leapover` is 0 if the force took the last step."""
     land, length = landings(point), point.model.length or math.inf
 
     def sample(particles: np.ndarray, key: uint64, horizon: np.ndarray) -> Samples:

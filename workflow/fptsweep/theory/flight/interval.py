@@ -11,7 +11,7 @@ from fptsweep.theory.flight.half_line import FlightLaw
 from fptsweep.theory.law import Law
 from fptsweep.theory.walk.spectral import walk_law
 
-_EARLY = 1e-9  # of the slowest mode's life
+_EARLY = 1e-9  # as a share of the slowest mode's life
 
 
 class IntervalLaw(Law):
@@ -31,7 +31,8 @@ class IntervalLaw(Law):
 
     def density_by_wall(self, t: np.ndarray) -> np.ndarray:
         values = self.modes.total(lambda rate, t: rate * np.exp(-rate * t), t)
-        # So early that the modes are noise, the farther wall is felt only through single leaps.
+        # At the earliest times the sum of modes is lost in rounding. The farther wall is then felt
+        # only through single leaps.
         model, early = self.model, t < _EARLY / self.decay_rate
         if early.any():
             assert model.length is not None

@@ -16,7 +16,7 @@ def _summed(walls: np.ndarray, by_wall: np.ndarray) -> np.ndarray:
 
 
 class WalkLaw(Law):
-    """A mode survives as exp(−Dtλ^α), or on a lattice as (1 − λ^α)^ticks."""
+    """The walk's law, in which a mode survives as exp(−Dtλ^α), or on a lattice as (1 − λ^α)^ticks."""
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -48,7 +48,7 @@ class WalkLaw(Law):
         return np.minimum(log.real, 0) + 1j * log.imag  # rounding must not make a mode grow
 
     def log_slowest(self, t: np.ndarray) -> float:
-        """ln λ of the modes that last until the latest t."""
+        """The ln λ of the modes that last until the latest t."""
         speed = 1.0 if self.model.dt else self.model.diffusivity
         return -(math.log(speed) + math.log(t.max(initial=1e-300))) / self.model.alpha
 
@@ -90,7 +90,7 @@ class WalkLaw(Law):
         return t
 
     def _out_of_step(self, ticks: np.ndarray) -> np.ndarray:
-        """At one step a tick, a wall is out of reach early on, and then on every second tick."""
+        """The ticks on which a wall cannot be reached at α = 1: the first few, and then every second."""
         diffusion = self.spectrum.diffusion
         spare = ticks - np.array([[diffusion.start], [min(diffusion.end - diffusion.start, 1e300)]])
         stays = "reflecting" in (self.model.left, self.model.right)
@@ -99,7 +99,7 @@ class WalkLaw(Law):
     def _sharpen_early(
         self, t: np.ndarray, values: np.ndarray, errors: np.ndarray, walls: np.ndarray
     ) -> None:
-        """At α = 1 the density starts as exp(−d²/4Dt), far below the rounding of other contours."""
+        """Recompute the earliest densities at α = 1, which other contours lose in rounding."""
         with np.errstate(over="ignore", divide="ignore"):
             clock = t * self.model.diffusivity
             depth = self.spectrum.diffusion.nearest_exit**2 / (4 * clock)
@@ -154,14 +154,13 @@ class WalkLaw(Law):
         contour = next(self.spectrum.contours())
         rule = self.spectrum.rule(contour, self.spectrum.lowest(0.0))
         terms = (rule.weights[0] / self.loss(rule.log_nodes)).real
-        below = terms[0] / math.expm1(
-            (0.5 - self.model.step_law.final_alpha) * contour.step
-        )  # a geometric series
+        # The terms that the contour leaves out below its first node form a geometric series.
+        below = terms[0] / math.expm1((0.5 - self.model.step_law.final_alpha) * contour.step)
         return float(terms.sum() + below) * self.unit
 
 
 class DriftLaw(WalkLaw):
-    """α = 1 under a strong drift: the law of the time since each wall's delay ended."""
+    """The law at α = 1 under a strong drift, which counts time from the end of each wall's delay."""
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -197,7 +196,7 @@ class FreeWalkLaw(WalkLaw):
     """The continuum on the half-line with no potential, where closed forms take over."""
 
     def _split(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where the first term of the tail's series is exact to rounding, and its value there."""
+        """The times at which the tail's first term is exact to rounding, and its values there."""
         far = half_line.log_second_term(self.model, t) < -40
         return far, np.exp(half_line.log_first_term(self.model, t[far]))
 
