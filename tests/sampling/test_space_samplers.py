@@ -81,7 +81,7 @@ def test_a_walker_in_the_plane_that_takes_longer_than_1e300_is_stored_as_alive()
         replace(PLANE, dimension=3, death_rate=0.5),
         replace(PLANE, dimension=3, potential="-2/x"),
         replace(SHELL, searchers=6),
-        replace(PLANE, searchers=10**9),
+        replace(SHELL, searchers=10**9),
         replace(SHELL, right="reflecting", x0=2),
         Model(0.5, 0, "levy", length=1, dimension=3),
         Model(0.6, 1, dt=0.1, potential="3*exp(-2*(x-2)^2)"),
