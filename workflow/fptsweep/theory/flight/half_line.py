@@ -19,6 +19,7 @@ from fptsweep.theory.law import Law, MellinLaw
 from fptsweep.theory.walk.spectral import walk_law
 
 _STEP = 0.2  # in ln s
+_BLOCK = 32  # about the square root of the number of nodes
 _LATE, _EARLY = 0.25, -0.5  # Re w, on either side of the pole at 0 that gives S(0) = 1
 _EARLIEST, _LATEST = 1e-12, 1e22  # beyond these τ the limiting forms are closer than the sum
 
@@ -59,6 +60,13 @@ def _mellin(alpha: float, real: float) -> tuple[np.ndarray, np.ndarray]:
     return w, weights
 
 
+def _power_sum(log_tau: np.ndarray, w: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Re Σ weights τ^(−w). The nodes are evenly spaced, so all blocks of them share their ratios."""
+    blocks = np.pad(weights, (0, -len(w) % _BLOCK)).reshape(-1, _BLOCK)
+    firsts, ratios = (np.exp(-np.outer(log_tau, x)) for x in (w[::_BLOCK], w[:_BLOCK] - w[0]))
+    return np.einsum("tb,tb->t", firsts, np.einsum("tn,bn->tb", ratios, blocks)).real
+
+
 class FlightLaw(MellinLaw):
     """The continuum flight with α < 1."""
 
@@ -68,8 +76,8 @@ class FlightLaw(MellinLaw):
         for real, part in ((_LATE, tau >= 1), (_EARLY, tau < 1)):
             w, weights = _mellin(self.model.alpha, real)
             weights = weights * {0: 1, 1: w, -1: 1 / (1 - w)}[order]
-            chunks = np.array_split(np.log(tau[part]), 1 + part.sum() // 200)
-            sums = [np.einsum("tn,n->t", np.exp(-np.outer(c, w)), weights).real for c in chunks]
+            chunks = np.array_split(np.log(tau[part]), 1 + part.sum() // 2000)
+            sums = [_power_sum(chunk, w, weights) for chunk in chunks]
             values[part] = np.concatenate(sums) + (real < 0 and order < 1)
         return values
 
