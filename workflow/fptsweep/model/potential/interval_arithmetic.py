@@ -116,9 +116,15 @@ def enclose(
         if id(node) not in known:
             parts = [visit(part) for part in node.parts]
             if all(low is high for low, high in parts):
-                known[id(node)] = (node(np.zeros(())),) * 2
+                # NumPy can round a power of two scalars differently from the same power in an array.
+                value = node(np.zeros(2))[0] if rounding else node(np.zeros(()))
+                known[id(node)] = (value,) * 2
             else:
                 low, high = _RULES[node.kind](*parts)
+                if rounding and node.kind == "**" and node.parts[1].varies:
+                    # The rule is exp(v ln u), which magnifies the rounding error of v ln u.
+                    logs = _times(parts[1], _RULES["log"](parts[0]))
+                    low, high = _RULES["exp"](_rounded_outward(logs))
                 bounds = np.fmax(low, -np.inf), np.fmin(high, np.inf)  # NaN could be anything
                 known[id(node)] = _rounded_outward(bounds) if rounding else bounds
         return known[id(node)]
