@@ -234,7 +234,7 @@ def test_the_shortcuts_give_what_a_plain_sweep_does(dt, monkeypatch):
     monkeypatch.setattr(forced, "_LONG", math.inf)
     plain = forced._Grid(model, spectrum.diffusion._grid.x, spectrum.diffusion.start)
     for logs, at in zip(fast, nodes, strict=True):
-        assert np.exp(logs) == pytest.approx(np.exp(plain.log_transforms(at.value)), 1e-8, 1e-30)
+        assert np.exp(logs) == pytest.approx(np.exp(plain.log_transforms(at)), 1e-8, 1e-30)
 
 
 @pytest.mark.parametrize(
