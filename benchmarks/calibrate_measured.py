@@ -155,7 +155,7 @@ def force_trial(size: int, force: str, seed: int) -> list[dict]:
 
 def diffusivity_trial(size: int, domain: str, seed: int) -> list[dict]:
     """The true process's own interval for D. The start is far from 1, so that D depends on α."""
-    keys = {"x0": 100, "length": 600 if domain == "box" else None}
+    keys: dict = {"x0": 100, "length": 600 if domain == "box" else None}
     model = Model(ALPHAS[seed % len(ALPHAS)], process=(WALK, FLIGHT)[seed % 2], **keys)
     passages = PassageTimes(simulate(model, size, seed + size).fpt.to_numpy())
     censoring = infer_censoring(passages, None, None)

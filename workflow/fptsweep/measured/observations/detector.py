@@ -39,7 +39,7 @@ def without_detector(
                 f"the earliest time, {np.nanmin(passages.times):.6g}, is not later than --delay "
                 f"{delay:g}. Lower the delay, or leave the earliest times out by --dead-time."
             )
-        entry = None if passages.entry is None else np.maximum(passages.entry - delay, 0)
-        passages = replace(passages, times=passages.times - delay, entry=entry)
+        earlier = None if passages.entry is None else np.maximum(passages.entry - delay, 0)
+        passages = replace(passages, times=passages.times - delay, entry=earlier)
         notes.append(f"The delay of {delay:g} is taken off every time, also in what follows.")
     return passages, cut_off and cut_off - delay, notes
