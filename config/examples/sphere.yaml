@@ -13,4 +13,3 @@ sweeps:
       - {process: compounded}
       - {process: levy, dt: 0.02, t_max: 100}
     figures: main
-    plots: [{y: absorbed_fraction, x: alpha}]
