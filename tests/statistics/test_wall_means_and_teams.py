@@ -35,6 +35,17 @@ def test_a_mean_at_a_wall_that_would_mislead_is_left_out(model, t_max):
     assert row_of(model, 2000, t_max)[["left_mean", "right_mean"]].isna().all()
 
 
+def test_a_wall_that_few_reach_has_a_mean_but_no_interval():
+    row = row_of(Model(1, 0.01, length=3), 3000)  # ten are expected on the right
+    assert row.right_mean > 0 and row[["right_mean_low", "right_mean_high"]].isna().all()
+
+
+def test_the_exponent_of_a_small_team_is_fitted():
+    """The survival is one walker's to the power N, so the exponent is 1 + N/2α."""
+    row = row_of(Model(0.9, 1, searchers=4), 200_000)
+    assert 3 < row.exponent_low < 1 + 4 / 1.8 < row.exponent_high < 3.5
+
+
 @pytest.mark.parametrize("length", [None, 3])
 def test_a_team_that_is_gone_before_its_tail_has_a_mean_and_no_fit(length):
     row = row_of(Model(0.6, 1, length=length, searchers=10**12), 5000)
@@ -48,7 +59,7 @@ def test_without_a_law_the_fit_of_a_team_is_withheld(monkeypatch):
         raise NoExactLawError("no law.")
 
     monkeypatch.setattr(theory_values, "law_of", refuse)
-    row = row_of(Model(0.9, 1, searchers=8))
-    assert row.exponent_blind_high < row.exponent_theory == pytest.approx(1 + 8 / 1.8)
+    row = row_of(Model(0.9, 1, searchers=2))
+    assert row.exponent_blind == pytest.approx(1 + 2 / 1.8, rel=0.1)
     assert (row.fit_status, row.verdict) == (UNCHECKED_TEAM, "inconclusive")
     assert np.isnan(row.exponent)

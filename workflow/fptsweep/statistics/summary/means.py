@@ -25,6 +25,7 @@ _MILD, _MILD_UNCHECKED = (
     0.02,
     0.1,
 )  # the greatest skewness²/n that needs no trial: with a law, and without
+_FEWEST_UNCHECKED = 40  # fewer times are too few to show how skewed their law is
 _TRIALS, _LEAST_COVERAGE = 3000, 0.94
 _UNSEEN = 1e-3  # the expected number of particles beyond the last time of a trial
 
@@ -49,7 +50,8 @@ def status_by_sample(histogram: Histogram, *, traps: bool) -> str:
     Slow paths show in the sample's skewness, unless `traps` says that a potential could hide them.
     """
     skew = _skewness(_moments(histogram, histogram.edges[-1]))
-    return UNCHECKED if traps or skew**2 > _MILD_UNCHECKED * histogram.particles else OK
+    too_few = histogram.particles < max(_FEWEST_UNCHECKED, skew**2 / _MILD_UNCHECKED)
+    return UNCHECKED if traps or too_few else OK
 
 
 def status_by_law(law: Law, exact: float, median: float, count: int, horizon: float) -> str:

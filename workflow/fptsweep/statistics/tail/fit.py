@@ -84,12 +84,12 @@ class RateFit:
     n_tail: int = 0
 
 
-def fit_power_law(rows: LifeTable) -> TailFit:
+def fit_power_law(rows: LifeTable, form: PowerLaw = POWER_LAW) -> TailFit:
     """Fit a power law, and accept it if it holds for long enough and beats an exponential."""
     if rows.events.sum() < MIN_EVENTS:
         return TailFit(TOO_FEW)
     rows = rows.merged(_MOST_ROWS)
-    onset, power, fit = _fit(rows, POWER_LAW)
+    onset, power, fit = _fit(rows, form)
     if fit.status == OK:
         late = rows.high[np.searchsorted(np.cumsum(rows.events), rows.events.sum() - _LATE_EVENTS)]
         exponential = fit_above(rows, Exponential(), np.array([onset])).log_likelihood[0]
@@ -144,7 +144,7 @@ def _fit(
         return math.nan, math.nan, RateFit(NOT_REACHED)
     # Modes that are too close to be told apart can shift a decay rate by a standard error.
     undetected = fits.error[chosen]
-    if form is POWER_LAW:
+    if isinstance(form, PowerLaw):
         time_ratio = thresholds[chosen] / rows.high.max()
         undetected = _curvature_error(rate, fits.error[chosen], share, survival[-1], time_ratio)
     error = math.hypot(error, undetected)

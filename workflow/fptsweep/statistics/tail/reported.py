@@ -13,13 +13,13 @@ from fptsweep.statistics.tail.fit import (
     NOT_POWER_LAW,
     NOT_REACHED,
     OK,
-    POWER_LAW,
     Z95,
     RateFit,
     TailFit,
 )
 from fptsweep.statistics.tail.hazard import Form
 from fptsweep.statistics.tail.reachability import covers, fit_range
+from fptsweep.statistics.tail.tally_fit import power_law_form
 from fptsweep.theory.tails import Exponential, Other, PowerLaw
 
 EXPONENT, DECAY_RATE = "exponent", "decay_rate"
@@ -67,7 +67,7 @@ def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> R
     if isinstance(tail, Exponential) and tail.cause and math.isnan(theory.value(DECAY_RATE)):
         return Reported(None, f"{NOT_POWER_LAW}: {tail.cause}")
     if isinstance(fit, TailFit):
-        name, form, offset, unit = EXPONENT, POWER_LAW, 1.0, 1.0
+        name, form, offset, unit = EXPONENT, power_law_form(theory.model), 1.0, 1.0
         blind = Estimate(fit.exponent, fit.low, fit.high)
     else:
         name, form, offset, unit = DECAY_RATE, EXPONENTIAL, 0.0, theory.unit
