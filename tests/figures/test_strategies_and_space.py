@@ -76,6 +76,14 @@ def test_a_walk_finds_a_sphere_at_any_alpha_and_a_flight_has_its_limit(tmp_path)
     assert exponent == pytest.approx(1 + 0.5 / alpha)
 
 
+def test_a_mean_that_falls_to_the_end_of_its_line_has_no_star(tmp_path):
+    cell = "dimension: 3, length: 1, right: reflecting, x0: 0.8, radius: [0.001, 0.02, 0.5]"
+    picture = main_picture_of(sweep_data_of(f"{{alpha: 1, {cell}, particles: 0}}", tmp_path))
+    ((radius, mean),) = lines_of(picture)
+    assert mean == pytest.approx((1 / radius - 1 / 0.8) / 3 + (radius**2 - 0.64) / 6, rel=0.03)
+    assert not symbols_of(picture, "*")
+
+
 def test_a_line_against_the_dimension_passes_through_every_whole_number(tmp_path):
     sweep = "{dimension: [2, 6], length: 1, x0: 0, alpha: 1, particles: 0}"
     ((dimension, mean),) = lines_of(main_picture_of(sweep_data_of(sweep, tmp_path)))
@@ -93,7 +101,7 @@ def test_a_stepped_flight_with_no_law_is_drawn_over_its_limit(tmp_path):
 def test_the_open_plane_shows_its_first_decades_and_its_last_time(tmp_path):
     sweep = "{dimension: 2, radius: 1, x0: 2, alpha: 1, particles: 2e4}"
     data = sweep_data_of(sweep, tmp_path)
-    assert "not a power law at 1 point, since in the open plane" in findings_of(data)
+    assert "No exponent was fitted at 1 point, since in the open plane" in findings_of(data)
     picture = main_picture_of(data)
     picture.figure.draw_without_rendering()
     ((t, survival),), axes = lines_of(picture), picture.figure.axes[0]

@@ -97,9 +97,7 @@ def _sweep_data(study: "Results", name: str) -> SweepData:
         for _, row in summary.drop_duplicates("samples").iterrows()
     )
     formulas = " ".join(summary.formula.dropna().unique()) if "formula" in summary else ""
-    return SweepData(
-        Sweep(name, rows, tuple(used_in(formulas, labels.parameters_of(summary)))), tables
-    )
+    return SweepData(Sweep(name, rows, tuple(used_in(formulas, list(summary.columns)))), tables)
 
 
 def _with_values(rows: pd.DataFrame, y: str, sweep: str) -> pd.DataFrame:

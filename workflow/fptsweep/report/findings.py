@@ -11,7 +11,6 @@ from fptsweep.figures.toolkit.labels import (
     is_set,
     noun,
     parameter_column,
-    parameters_of,
     source_of_gap,
 )
 from fptsweep.figures.toolkit.looks import LOOKS, has_usual_exponent, look_of
@@ -19,6 +18,7 @@ from fptsweep.model import DEFAULTS, FLIGHT
 from fptsweep.statistics.summary.convergence import largest_counts
 from fptsweep.statistics.summary.empty_tables import empty_table_reasons
 from fptsweep.statistics.summary.verdict import AGREES, DISAGREES, INCONCLUSIVE
+from fptsweep.sweep.storage.results import parameters_of
 from fptsweep.text import counted
 
 _MOST_NAMED, _MOST_OPTIMA = 5, 8
@@ -104,11 +104,11 @@ def _optima(optima: pd.DataFrame, parameters: Sequence[str]) -> Iterator[str]:
 
 
 def _without_exponent(points: pd.DataFrame) -> Iterator[str]:
-    """A reader who looks for an exponent is told why these tails have none."""
-    statuses = points.fit_status.dropna().value_counts(sort=False)
+    """A reader who looks for an exponent is told why these tails have neither that nor a rate."""
+    statuses = points.fit_status[points.decay_rate_theory.isna()].dropna().value_counts(sort=False)
     for status, count in statuses.items():
         if cause := str(status).partition("not a power law: ")[2]:
-            yield f"The tail is not a power law at {counted(count, 'point')}, since {cause}."
+            yield f"No exponent was fitted at {counted(count, 'point')}, since {cause}."
 
 
 def findings(
@@ -127,7 +127,7 @@ def findings(
         lines += _fit_sentence(
             rows, "exponent", f"The tail exponent of the {look.name}", look.formula
         )
-    changed = "A tail exponent that differs from the free half-line's"
+    changed = "Where the dimension, a cut-off or many searchers change the tail exponent, it"
     lines += _fit_sentence(tails[~usual], "exponent", changed, "its exact value")
     rates = simulated[simulated.decay_rate_theory.notna()]
     lines += _fit_sentence(rates, "decay_rate", "The decay rate", "the exact rate")

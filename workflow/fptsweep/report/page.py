@@ -10,12 +10,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from fptsweep.figures.toolkit.labels import parameters_of
 from fptsweep.report.findings import alarms, findings
 from fptsweep.report.pictures import embedded, within_budget
 from fptsweep.sweep import bundle
 from fptsweep.sweep.jobs.overview import overview
 from fptsweep.sweep.storage.files import FIGURE_INDEX, write_text
+from fptsweep.sweep.storage.results import parameters_of
 from fptsweep.version import __version__
 
 _THEORY_ALONE = "theory alone"

@@ -24,7 +24,7 @@ _FEWEST_TICKS, _MOST_TICKS, _CONTINUUM_TICKS = 20, 20_000, 400
 _MARKS = {  # each boolean column of a trajectory, with its label and its symbol
     "absorbed": ("absorbed", "X"),
     "reset": ("reset", "v"),
-    "dead": ("died", "s"),
+    "dead": ("died", "o"),
 }
 
 
@@ -119,7 +119,8 @@ def _draw_paths(axes: Axes, model: Model, paths: pd.DataFrame) -> None:
 
 def _mark(column: str) -> dict:
     size = style.size(1.1 if column == "reset" else 1.7)
-    return {"marker": _MARKS[column][1], "markersize": size, "linestyle": "none", "zorder": 3}
+    options = {"marker": _MARKS[column][1], "markersize": size, "linestyle": "none", "zorder": 3}
+    return options | ({"markerfacecolor": "white"} if column == "dead" else {})
 
 
 def _is_named(row: pd.Series, key: str) -> bool:
@@ -139,7 +140,7 @@ def trajectories_plot(data: SweepData) -> Iterator[Picture]:
             model, paths = _paths_of(row)
         except InputError as error:
             style.remark(axes, "no paths can be drawn", blank="xy", height=0.5)
-            notes.append(f" One panel is empty: {error}")
+            notes.append(f" A panel is empty, since {error}")
         else:
             _draw_paths(axes, model, paths)
             marks |= set(paths)

@@ -15,6 +15,7 @@ from fptsweep.figures.toolkit.sweep_data import finite_moments
 # The last is logarithmic near 1, and logarithmic in the logarithm far from it.
 LINEAR, LOG, DOUBLE_LOG = "linear", "log", "double log"
 _DOUBLE_LOG_TICKS = (-300, -100, -30, -10, -3, 0, 3, 10, 30, 100, 300)  # powers of ten
+_LONG_TIME = 1e12  # up to which a plain logarithmic scale will do
 _LEAST_POWER, _GREATEST_POWER = -307.0, 308.0  # of ten, that a float holds
 
 
@@ -24,10 +25,10 @@ def time_scale(rows: pd.DataFrame) -> str:
     In the open plane the survival falls as 1/ln t, so its times span 300 decades. An exponential
     tail is straight on a linear scale, but only while the rows' times are of one size.
     """
-    moments, medians = finite_moments(rows).min(), rows.median_theory.fillna(rows["median"])
-    if moments == 0:
+    moments, medians = finite_moments(rows), rows.median_theory.fillna(rows["median"])
+    if ((moments == 0) & (rows.t_max > _LONG_TIME)).any():
         return DOUBLE_LOG
-    return LOG if moments < np.inf or medians.max() > 30 * medians.min() else LINEAR
+    return LOG if moments.min() < np.inf or medians.max() > 30 * medians.min() else LINEAR
 
 
 def value_scale(name: str, time: str) -> str:

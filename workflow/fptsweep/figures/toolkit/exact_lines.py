@@ -18,7 +18,7 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import labels, series
 from fptsweep.figures.toolkit.labels import QUANTITIES
-from fptsweep.model import FIELDS, Model
+from fptsweep.model import FIELDS, FLIGHT, Model
 from fptsweep.model.keys import KEYS
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
@@ -39,6 +39,7 @@ _MOST_NODES = 48  # added to one line
 _DENSE = 16  # a line through this many swept values needs no further ones
 _FEWEST_NODES = 7  # with fewer, a spline can predict a midpoint by symmetry alone
 _TOLERANCE = 4e-3  # of the axis, for a node's distance from the spline through the others
+_ROUNDING = 1 + 1e-9  # the scale's transforms move the ends of a line by less than this factor
 _FROM_ESCAPE: dict[str, Callable[[float], float]] = {
     "escaped_share": lambda escape: escape,
     "absorbed_fraction": lambda escape: 1 - escape,
@@ -135,7 +136,7 @@ class Path:
     def is_late_limit(self, column: str) -> bool:
         """Whether the limit's only exact value is the chance of ever arriving, as for a flight
         outside a sphere."""
-        known = (math.isfinite(escape_in_the_limit(point.model)) for point in self.rows["_point"])
+        known = (math.isfinite(_late_escape(point.model)) for point in self.rows["_point"])
         return self.limit and column in _FROM_ESCAPE and all(known)
 
     def values(self, column: str) -> Callable[[float], float]:
@@ -146,7 +147,7 @@ class Path:
         def value(place: float) -> float:
             with suppress(InputError):
                 if late:
-                    return _FROM_ESCAPE[column](escape_in_the_limit(at(place).model))
+                    return _FROM_ESCAPE[column](_late_escape(at(place).model))
                 return exact_value(column, at(place))
             return math.nan
 
@@ -194,6 +195,14 @@ class Path:
             return _point(model, None if pd.isna(t_max) else t_max)
 
         return at
+
+
+def _late_escape(model: Model) -> float:
+    """The chance that a flight never finds a sphere in open space, as Δt → 0. Otherwise NaN."""
+    in_open_space = model.process == FLIGHT and model.dimension > 1 and model.length is None
+    if in_open_space and not model.escapes and not model.modified_by:
+        return 0.0  # Brownian motion in the plane always finds it
+    return escape_in_the_limit(model)
 
 
 def _is_linear(x: np.ndarray, y: np.ndarray) -> bool:
@@ -292,7 +301,8 @@ def optimum(path: Path, drawn: Curve | None) -> Iterator[tuple[float, float]]:
     known = dict(zip(rows[path.x].astype(float), rows.mean_theory, strict=True))
     (low, *_, high), at = known, path.points()
     if drawn:
-        if not low < (lowest := float(drawn[0][drawn[1].argmin()])) < high:
+        lowest = float(drawn[0][drawn[1].argmin()])
+        if not low * _ROUNDING < lowest < high / _ROUNDING:
             return
         if not path.step:
             known[lowest] = path.values("mean")(lowest)

@@ -39,12 +39,6 @@ _LEAST_SHIFT = 1e-3  # of a start, below which no figure could show it
 _PARAMETER = "parameter "
 
 
-def parameters_of(summary: pd.DataFrame) -> list[str]:
-    """The names of the potentials' parameters. Their columns stand between `formula` and `t_max`."""
-    names = list(summary.columns)
-    return names[names.index("formula") + 1 : names.index("t_max")] if "formula" in names else []
-
-
 def parameter_column(name: str) -> str:
     """The figures' name for a potential's parameter. A user may call one `radius`, say, and it
     must not be taken for the model's key or the summary's column of that name."""
