@@ -8,6 +8,7 @@ import shutil
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from PIL import Image
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 
@@ -116,8 +117,10 @@ def test_figures_exist_and_a_name_stays_text(study):
         )
     ]
     for stem in plots + [folder / "paper" / name for name in files.PAPER_FIGURES]:
-        assert stem.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
-        assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        # tests/figures checks what they show. Here each must hold coloured data, and text.
+        with Image.open(stem.with_suffix(".png")) as image:
+            assert sum(image.convert("HSV").getchannel("S").histogram()[128:]) > 1000, stem
+        assert b"/FontFile2" in stem.with_suffix(".pdf").read_bytes(), stem
     assert pd.read_csv(study.folder / "results/tables/summary.csv").sweep[0] == "'" + NAME
 
 
