@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 WORKFLOW := Snakefile workflow/Snakefile workflow/rules
 
-.PHONY: study lint test test-install test-slurm bench bench-pipeline calibrate verify format
+.PHONY: study lint test test-install test-slurm bench bench-pipeline calibrate verify pictures format
 
 study: $(READY)
 	$(BIN)/snakemake --cores all
@@ -47,6 +47,9 @@ calibrate: $(READY)
 verify: $(READY)
 	$(BIN)/python benchmarks/verify_samplers.py
 	$(BIN)/python benchmarks/verify_tails.py
+
+pictures: $(READY)
+	$(BIN)/python scripts/doc_pictures.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .
