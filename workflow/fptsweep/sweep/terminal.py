@@ -138,7 +138,8 @@ class Progress:
         if now - self._shown >= max(_PROGRESS_SECONDS, (now - self._began) / 20):
             self._shown = now
             share = self._done / (sum(self.due.values()) or math.inf)
-            words = [self._jobs, f"about {share:.0%} simulated" * (0.005 < share < 0.995)]
+            simulating = 0 < share < 0.995 or not self._jobs
+            words = [self._jobs, f"about {share:.0%} simulated" * simulating]
             self.show(f"After {duration(now - self._began)}: {', '.join(filter(None, words))}")
 
 
