@@ -15,6 +15,7 @@ from fptsweep import InputError, Model, simulate
 from fptsweep.model import DEFAULTS, KEYS
 from fptsweep.sweep.config.parameters import read_parameters
 from fptsweep.sweep.config.reading import load_study, read_study
+from fptsweep.sweep.jobs.optima import optima
 from fptsweep.sweep.jobs.tables import gather_tables
 from fptsweep.sweep.planning.plan import Plan
 from fptsweep.sweep.storage import results
@@ -106,6 +107,7 @@ def test_any_columns_name_is_refused_for_a_parameter_or_leaves_the_column_to_it(
 
     sweeps = [with_all_names(sweep) for sweep in plan.study.sweeps]
     after = gather_tables(sweeps, plan.parts_of, Layout(study.folder / "results"))
+    after["optima"] = optima(sweeps, after["summary"])
     assert (after["summary"][names] == 7.5).all(axis=None)
     for name, table in before.items():
         others = table.columns.drop([*names, "samples"], errors="ignore")

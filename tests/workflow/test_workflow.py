@@ -173,16 +173,16 @@ def test_the_page_sorts_and_filters_offline(study, browser):
     page = (study.folder / "results" / "report.html").as_uri()
     browser.get_log("performance")
     browser.get(page)
-    headings = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#summary th")]
+    headings = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#overview th")]
 
     def column(name):
-        script = """return [...summary.tBodies[0].rows]
+        script = """return [...overview.tBodies[0].rows]
             .filter(row => !row.hidden).map(row => row.cells[arguments[0]].textContent)"""
         return browser.execute_script(script, headings.index(name))
 
     assert NAME in column("sweep")
     for descending in (False, True):
-        browser.find_elements(By.CSS_SELECTOR, "#summary th button")[
+        browser.find_elements(By.CSS_SELECTOR, "#overview th button")[
             headings.index("particles")
         ].click()
         counts = [int(text.replace(",", "")) for text in column("particles")]
