@@ -1,4 +1,4 @@
-# The tail at small alpha, which plain samples never reach. See docs/far-tails.md.
+# The tail at small alpha, which plain samples never reach. See docs/guide/far-tails.md.
 sweeps:
   - name: far tails
     sampler: tail

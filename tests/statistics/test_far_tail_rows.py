@@ -47,7 +47,7 @@ def test_no_estimate_takes_the_samples_for_plain_ones(alpha, dt, t_max):
 
 
 def test_the_pages_example_runs(capsys):
-    page = (ROOT / "docs" / "far-tails.md").read_text()
+    page = (ROOT / "docs/guide/far-tails.md").read_text()
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     status, exponent, *_ = capsys.readouterr().out.split()
     assert status == "ok" and float(exponent) == pytest.approx(6, rel=0.02)

@@ -1,4 +1,4 @@
-"""The workflow as docs/workflow.md shows it: its graph, and a user's rule on a point's samples."""
+"""The workflow as docs/reference/workflow.md shows it: its graph, and a user's rule on a point's samples."""
 
 import re
 from itertools import pairwise
@@ -8,7 +8,7 @@ import pytest
 from fptsweep import Model, simulate
 from studies import ROOT, Study
 
-PAGE = (ROOT / "docs/workflow.md").read_text()
+PAGE = (ROOT / "docs/reference/workflow.md").read_text()
 RULE, MODULE = re.findall(r"```snakemake\n(.*?)```", PAGE, re.DOTALL)
 
 

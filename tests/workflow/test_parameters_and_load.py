@@ -172,7 +172,7 @@ def test_leapovers_have_a_table(loaded):
 
 
 def test_the_manuals_example_of_load(study, monkeypatch):
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/reference/python.md").read_text()
     (code,) = (c for c in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "load(" in c)
     monkeypatch.chdir(study.folder)
     exec(code, {})

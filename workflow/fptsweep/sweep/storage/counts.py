@@ -1,4 +1,4 @@
-"""The counts that stand in for particles beyond `keep`. docs/workflow.md states their format.
+"""The counts that stand in for particles beyond `keep`. docs/reference/workflow.md states their format.
 
 A count file holds the tally of a range of particles, and is named as their shard would be. It
 cannot be split, so a row that ends inside one gets files of its own, which overlap it.

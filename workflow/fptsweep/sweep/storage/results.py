@@ -40,7 +40,7 @@ class Results:
     """A finished study, as `load` returns it.
 
     Each table is an attribute, and is read when it is first used. A table that the study lacks is
-    empty. docs/results.md describes them all.
+    empty. docs/reference/results.md describes them all.
 
     Attributes
     ----------
