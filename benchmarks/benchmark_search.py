@@ -35,7 +35,9 @@ def solve(model: Model) -> None:
 
 
 def main() -> None:
-    print(f"{'':22}{'plain, ns':>10}{'attempt':>10}{'1e9 team':>10}{'law, s':>8}{'with resets':>13}")
+    print(
+        f"{'':22}{'plain, ns':>10}{'attempt':>10}{'1e9 team':>10}{'law, s':>8}{'with resets':>13}"
+    )
     for name, model in MODELS.items():
         resetting, plain = replace(model, reset_rate=RATE), nanoseconds(model, COUNT)
         attempts = 1 + RATE * mean_fpt(resetting)  # there is one more than there are resets

@@ -76,7 +76,7 @@ class Search:
                 if self._height(inside) >= self._height(places[i]):
                     continue
             minimize_scalar(
-                lambda share, *ends: min(self._height(self._between(*ends, float(share))), 1e150),
+                lambda share, a, b: min(self._height(self._between(a, b, float(share))), 1e150),
                 bounds=(0, 1),
                 args=(low, high),
                 options={"xatol": 1e-6},
