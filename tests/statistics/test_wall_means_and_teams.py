@@ -19,6 +19,14 @@ def test_the_mean_at_each_wall_is_that_of_brownian_motion():
         assert 0.95 * exact < row[f"{name}_low"] < exact < row[f"{name}_high"] < 1.05 * exact
 
 
+def test_the_right_walls_share_is_that_of_brownian_motion():
+    row = row_of(Model(1, 1, length=3))
+    assert row.right_share_theory == pytest.approx(1 / 3, rel=1e-8)
+    assert row.right_share_low < 1 / 3 < row.right_share_high
+    assert row.left_share + row.right_share == pytest.approx(1)
+    assert row_of(Model(1, 1), 2000).filter(like="right_share").isna().all()
+
+
 @pytest.mark.parametrize("name", ["left_mean", "right_mean"])
 def test_the_mean_at_each_wall_is_covered(name):
     trials = (row_kinds.row_trial("Two walls", seed, 10_000, False) for seed in range(0, 192, 4))

@@ -42,7 +42,7 @@ def plot(
         raise InputError(f"ax must be one Matplotlib Axes, not a {type(ax).__name__}.")
     data = _sweep_data(study, _sweep_name(study.summary, sweep))
     parameters = data.sweep.parameters
-    y = read_y(y, parameters, also=(*curves.LABELS, "right_share"))
+    y = read_y(y, parameters, also=tuple(curves.LABELS))
     if y in curves.LABELS and x not in (None, "t"):
         raise InputError(f"the {y} is drawn against time. Leave x out, or pass by={shown(x)}.")
     x = None if x is None or y in curves.LABELS else read_key("x", x, parameters)

@@ -13,6 +13,7 @@ from fptsweep.figures.toolkit.marks import EXACT_LINE, LIMIT, Mark
 from fptsweep.figures.toolkit.quantity_axes import QuantityAxes
 from fptsweep.figures.toolkit.style import Picture
 from fptsweep.figures.toolkit.sweep_data import SweepData
+from fptsweep.statistics.summary.quantities import QUANTITIES as DECLARED
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.text import counted, digest
 from fptsweep.theory.tails import tail_of
@@ -107,7 +108,7 @@ def _picture(
 ) -> tuple[Picture, set[Mark]]:
     along = series.tied_to(rows, keys, plot.x)
     arranged = series.arrange(rows, keys, along, plot.by)
-    declared = labels.QUANTITIES.get(plot.y.removesuffix("_theory"))
+    declared = DECLARED.get(plot.y.removesuffix("_theory"))
     is_cut_short = np.isfinite(rows.t_max).any() and not _all_leave(rows)
     ends = ["t_max"] * bool(declared and declared.by_end_time and is_cut_short)
     if ends and series.count(rows, ends) > 1 and series.goes_with_look(rows, "t_max"):

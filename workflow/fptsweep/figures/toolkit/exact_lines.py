@@ -17,11 +17,11 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import labels, series
-from fptsweep.figures.toolkit.labels import QUANTITIES
 from fptsweep.model import FIELDS, FLIGHT, Model
 from fptsweep.model.keys import KEYS
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
+from fptsweep.statistics.summary.quantities import QUANTITIES
 from fptsweep.statistics.summary.theory_values import TheoryValues
 from fptsweep.sweep.config.parameters import written_in
 from fptsweep.theory.discretisation import continuum_of

@@ -12,18 +12,8 @@ from fptsweep.figures.toolkit.typeset import short, tex_formula, tex_name, tex_n
 from fptsweep.model import DEFAULTS, FIELDS
 from fptsweep.model.keys import KEYS as MODEL_KEYS
 from fptsweep.model.keys import Key
-from fptsweep.statistics.summary import quantities
-from fptsweep.statistics.summary.quantities import Quantity
+from fptsweep.statistics.summary.quantities import QUANTITIES
 
-# The summary's quantities, and one that the figures derive from them.
-QUANTITIES = quantities.QUANTITIES | {
-    "right_share": Quantity(
-        "The share that arrived at the right wall by `t_max`.",
-        "share absorbed on the right",
-        exact=lambda theory: theory.arrived[1],
-        by_end_time=True,
-    )
-}
 # The sweep's keys, and two that put random and sharp resets on one axis.
 RESET_INTERVAL, RESET_KIND = "reset_interval", "reset_kind"
 KEYS: Mapping[str, Key] = ChainMap(

@@ -13,7 +13,6 @@ from fptsweep.figures.toolkit.looks import look_of
 from fptsweep.model import FIELDS, Model
 from fptsweep.model.potential.formula import parse
 from fptsweep.statistics.summary.columns import RESULT_COLUMNS
-from fptsweep.statistics.summary.estimates import share
 from fptsweep.sweep.config.plots import Plot
 from fptsweep.sweep.config.study import Sweep
 from fptsweep.theory.tails import tail_of
@@ -88,7 +87,7 @@ class SweepData:
         same += ["seed"] * ("seed" in apart) + ["_each"] * ("particles" in apart)
         largest = rows.sort_values("particles", ascending=False, kind="stable")
         rows = largest.drop_duplicates(same).sort_index().drop(columns="_each")
-        rows = _with_right_share(_with_resets(rows)).assign(_rank=_potential_ranks(rows))
+        rows = _with_resets(rows).assign(_rank=_potential_ranks(rows))
         # With few types, and a copy that joins the columns of each, rows are far quicker to select.
         return rows.astype(dict.fromkeys(rows.select_dtypes(["string"]), object)).copy()
 
@@ -132,19 +131,6 @@ def _with_resets(rows: pd.DataFrame) -> pd.DataFrame:
     added = {RESET_KIND: kind, RESET_INTERVAL: rows.reset_period.fillna(1 / rows.reset_rate)}
     rates = ["death_rate"] + ["reset_rate"] * (not sharp.any())
     return rows.assign(**added, **{key: rows[key].fillna(0) for key in rates if rows[key].any()})
-
-
-def _with_right_share(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the right wall's share, which is the share absorbed less the left wall's."""
-    counts = ((rows.absorbed_fraction - rows.left_share) * rows.particles).round()
-    two = rows.length.notna() & counts.notna()
-    found = np.full((len(rows), 3), np.nan)
-    for place in np.flatnonzero(two):
-        found[place] = share(counts.iloc[place], rows.particles.iloc[place])
-    return rows.assign(
-        **dict(zip(("right_share", "right_share_low", "right_share_high"), found.T, strict=True)),
-        right_share_theory=(rows.absorbed_fraction_theory - rows.left_share_theory).clip(lower=0),
-    )
 
 
 def _potential_ranks(rows: pd.DataFrame) -> list[int]:

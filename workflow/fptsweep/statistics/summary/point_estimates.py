@@ -31,6 +31,11 @@ class PointEstimates:
         return estimates.share(count, self.histogram.particles)
 
     @property
+    def right_share(self) -> Estimate:
+        absorbs = self.theory.model.exits[1]
+        return self.share(self.histogram.by_wall[1].sum()) if absorbs else Estimate()
+
+    @property
     def escaped_share(self) -> Estimate:
         """The share still alive, once all that will ever arrive have done so."""
         if not (self.theory.tail.escapes and self.theory.known_law):

@@ -95,6 +95,13 @@ QUANTITIES = {
         estimate=lambda sample: sample.share(sample.histogram.by_wall[0].sum()),
         by_end_time=True,
     ),
+    "right_share": Quantity(
+        "The share that arrived at the right wall by `t_max`, if that wall absorbs.",
+        "share absorbed on the right",
+        exact=lambda theory: theory.arrived[1] if theory.model.exits[1] else math.nan,
+        estimate=lambda sample: sample.right_share,
+        by_end_time=True,
+    ),
     "escaped_share": Quantity(
         "The share that never arrives, because it is carried off, wanders off or dies.",
         "share that never arrives",
