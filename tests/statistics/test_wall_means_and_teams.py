@@ -27,6 +27,14 @@ def test_the_right_walls_share_is_that_of_brownian_motion():
     assert row_of(Model(1, 1), 2000).filter(like="right_share").isna().all()
 
 
+def test_mortal_searchers_have_the_mean_of_those_that_arrive():
+    """They arrive with the chance exp(−x0 √(k/D)), and minus its logarithm's slope in k is the mean."""
+    row = row_of(Model(1, 1, death_rate=0.25))
+    assert row.left_mean_theory == pytest.approx(1, rel=1e-6)
+    assert 0.95 < row.left_mean_low < 1 < row.left_mean_high < 1.05
+    assert row[["mean", "right_mean", "right_mean_theory"]].isna().all()
+
+
 @pytest.mark.parametrize("name", ["left_mean", "right_mean"])
 def test_the_mean_at_each_wall_is_covered(name):
     trials = (row_kinds.row_trial("Two walls", seed, 10_000, False) for seed in range(0, 192, 4))

@@ -73,7 +73,7 @@ class PointEstimates:
         """The mean given arrival at a wall. A particle that is cut off by t_max would bias it."""
         theory, arrivals = self.theory, self._tally.at_wall(wall)
         some_die = theory.tail.escapes and theory.unfinished * self.histogram.particles < 0.01
-        if not all(theory.model.exits) or not arrivals.particles:
+        if not theory.has_mean_at(wall) or not arrivals.particles:
             return Estimate()
         if self.mean_status in means.NO_VALUE and not some_die:
             return Estimate()

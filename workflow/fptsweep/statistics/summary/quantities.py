@@ -37,11 +37,12 @@ class Quantity:
 
 def _mean_at(wall: int, side: str) -> Quantity:
     return Quantity(
-        f"The mean time of the particles that arrive at the {side} wall, where two walls absorb.",
+        f"The mean time of the particles that arrive at the {side} wall, if the others can reach "
+        "a second wall or die.",
         f"mean time to the {side} wall",
         rf"\langle T \rangle_\mathrm{{{side}}}",
         exact=lambda theory: (
-            theory.law.mean_by_wall()[wall] if all(theory.model.exits) else math.nan
+            theory.law.mean_by_wall()[wall] if theory.has_mean_at(wall) else math.nan
         ),
         estimate=lambda sample: sample.mean_at(wall),
     )

@@ -90,6 +90,11 @@ class TheoryValues:
     def mean(self) -> float:
         return _if_known(lambda: self.law.mean())
 
+    def has_mean_at(self, wall: int) -> bool:
+        """Whether a particle can end at this wall, and also at the other one or by its death."""
+        exits = self.model.exits
+        return exits[wall] and (all(exits) or bool(self.model.death_rate))
+
     @property
     def capped_mean(self) -> float:
         return math.nan if math.isnan(self.median) else self.law.capped_mean(self.cap(self.median))
