@@ -31,7 +31,8 @@ def answer(found: Comparison) -> str:
         lines.append(f"The geometry is {how} to be {found.geometry}.")
     if found.conditioned_on:
         lines.append(
-            f"The laws below are conditioned on arrival by t = {found.conditioned_on:.6g}."
+            f"The laws below are conditioned on arrival by t = {found.conditioned_on:.6g}, so "
+            "they hold whether or not later arrivals are missing from the data."
         )
     for process, fit in found.laws.items():
         lines.append(f"As a {_NAMES[process]}: {_law(fit)} (p = {fit.p:.2g}).")
@@ -94,7 +95,7 @@ def _alternative(found: Comparison, name: str) -> str:
         return "In a box: the times show no sign of a second wall."
     if lead is not None and (fit.fits or name in found.as_good):
         text = f"shape {fit.shape:.4g}, scale {fit.scale:.4g}, " * (name != BOX)
-        text += f"{abs(lead):.1f} {'behind' if lead > 0 else 'ahead'} in log-likelihood"
+        text += f"log-likelihood {abs(lead):.1f} {'below' if lead > 0 else 'above'} the likelier process's"
     return f"{'In' if name == BOX else 'As'} {_with_article(name)}: {text} (p = {fit.p:.2g})."
 
 

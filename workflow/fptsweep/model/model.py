@@ -184,8 +184,8 @@ class Model(Settings):
         if self.dt or self.free_half_line:
             return None
         if self.process == WALK:
-            return "the plain diffusion's exit times and walls"
-        return "the flight's exit times and walls"
+            return "the exit of ordinary diffusion"
+        return "the flight's exit"
 
     @property
     def time_scale(self) -> float:

@@ -93,7 +93,7 @@ def for_quantity(rows: pd.DataFrame, column: str, values: pd.Series, x: Scale) -
     if not pd.api.types.is_numeric_dtype(rows[column]):
         return _names(rows, column)
     finite = values[np.isfinite(values)]
-    share = column.removesuffix("_theory").endswith(("_share", "_fraction"))
+    share = column.removesuffix("_theory").endswith(("left_share", "right_share", "_fraction"))
     factor = 1000 if share else 4 if x.kind == "log" else 15
     wide = len(finite) and finite.max() > factor * finite.min() > 0
     return Scale(column, "log" if wide and not (rows[column] <= 0).any() else "linear")

@@ -94,8 +94,10 @@ def _not_checked(model: Model) -> list[str]:
     if not model.shared_table:
         return []
     return [
-        f"Sampler and theory share one table, of {model.shared_table}, so this does not check "
-        "that table." + " A row with dt above 0 does." * (model.dimension == 1)
+        f"The samples and the exact law both use one numerical solution for {model.shared_table}, "
+        "so their agreement does not check that solution."
+        + " A row with dt above 0 does."
+        * (model.dimension == 1)
     ]
 
 
