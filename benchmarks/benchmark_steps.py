@@ -50,7 +50,7 @@ def ticks() -> None:
 
 
 def paths() -> None:
-    well = {"length": 3, "potential": "cos(3*x)"}
+    well: dict = {"length": 3, "potential": "cos(3*x)"}
     models = {
         "walk, α = 0.8": Model(0.8, 2, dt=0.001),
         "walk, α = 0.4": Model(0.4, 2, dt=0.001),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from fptsweep.theory.discretisation import extrapolated_limit
 
 Curve = Callable[[np.ndarray], np.ndarray]
 STEPS = 0.1, 0.005
-BOX = {"length": 2, "right": "reflecting"}
+BOX: dict[str, Any] = {"length": 2, "right": "reflecting"}
 
 
 def in_spring(alpha: float) -> tuple[Model, Curve]:
@@ -25,7 +26,7 @@ def reflected(alpha: float) -> tuple[Model, Curve]:
     return replace(unfolded, dt=1, **BOX), lambda t: survival(unfolded, t)
 
 
-def brownian(potential: str, **walls: object) -> tuple[Model, Curve]:
+def brownian(potential: str, **walls: Any) -> tuple[Model, Curve]:
     walk = Model(1, 2, potential=potential, **walls)
     return replace(walk, process="levy", dt=1), lambda t: survival(walk, t)
 
@@ -34,7 +35,9 @@ def relative_error(model: Model, true_survival: Curve, end: float) -> float:
     last = round(end / model.dt)
     ticks = np.unique(np.geomspace(1, last, 200).round())
     true = true_survival(ticks * model.dt)
-    error = extrapolated_limit(model, last).survival(ticks) - true
+    limit = extrapolated_limit(model, last)
+    assert limit is not None
+    error = limit.survival(ticks) - true
     return np.abs(error).max() / np.abs(survival(model, ticks * model.dt) - true).max()
 
 

@@ -43,8 +43,8 @@ class FirstOfMany(ModifiedLaw):
             if log_escape > -70:  # the last to arrive is then one whose companions never do
                 self.decay_rate = inner.decay_rate
         elif inner.decay_rate > 0:  # a large team has always arrived before the slowest mode shows
-            slowest = max(round(1 / (inner.decay_rate * self.unit)), 1)
-            slowest = slowest if model.dt else 1 / inner.decay_rate
+            lifetime = 1 / (inner.decay_rate * self.unit)
+            slowest = max(round(lifetime), 1) if model.dt else lifetime
             if self.survival(np.array([float(slowest)]))[0] > 1e-60:
                 self.decay_rate = count * inner.decay_rate
 

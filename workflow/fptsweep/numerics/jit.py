@@ -43,7 +43,8 @@ class _Helper:
         update_wrapper(self, function)
         self.py_func = function  # this is Numba's name for the function as it was written
         self._from_python = numba.njit(**options)(function)
-        self._from_kernels = numba.njit(**options | {"no_cpython_wrapper": True})(function)
+        options["no_cpython_wrapper"] = True
+        self._from_kernels = numba.njit(**options)(function)
         self._numba_type_ = numba.typeof(self._from_kernels)  # Numba looks for this attribute
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 from fptsweep.errors import InputError, NoExactLawError, shown, suggestion
 from fptsweep.model import FIELDS, KEYS, Model
@@ -58,7 +59,11 @@ def optimum(model: Model, key: str, low: float, high: float) -> tuple[float, flo
     low, high = (KEYS[key].read(key, end) or 0.0 for end in (low, high))
     if not low < high:
         raise InputError(f"low must be below high, but they are {low:g} and {high:g}.")
-    return least_mean(lambda x: replace(model, **{key: x}), key, low, high, spacing(model, key))
+    return least_mean(partial(_with_value, model, key), key, low, high, spacing(model, key))
+
+
+def _with_value(model: Model, key: str, value: Any) -> Model:
+    return replace(model, **{key: value})
 
 
 def spacing(model: Model, key: str) -> float:

@@ -97,7 +97,7 @@ class RadialDiffusion(BaseDiffusion):
             self._losses = np.array([self._loss(*self._walls), self._loss(*self._walls[::-1])])
         self.log_shares = np.where(model.exits, self._losses, -np.inf)
         self._certain = model.length is not None and not all(model.exits)
-        for wall in () if self._certain else np.flatnonzero(model.exits):
+        for wall in () if self._certain else np.flatnonzero(model.exits).tolist():
             self.log_shares[wall] = min(self.log_shares[wall] + self._log_v_ratio(wall), 0)
 
     def _log_v_ratio(self, wall: int) -> float:

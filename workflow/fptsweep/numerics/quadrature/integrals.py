@@ -80,7 +80,7 @@ def split_periods(t: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]
 class Geometric:
     """Curves that repeat for ever, smaller by the factor exp(`log_factor`) in each period."""
 
-    def __init__(self, first: "Piecewise | OverTicks", period: float, log_factor: float) -> None:
+    def __init__(self, first: Integral, period: float, log_factor: float) -> None:
         self._first, self._period, self._log_factor = first, period, log_factor
         self.total = first.total / -math.expm1(log_factor)
 
@@ -88,10 +88,6 @@ class Geometric:
         """The logarithm of the factor at t, and the time since the period began."""
         whole, since = split_periods(t, self._period)
         return whole * self._log_factor, since
-
-    def __call__(self, t: np.ndarray) -> np.ndarray:
-        log, since = self._split(t)
-        return np.exp(log) * self._first(since)
 
     def before(self, t: np.ndarray) -> np.ndarray:
         log, since = self._split(t)

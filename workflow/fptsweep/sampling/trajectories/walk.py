@@ -8,7 +8,6 @@ exponential time of a lower rate is a sum of a few times of the next such rate.
 """
 
 import math
-from functools import partial
 from itertools import count
 
 import numpy as np
@@ -220,13 +219,18 @@ def _stop_chances(point: Point, particles: np.ndarray, ticks: np.ndarray) -> np.
     """
     law, keys = point.model.step_law, (point.key(f"trajectory steps {n}") for n in count())
     chances, waiting = np.empty(len(particles)), np.arange(len(particles))
+
+    def draw(shape: float) -> np.ndarray:
+        return gamma_variates(
+            next(keys), particles=particles[waiting], ticks=ticks[waiting], shape=shape
+        )
+
     while len(waiting):
-        draw = partial(gamma_variates, particles=particles[waiting], ticks=ticks[waiting])
-        plain = law.family.mixing(law.alpha, lambda shape, draw=draw: draw(next(keys), shape=shape))
+        plain = law.family.mixing(law.alpha, draw)
         if law.cutoff is None:
             return plain
         chances[waiting] = cut = plain - (1 - plain) * math.expm1(-law.cutoff_rate)
-        waiting = waiting[draw(next(keys), shape=1.0) < np.log(cut / plain)]
+        waiting = waiting[draw(1.0) < np.log(cut / plain)]
     return chances
 
 

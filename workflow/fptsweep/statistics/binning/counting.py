@@ -26,7 +26,7 @@ def add_arrivals(
             sums[row, wall, 1] += clock
             sums[row, wall, 2] += clock * clock
             sums[row, wall, 3] += clock - 2 * np.floor(clock / 2) == 1
-            first, stop = min(first, row), max(stop, row + 1)
+            first, stop = min(first, int(row)), max(stop, int(row) + 1)
     return first, stop
 
 

@@ -30,7 +30,8 @@ def _obstacles(rows: pd.DataFrame, axis: str, keys: list[str]) -> str | None:
 
     if has_series(keys):
         return None
-    matched, differing = ["sweep"], []
+    matched = ["sweep"]
+    differing: list[str] = []
     for key in keys[1:]:
         (matched if has_series([*matched, key]) else differing).append(key)
     return " and ".join(f"`{key}`" for key in differing)

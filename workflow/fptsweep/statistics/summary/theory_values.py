@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fptsweep.errors import NoExactLawError
+from fptsweep.model import Model
 from fptsweep.model.kinds.flights import SPARRE_ANDERSEN
 from fptsweep.model.point import Point
 from fptsweep.statistics.binning.tally import LARGEST
@@ -35,7 +36,8 @@ class TheoryValues:
     """Each value is computed when it is first asked for. Given `why_no_law`, no law is consulted."""
 
     def __init__(self, point: Point, why_no_law: str = "") -> None:
-        self.point, self.model, self._why_no_law = point, point.model, why_no_law
+        self.point, self._why_no_law = point, why_no_law
+        self.model: Model = point.model
         self.horizon, self.unit = point.last_clock, self.model.dt or 1.0
         self.tail: Tail = tail_of(self.model)
         self.mean_status = cache(self._mean_status)

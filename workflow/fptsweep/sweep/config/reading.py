@@ -155,7 +155,8 @@ def _grids(sweep: dict[str, Any], seed: int) -> list[Grid]:
             own = _axes(case)
             if both := [n for a, b in zip(own, shared, strict=True) for n in a if n in b]:
                 raise InputError(f"{both[0]} is also set for the whole sweep. Keep one of the two.")
-        keys = {"seed": [seed], "t_max": [None], "potential": [None], **shared.keys, **own.keys}
+        keys: dict[str, list[Any]] = {"seed": [seed], "t_max": [None], "potential": [None]}
+        keys |= shared.keys | own.keys
         parameters = shared.parameters | own.parameters
         if missing := [key for key in _REQUIRED if key not in keys]:
             raise InputError(f"{missing[0]} is missing. Every point needs alpha, x0 and particles.")
@@ -214,7 +215,7 @@ def _sweep(name: str, grids: list[Grid]) -> Sweep:
         axes = {key: grid.keys[key] for key in keys} | grid.parameters
         sampled = any(grid.keys["particles"])
         for combination in itertools.product(*axes.values()):
-            settings = dict(zip(axes, combination, strict=True))
+            settings: dict[str, Any] = dict(zip(axes, combination, strict=True))
             numbers = {n: settings[n] for n in used_in(settings["potential"], grid.parameters)}
             formula = settings["potential"] if numbers else None
             fields = {key: settings[key] for key in keys}

@@ -39,7 +39,8 @@ class Line:
     def model_at(self, x: float) -> Model:
         numbers = dict(self.row.parameters)
         if self.key not in numbers:
-            return replace(self.row.point.model, **{self.key: x})
+            change: dict[str, Any] = {self.key: x}
+            return replace(self.row.point.model, **change)
         assert self.row.formula
         potential = written_in(self.row.formula, numbers | {self.key: x})
         return replace(self.row.point.model, potential=potential)

@@ -19,9 +19,13 @@ def tally_shards(
     tasks: list[tuple[Slice, Shard]], threads: int, output: str, fresh: FreshTallies | None = None
 ) -> None:
     """Write the tallies of these files. A shard whose tallies are in `fresh` is not read again."""
+
+    def tallies_of(task: tuple[Slice, Shard]) -> Tallies:
+        return _summed(_tally_file(*task, fresh or {}), {})
+
     totals: Tallies = {}
     with ThreadPoolExecutor(threads) as pool:
-        for parts in pool.map(lambda task: _summed(_tally_file(*task, fresh or {}), {}), tasks):
+        for parts in pool.map(tallies_of, tasks):
             _summed(parts.items(), totals)
     write_tallies(totals, output)
 

@@ -73,7 +73,9 @@ class Stored:
 
     def cover(self, piece: Slice) -> Cover:
         """Choose the files that cover a slice. No chosen count file reaches across a row's end."""
-        sampled, counts, holes = piece.first, [], []
+        sampled = piece.first
+        counts: list[CountFile] = []
+        holes: list[Range] = []
         for first, stop in pairwise(piece.edges):
             begin, end = (
                 bisect_left(self.counts, edge, key=lambda file: file.first)
@@ -167,7 +169,8 @@ def _on_grid(first: int, stop: int, size: int) -> Iterator[Range]:
 
 def missing_files(plan: Plan, layout: Layout) -> dict[str, Missing]:
     """Find what each unfinished slice lacks. All bad files are refused at once."""
-    missing, problems = {}, []
+    missing: dict[str, Missing] = {}
+    problems: list[str] = []
     for point, slices in plan.slices_of.items():
         stored = Stored(point, layout)
         problems += stored.problems()
