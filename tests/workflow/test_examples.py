@@ -31,6 +31,9 @@ def test_every_example_agrees_with_its_law(study):
     assert len(far) == 6 and np.allclose(far.exponent, 1 + 0.5 / far.alpha, rtol=0.04)
     at_a_wall = summary.x0.isin([0.03, 0.97])  # few outlive the first instants, so a fit may refuse
     rates = summary[~at_a_wall | summary.decay_rate.notna()].dropna(subset="decay_rate_theory")
+    in_steps = rates.reset_period.notna()
+    assert rates.decay_status[in_steps].str.startswith("not fitted").fillna(False).all()
+    rates = rates[~in_steps]
     assert (
         (rates.decay_rate - rates.decay_rate_theory).abs()
         < rates.decay_rate_high - rates.decay_rate_low

@@ -24,6 +24,7 @@ from fptsweep.theory.tails import Exponential, Other, PowerLaw
 
 EXPONENT, DECAY_RATE = "exponent", "decay_rate"
 _IS_EXPONENTIAL = f"{NOT_POWER_LAW}: the tail is exponential"
+_NOT_EXPONENTIAL = "not fitted: the survival falls at this rate only on average"
 # A large team is gone before its tail begins, and its early arrivals can look like a tail.
 UNCHECKED_TEAM = "not fitted: no exact law shows where the tail of several searchers begins"
 
@@ -53,6 +54,8 @@ class Reported(NamedTuple):
         cells: Cells = {"fit_status": self.status}
         if self.name == DECAY_RATE:
             cells = {"fit_status": _IS_EXPONENTIAL, "decay_status": self.status}
+        elif not self.name and math.isfinite(self.theory):
+            cells["decay_status"] = _NOT_EXPONENTIAL
         if self.name:
             cells |= self.estimate.cells(self.name) | self.blind.cells(f"{self.name}_blind")
         return cells | ({"t_min": self.t_min, "n_tail": self.n_tail} if self.status == OK else {})
@@ -63,7 +66,7 @@ def reported(theory: TheoryValues, fit: TailFit | RateFit, rows: LifeTable) -> R
     form: Form
     tail = theory.tail
     if isinstance(tail, Other):
-        return Reported(None, tail.status)
+        return Reported(None, tail.status, theory=theory.value(DECAY_RATE))
     if isinstance(tail, Exponential) and tail.cause and math.isnan(theory.value(DECAY_RATE)):
         return Reported(None, f"{NOT_POWER_LAW}: {tail.cause}")
     if isinstance(fit, TailFit):
