@@ -27,6 +27,7 @@ LAYERS = [
     "report",
     "measured",
     "paper.claims",  # which tests the paper with every other part
+    "sweep.jobs.in_process",  # which starts the jobs, as the scripts do
 ]
 
 

@@ -24,7 +24,7 @@ def parts_of(rule):
         ("tally", {"measured", "figures", "report", "paper", "theory", "sampling", "cli.py"}),
         ("fit", {"measured", "figures", "report", "paper"}),
         ("compare", {"measured", "figures", "report", "paper"}),
-        ("draw_sweep", {"measured", "report", "paper"}),
+        ("draw_sweep", {"measured", "report"}),
     ],
 )
 def test_an_edit_elsewhere_does_not_rerun_a_job(rule, unused):
