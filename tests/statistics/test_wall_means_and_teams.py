@@ -59,7 +59,7 @@ def test_a_wall_that_few_reach_has_a_mean_but_no_interval():
 def test_the_exponent_of_a_small_team_is_fitted():
     """The survival is one walker's to the power N, so the exponent is 1 + N/2α."""
     row = row_of(Model(0.9, 1, searchers=4), 200_000)
-    assert 3 < row.exponent_low < 1 + 4 / 1.8 < row.exponent_high < 3.5
+    assert row.exponent_low < 1 + 4 / 1.8 < row.exponent_high < row.exponent_low + 0.3
 
 
 @pytest.mark.parametrize("length", [None, 3])
