@@ -27,6 +27,12 @@ def test_an_abrupt_beginning_is_named_and_cured(fit, times, flag, value):
     assert found["laws"]["compounded"]["time_scale"] == pytest.approx(1, rel=0.1)
 
 
+def test_an_abrupt_beginning_is_named_where_empty_rows_stand_for_the_late(fit):
+    rows = [f"{time}" if time < 40 else "" for time in np.sort(TIMES[TIMES > 0.5])[::-1]]
+    found = fit("\n".join(["fpt", "1.0", *rows]), "--cut-off", 40)
+    assert found["particles"] == len(rows) + 1 and "begin abruptly at 0.5" in found["conclusion"]
+
+
 def test_the_dead_time_and_the_cut_off_are_on_the_detectors_clock():
     kept = TIMES[TIMES > 0.5]
     plain = assess(np.where(kept < 40, kept, np.nan), cut_off=40, dead_time=0.5)

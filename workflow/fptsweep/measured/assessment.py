@@ -148,7 +148,8 @@ class Assessment(Comparison):
         censoring = _censoring(replace(data, passages=passages), dt, end)
         particles, abrupt_beginning = censoring.particles, None
         if data.dt is None and not particles.entry.any() and begins_abruptly(particles):
-            abrupt_beginning = float(passages.times[particles.absorbed].min() + delay)
+            earliest = particles.clock[particles.absorbed].min() * particles.unit
+            abrupt_beginning = float(earliest + delay)
         censoring, fits = (censoring, None) if data.no_law_reason else fit_laws(censoring, geometry)
         censoring, tail = fit_observed_tail(censoring)
         # In a box or a well every law has an exponential tail, so an exponential is no rival there.
