@@ -202,13 +202,13 @@ def wall_trial(size: int, site: int, seed: int) -> list[dict]:
 
 # The trial, its second argument, the columns that group its table, and the usual replicates.
 PARTS: dict[str, tuple[Trial, tuple, list[str], int]] = {
-    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 60),
+    "endings": (ending_trial, (WALK, FLIGHT), ["size", "ending"], 300),
     "complete": (complete_trial, (WALK, FLIGHT), ["size"], 150),
     "boxes": (box_trial, tuple(BOXES), ["size", "box"], 60),
     "forces": (force_trial, tuple(FORCES), ["size", "force"], 30),
     "diffusivity": (diffusivity_trial, ("half-line", "box"), ["size", "domain"], 200),
-    "dead-time": (dead_time_trial, (WALK, FLIGHT), ["size"], 60),
-    "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 30),
+    "dead-time": (dead_time_trial, (WALK, FLIGHT), ["size"], 150),
+    "rivals": (rival_trial, tuple(ALTERNATIVE_LAWS), ["size", "rival"], 150),
     "wall": (wall_trial, (1, 2), ["size", "site"], 300),
 }
 
