@@ -1,6 +1,6 @@
 """What a particle costs, to within a factor of about two. It sizes shards and jobs.
 
-The constants are nanoseconds on the machine of docs/performance.md.
+The constants are nanoseconds on a 2.45 GHz AMD EPYC of the Zen 3 generation.
 """
 
 import math
