@@ -12,7 +12,7 @@ from fptsweep.model.point import DEFAULT_SEED, Point, read_count
 from fptsweep.numerics.jit import kernel
 from fptsweep.sampling.samples import ALIVE, Sampler, Samples
 
-_LARGEST_PART = 2**14
+_LARGEST_PART = 2**16
 
 
 @kernel("void(f8, f8, f8, f8[::1], i1[::1], f8[::1], i1[::1])")
@@ -51,12 +51,15 @@ def sampler_of(point: Point) -> Sampler:
 def draw(point: Point, sampler: Sampler, first: int, count: int, threads: int = 1) -> pd.DataFrame:
     """The samples of the particles from `first` on, from the stream that the point stores."""
     kind, dt, stream = point.model.kind, point.model.dt, np.uint64(point.key())
-    particles, whole = np.arange(first, first + count), Samples.empty(count, *kind.columns)
+    particles, whole = np.empty(count, dtype=np.int64), Samples.empty(count, *kind.columns)
     size = min(_LARGEST_PART, -(-count // (1 if threads == 1 else 32 * threads)))
     horizon, ends = np.full(size, point.last_clock), (dt or 1.0, point.last_clock, point.t_max)
+    offsets = np.arange(size)
 
     def fill(begin: int) -> None:
         cut = slice(begin, begin + size)
+        # Fresh memory is slow to touch, so each thread numbers its own particles.
+        np.add(offsets[: count - begin], first + begin, out=particles[cut])
         drawn = sampler(particles[cut], stream, horizon[: count - begin])
         finish(*ends, drawn.time, drawn.wall, whole.time[cut], whole.wall[cut])
         if "fpt_embedded" in kind.columns:
