@@ -100,10 +100,13 @@ class Law(ABC):
 
     def time_when_left(self, share: float, latest: float = LAST_ARRIVAL) -> float:
         """To 0.1%, the time after which only this share of the arrivals comes, or else `latest`."""
-        level = np.array([max(share * self.arrival_probability, 1e-300)])
-        return min(
-            float(self._first_time(self.yet_to_arrive, level, False, 1e-3, latest)[0]), latest
-        )
+        return float(self.times_when_left(np.array([share]), latest, 1e-3)[0])
+
+    def times_when_left(self, shares: np.ndarray, latest: float, precision: float) -> np.ndarray:
+        """The same for several shares in one search, to this relative precision."""
+        levels = np.maximum(shares * self.arrival_probability, 1e-300)
+        times = self._first_time(self.yet_to_arrive, levels, False, precision, latest)
+        return times.clip(max=latest)
 
     def _first_time(
         self,

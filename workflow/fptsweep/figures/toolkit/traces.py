@@ -17,7 +17,6 @@ from fptsweep.figures.toolkit.marks import WIDE_BIN, Mark
 from fptsweep.figures.toolkit.sweep_data import SweepData
 from fptsweep.model.limits import LAST_ARRIVAL
 from fptsweep.model.point import Point
-from fptsweep.numerics.quadrature.crossing import first_time
 from fptsweep.statistics.tail.fit import Z95
 from fptsweep.theory.functions import law_of
 from fptsweep.theory.law import Law
@@ -188,16 +187,7 @@ def _law_lines(point: Point, depth: float, scale: str) -> dict[str, Curve]:
 
 def _time_range(law: Law, depth: float, latest: float) -> tuple[float, float]:
     """Roughly the times on the clock before and after which only a share `depth` arrives."""
-    first, last = first_time(
-        law.yet_to_arrive,
-        np.maximum(np.array([1 - max(depth, 1e-6), depth]) * law.arrival_probability, 1e-300),
-        rising=False,
-        guess=max(law.model.time_scale, law.model.dt) / law.unit,
-        latest=latest,
-        ticks=law.model.dt > 0,
-        precision=0.1,
-        pause=law.solved_until,
-    ).clip(max=latest)
+    first, last = law.times_when_left(np.array([1 - max(depth, 1e-6), depth]), latest, 0.1)
     return min(first, last / 100), last
 
 
