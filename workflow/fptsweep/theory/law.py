@@ -147,7 +147,7 @@ class Law(ABC):
 
     def mean(self) -> float:
         """E T. It is infinite where it diverges or some never arrive."""
-        if self.tail.escapes or self.tail.moments <= 1:
+        if self.tail.infinite_mean:
             return math.inf
         return float(self._time_by_wall.sum())
 

@@ -22,6 +22,11 @@ class Tail:
     moments: float = math.inf  # E T^p of those that arrive is finite for p below this
 
     @property
+    def infinite_mean(self) -> bool:
+        """Whether the mean over all particles is infinite, as it is if any never arrives."""
+        return self.escapes or self.moments <= 1
+
+    @property
     def exponent(self) -> float:
         """The density falls as t^(−exponent). It is NaN where the tail is no power law."""
         return math.nan

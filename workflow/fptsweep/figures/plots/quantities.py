@@ -30,11 +30,6 @@ def _two_exits(rows: pd.DataFrame) -> pd.Series:
     return rows["_point"].map(lambda point: all(point.model.exits)).astype(bool)
 
 
-def _has_infinite_mean(rows: pd.DataFrame) -> pd.Series:
-    tails = (tail_of(point.model) for point in rows["_point"])
-    return pd.Series([tail.escapes or tail.moments <= 1 for tail in tails], rows.index)
-
-
 def _all_leave(rows: pd.DataFrame) -> bool:
     """Whether all the particles arrive by t_max, so that the two walls' shares add up to 1."""
     return not (rows[["absorbed_fraction", "absorbed_fraction_theory"]] < 1 - 1e-4).any(axis=None)
@@ -85,7 +80,8 @@ def quantity_plot(data: SweepData, column: str) -> Iterator[Picture]:
         yield exponent_against_alpha(rows, data.keys)
     elif len(rows) > 1 or column in _FITTED:
         picture, used = _picture(rows, data.axis_keys, Plot(column, x), column)
-        if column == "mean" and (infinite := int(_has_infinite_mean(data.points).sum())):
+        tails = (tail_of(point.model) for point in data.points["_point"])
+        if column == "mean" and (infinite := sum(tail.infinite_mean for tail in tails)):
             note = f" The mean is infinite at {counted(infinite, 'further point')}."
             picture = replace(picture, caption=picture.caption + note)
         has_a_line = EXACT_LINE in used or (LIMIT in used and x != "dt")

@@ -59,7 +59,7 @@ class PointEstimates:
     @cached_property
     def mean_status(self) -> str:
         theory, histogram = self.theory, self.histogram
-        if theory.mean == math.inf or theory.tail.moments <= 1 or theory.tail.escapes:
+        if theory.mean == math.inf or theory.tail.infinite_mean:
             return means.DIVERGES
         if histogram.alive:
             return means.UNFINISHED
