@@ -50,12 +50,11 @@ class Resetting(Modifier):
             times = draw(inner, sampler_of(inner), 0, _TRIAL_ATTEMPTS).query("absorbed").fpt
             arrivals = np.exp(-times / interval).sum() if self.random else len(times)
             return (arrivals + 0.5) / _TRIAL_ATTEMPTS
-        lives = np.array([1.0])
-        if (
-            self.random
-        ):  # the mean of the cdf over an exponential life, by the trapezoid rule in ln t
+        lives = weights = np.array([1.0])
+        if self.random:
+            # The cdf is averaged over an exponential life, by the trapezoid rule in ln t.
             lives = np.exp(np.arange(-8, 3.6, 0.25))
-        weights = 0.25 * lives * np.exp(-lives) if self.random else lives
+            weights = 0.25 * lives * np.exp(-lives)
         clock = np.minimum(lives * interval / law.unit, inner.last_clock)
         clock = np.floor(clock + 1e-9) if point.model.dt else clock
         return (

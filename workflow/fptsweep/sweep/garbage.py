@@ -7,6 +7,5 @@ import gc
 def collect_rarely() -> None:
     """Spend less time looking for garbage among the libraries' objects, which live to the end."""
     gc.set_threshold(20_000)
-    atexit.register(
-        gc.freeze
-    )  # the last collections would free memory that the system frees anyway
+    # The last collections would free memory that the system frees anyway.
+    atexit.register(gc.freeze)

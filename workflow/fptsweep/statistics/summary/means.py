@@ -21,10 +21,8 @@ NO_VARIANCE = "no interval: the variance is infinite"
 RARE_PATHS = "no interval: slow paths too rare for this many particles carry the mean"
 UNCHECKED = "no interval: there is no exact law to rule out rare slow paths"
 
-_MILD, _MILD_UNCHECKED = (
-    0.02,
-    0.1,
-)  # the greatest skewness²/n that needs no trial: with a law, and without
+# The greatest skewness²/n that needs no trial: with a law, and without.
+_MILD, _MILD_UNCHECKED = 0.02, 0.1
 _FEWEST_UNCHECKED = 40  # fewer times are too few to show how skewed their law is
 _TRIALS, _LEAST_COVERAGE = 3000, 0.94
 _UNSEEN = 1e-3  # the expected number of particles beyond the last time of a trial
