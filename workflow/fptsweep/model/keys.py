@@ -270,3 +270,8 @@ def read_field(name: str, value: object) -> Any:
     if (value is None and name in OPTIONAL) or value is DEFAULTS.get(name, MISSING):
         return value
     return KEYS[name].read(name, value)
+
+
+def numeric_keys() -> tuple[str, ...]:
+    """The fields of a model that take a number, and so can be an axis or have an optimum."""
+    return tuple(name for name in FIELDS if KEYS[name].type is not str)

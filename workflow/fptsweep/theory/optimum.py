@@ -7,11 +7,10 @@ from functools import cache, partial
 from typing import Any
 
 from fptsweep.errors import InputError, NoExactLawError, shown, suggestion
-from fptsweep.model import FIELDS, KEYS, Model
+from fptsweep.model import KEYS, Model
+from fptsweep.model.keys import numeric_keys
 from fptsweep.numerics.minimum import Piece, Search
 from fptsweep.theory.functions import mean_fpt
-
-_NUMERIC_KEYS = tuple(name for name in FIELDS if KEYS[name].type is not str)
 
 
 def optimum(model: Model, key: str, low: float, high: float) -> tuple[float, float]:
@@ -51,10 +50,10 @@ def optimum(model: Model, key: str, low: float, high: float) -> tuple[float, flo
     """
     if not isinstance(model, Model):
         raise InputError(f"optimum needs a Model first, not a {type(model).__name__}.")
-    if key not in _NUMERIC_KEYS:
+    if key not in numeric_keys():
         raise InputError(
             f"key must be a numeric key of a Model, not {shown(key)}. "
-            + suggestion(key, _NUMERIC_KEYS)
+            + suggestion(key, numeric_keys())
         )
     low, high = (KEYS[key].read(key, end) or 0.0 for end in (low, high))
     if not low < high:

@@ -18,7 +18,7 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from fptsweep.errors import InputError
 from fptsweep.figures.toolkit import labels, series
 from fptsweep.model import FIELDS, FLIGHT, Model
-from fptsweep.model.keys import KEYS
+from fptsweep.model.keys import KEYS, numeric_keys
 from fptsweep.model.point import Point
 from fptsweep.sampling.cost import cost_of
 from fptsweep.statistics.summary.quantities import QUANTITIES
@@ -44,7 +44,6 @@ _FROM_ESCAPE: dict[str, Callable[[float], float]] = {
     "escaped_share": lambda escape: escape,
     "absorbed_fraction": lambda escape: 1 - escape,
 }
-_NUMBERS = [name for name in FIELDS if KEYS[name].type is not str]
 _WORDS = [name for name in FIELDS if KEYS[name].type is str and KEYS[name].sets_law]
 
 
@@ -112,7 +111,7 @@ class Path:
 
     def moving(self) -> list[str]:
         """The numeric keys that change along the path."""
-        keys = [*_NUMBERS, *self.parameters] + ["t_max"] * (not self._ends_by_default())
+        keys = [*numeric_keys(), *self.parameters] + ["t_max"] * (not self._ends_by_default())
         return [key for key in keys if self.rows[key].nunique(dropna=False) > 1]
 
     def _ends_by_default(self) -> bool:
@@ -183,7 +182,7 @@ class Path:
             now = {key: _between(place, x, own) for key, own in moving.items()}
             fields: dict[str, Any] = {"sampler": "auto"} | {
                 key: round(now[key]) if series.is_whole(key) else now[key]
-                for key in _NUMBERS
+                for key in numeric_keys()
                 if key in now and not (self.limit and key == "dt")
             }
             if named:

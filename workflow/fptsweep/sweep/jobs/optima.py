@@ -10,6 +10,7 @@ import pandas as pd
 
 from fptsweep.errors import InputError
 from fptsweep.model import FIELDS, KEYS, Model
+from fptsweep.model.keys import numeric_keys
 from fptsweep.sampling.cost import cost_of
 from fptsweep.sweep.config.parameters import written_in
 from fptsweep.sweep.config.study import Row, Sweep
@@ -80,7 +81,7 @@ def _lines(sweep: Sweep, means: list[float]) -> Iterator[Line]:
     if not any(map(math.isfinite, means)):
         return
     settings = [_settings(row) for row in sweep.rows]
-    numeric = [*sweep.parameters, *(name for name in FIELDS if KEYS[name].type is not str)]
+    numeric = [*sweep.parameters, *numeric_keys()]
     broadest = min(
         numeric,
         key=lambda key: (
